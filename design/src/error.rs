@@ -1,0 +1,32 @@
+use std::path::{Path, PathBuf};
+
+/// Why there is no filter, in words for the user.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting, or a combination of them, is impossible.
+    #[error("{0}")]
+    Settings(String),
+    /// A file cannot serve.
+    #[error("{}: {cause}", path.display())]
+    File { path: PathBuf, cause: String },
+}
+
+impl Error {
+    pub(crate) fn file(path: &Path, cause: impl Into<String>) -> Self {
+        Self::File { path: path.to_owned(), cause: cause.into() }
+    }
+
+    /// The message without a file's name.
+    pub(crate) fn into_cause(self) -> String {
+        match self {
+            Self::Settings(cause) | Self::File { cause, .. } => cause,
+        }
+    }
+}
+
+/// Returns an [`Error::Settings`] with a formatted message.
+macro_rules! refuse {
+    ($($message:tt)+) => { return Err($crate::Error::Settings(format!($($message)+))) };
+}
+pub(crate) use refuse;

@@ -1,0 +1,41 @@
+//! Settings in, filters out: heads, methods and analysis. No threads and no host.
+//!
+//! A [`Designer`] turns [`Settings`] into a [`Plan`], which the engine runs.
+
+pub mod analysis;
+mod channels;
+mod designer;
+mod error;
+mod files;
+mod geometry;
+mod grid;
+mod head;
+pub mod inverse;
+mod matrix;
+mod method;
+pub mod plan;
+mod race;
+pub mod settings;
+mod xtc;
+
+pub use channels::{Channel, MAX_INPUTS, RATES, Stream};
+pub use designer::Designer;
+pub use error::Error;
+pub use files::audio::Audio;
+pub use geometry::Pose;
+pub use plan::Plan;
+pub use settings::{Filter, Settings};
+
+/// The amplitude ratio of a level in decibels.
+fn amplitude(decibels: f64) -> f64 {
+    10f64.powf(decibels / 20.0)
+}
+
+/// Half a cosine from 0 to 1, flat on either side.
+fn smooth_step(position: f64) -> f64 {
+    match position {
+        ..=0.0 => 0.0,
+        1.0.. => 1.0,
+        _ => 0.5 - 0.5 * (std::f64::consts::PI * position).cos(),
+    }
+}
