@@ -1,1 +1,79 @@
-fn main() {}
+//! The `xtc` command.
+
+mod design;
+mod interrupt;
+mod measure;
+mod media;
+mod options;
+mod output;
+mod pipewire;
+mod play;
+mod render;
+mod report;
+mod test_track;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+const EXAMPLES: &str = "Examples:
+  xtc test-track cues.wav && xtc play --span 20 cues.wav
+  xtc report --speaker-spacing 0.35 --distance 0.9 -o report.html
+  xtc render --span 10 song.flac wide.flac
+  xtc pipewire install --span 20";
+
+/// Crosstalk cancellation for loudspeakers
+#[derive(Parser)]
+#[command(name = "xtc", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Play(play::Play),
+    Render(render::Render),
+    Report(report::Report),
+    Design(design::Design),
+    TestTrack(test_track::TestTrack),
+    Measure(measure::Measure),
+    /// Filter every program's sound, through PipeWire
+    #[command(subcommand, after_help = pipewire::EXAMPLES)]
+    Pipewire(pipewire::Command),
+    /// Print a shell's completions
+    Completions {
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Play(play) => play.run(),
+        Command::Render(render) => render.run(),
+        Command::Report(report) => report.run(),
+        Command::Design(design) => design.run(),
+        Command::TestTrack(track) => track.run(),
+        Command::Measure(measure) => measure.run(),
+        Command::Pipewire(command) => command.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "xtc", &mut script);
+            output::print(&String::from_utf8(script)?)
+        }
+        Command::Man => output::print(&options::man_page(Cli::command())?),
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse_from(options::with_bare_switches(std::env::args_os())).command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("xtc: {error:#}");
+            ExitCode::from(if error.is::<interrupt::Interrupted>() { 130 } else { 1 })
+        }
+    }
+}

@@ -153,7 +153,7 @@ impl Canceller {
             EventView::FlushStop(_) => locked(&self.streaming).iter_mut().for_each(Streaming::reset),
             EventView::Caps(new) if self.has_input(&new.caps_owned()) => {}
             EventView::Caps(_) | EventView::Segment(_) | EventView::SegmentDone(_) | EventView::StreamStart(_) => {
-                drop(drain(None))
+                drain(None);
             }
             EventView::Eos(_) => drop(drain(Some(ClockTime::MAX))),
             EventView::Gap(gap) => {

@@ -1,0 +1,41 @@
+project('xtc', version: '0.1.0', license: 'MIT', meson_version: '>= 0.60')
+
+dependency('gstreamer-1.0', version: '>= 1.20')
+dependency('gstreamer-audio-1.0', version: '>= 1.20')
+
+# Cargo knows what is out of date, so it is always asked.
+built = custom_target(
+  'cargo',
+  output: ['libgstxtc.so', 'xtc.so', 'xtc', 'xtc.1', 'xtc.bash', '_xtc', 'xtc.fish'],
+  command: [find_program('scripts/stage'), '@OUTDIR@', find_program('cargo')],
+  console: true,
+  build_by_default: true,
+  build_always_stale: true,
+  install: true,
+  install_dir: [
+    get_option('gst-plugin-dir') != '' ? get_option('gst-plugin-dir') : get_option('libdir') / 'gstreamer-1.0',
+    get_option('ladspa-dir'),
+    get_option('bindir'),
+    get_option('mandir') / 'man1',
+    get_option('datadir') / 'bash-completion' / 'completions',
+    get_option('datadir') / 'zsh' / 'site-functions',
+    get_option('datadir') / 'fish' / 'vendor_completions.d',
+  ],
+)
+
+install_data('LICENSE', 'README.md', install_dir: get_option('datadir') / 'doc' / 'xtc')
+install_subdir('docs', install_dir: get_option('datadir') / 'doc' / 'xtc')
+
+test(
+  'the plugin filters a stream',
+  find_program('gst-launch-1.0'),
+  args: 'audiotestsrc num-buffers=50 ! audio/x-raw,channels=2 ! xtcfilter span=10 ! racefilter ! fakesink'.split(),
+  env: {'GST_PLUGIN_PATH': meson.current_build_dir() / 'libgstxtc.so', 'GST_REGISTRY': meson.current_build_dir() / 'registry.bin'},
+  depends: built,
+)
+test(
+  'units',
+  find_program('cargo'),
+  args: ['test', '--locked', '--lib', '--manifest-path', meson.current_source_dir() / 'Cargo.toml', '-p', 'xtc-design', '-p', 'xtc-engine'],
+  timeout: 900,
+)
