@@ -29,8 +29,9 @@ install_subdir('docs', install_dir: get_option('datadir') / 'doc' / 'xtc')
 test(
   'the plugin filters a stream',
   find_program('gst-launch-1.0'),
-  args: 'audiotestsrc num-buffers=50 ! audio/x-raw,channels=2 ! xtcfilter span=10 ! racefilter ! fakesink'.split(),
-  env: {'GST_PLUGIN_PATH': meson.current_build_dir() / 'libgstxtc.so', 'GST_REGISTRY': meson.current_build_dir() / 'registry.bin'},
+  args: ['--gst-plugin-load', meson.current_build_dir() / 'libgstxtc.so']
+    + 'audiotestsrc num-buffers=50 ! audio/x-raw,channels=2 ! xtcfilter span=10 ! racefilter ! fakesink'.split(),
+  env: {'GST_REGISTRY': meson.current_build_dir() / 'registry.bin'},
   depends: built,
 )
 test(

@@ -8,11 +8,11 @@ pub(super) fn script(impulses: &Impulses, wav: &str) -> String {
     let Impulses { rate, delay, .. } = *impulses;
     let (inputs, outputs, wav) = (impulses.taps.len(), impulses.outputs.len(), quoted(wav));
     let (paths, layout) = (inputs * outputs, ["stereo", "quad", "5.1", "7.1"][inputs / 2 - 1]);
-    // Halved here and doubled in the sum, since ffmpeg 5.1 loses a channel when `pan` only copies.
+    // Both are halved, and the sum makes up for it: ffmpeg 5.1 can lose a channel when `pan` only copies.
     let copies: String = (0..paths).map(|path| format!("|c{path}=0.5*c{}", path / outputs)).collect();
-    let same: String = (0..paths).map(|path| format!("|c{path}=c{path}")).collect();
+    let same: String = (0..paths).map(|path| format!("|c{path}=0.5*c{path}")).collect();
     let sum = |output: usize| {
-        (0..inputs).map(|input| format!("2*c{}", input * outputs + output)).collect::<Vec<_>>().join("+")
+        (0..inputs).map(|input| format!("4*c{}", input * outputs + output)).collect::<Vec<_>>().join("+")
     };
     let sums: String = (0..outputs).map(|output| format!("|c{output}={}", sum(output))).collect();
     format!(

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::process::{Command, Stdio};
 use std::sync::mpsc;
-use std::time::Duration;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
@@ -30,13 +31,25 @@ fn tool(program: &str, arguments: &[&str]) -> Result<Vec<u8>> {
         Command::new(program).args(arguments).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
     let mut child = child.with_context(|| format!("cannot run {program}, one of PipeWire's tools"))?;
     let (mut pipe, (sender, receiver)) = (child.stdout.take().context("no output")?, mpsc::channel());
-    std::thread::spawn(move || {
+    thread::spawn(move || {
         let mut output = Vec::new();
         sender.send(pipe.read_to_end(&mut output).map(|_| output))
     });
     let output = receiver.recv_timeout(PATIENCE).inspect_err(|_| drop(child.kill()));
     ensure!(child.wait()?.success(), "PipeWire is not running, or does not answer ({program} failed)");
     Ok(output??)
+}
+
+/// Polls until a condition holds; false if it did not in time.
+pub(super) fn wait_for(mut condition: impl FnMut() -> Result<bool>) -> Result<bool> {
+    let started = Instant::now();
+    while !condition()? {
+        if started.elapsed() > PATIENCE {
+            return Ok(false);
+        }
+        thread::sleep(Duration::from_millis(40));
+    }
+    Ok(true)
 }
 
 impl<'a> Node<'a> {
@@ -216,10 +229,23 @@ pub(super) fn choose_sink(name: Option<&str>) -> Result<()> {
     .map(drop)
 }
 
+/// Sets the controls that differ, and sees that they took.
 pub(super) fn set_controls(sink: Node, controls: &[(&str, f64)]) -> Result<()> {
-    let pairs: Vec<Value> =
-        controls.iter().flat_map(|(name, value)| [json!(format!("{NODE}:{name}")), json!(value)]).collect();
-    tool("pw-cli", &["set-param", &sink.id.to_string(), "Props", &json!({ "params": pairs }).to_string()]).map(drop)
+    /// `pw-cli` silently drops a message of over a kilobyte.
+    const AT_ONCE: usize = 10;
+    let differs = |sink: Node, &(name, value): &(&str, f64)| {
+        sink.control(name).is_none_or(|now| (now - value).abs() > 1e-6 * value.abs().max(1.0))
+    };
+    for some in controls.iter().filter(|control| differs(sink, control)).collect::<Vec<_>>().chunks(AT_ONCE) {
+        let pairs: Vec<Value> =
+            some.iter().flat_map(|(name, value)| [json!(format!("{NODE}:{name}")), json!(value)]).collect();
+        tool("pw-cli", &["set-param", &sink.id.to_string(), "Props", &json!({ "params": pairs }).to_string()])?;
+    }
+    let taken = wait_for(|| {
+        Ok(Snapshot::take()?.node(SINK).is_some_and(|sink| !controls.iter().any(|control| differs(sink, control))))
+    })?;
+    ensure!(taken, "the running graph did not take the new settings");
+    Ok(())
 }
 
 #[cfg(test)]

@@ -178,7 +178,7 @@ pub(super) fn install(request: &Request) -> Result<()> {
         match &daemon {
             Ok(snapshot) if snapshot.has_session_manager() && !snapshot.has_smart_filters() => {
                 daemon::choose_sink(Some(SINK))?;
-                keeper::wait_for(|| Ok(Snapshot::take()?.default_sink() == Some(SINK))).map(drop)
+                daemon::wait_for(|| Ok(Snapshot::take()?.default_sink() == Some(SINK))).map(drop)
             }
             _ => Ok(()),
         }

@@ -19,7 +19,7 @@ use nix::unistd::Pid;
 use serde_json::Value;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::daemon::Snapshot;
+use super::daemon::{Snapshot, wait_for};
 use super::graph::{OUTPUT, SINK};
 use super::installed::Installed;
 use crate::output;
@@ -28,7 +28,6 @@ use crate::output;
 const GRACE: Duration = Duration::from_secs(1);
 /// How long a graph gets to load. It doubles with each failure.
 const RETRY: Duration = Duration::from_secs(5);
-const PATIENCE: Duration = Duration::from_secs(10);
 
 /// What a client needs, to which the installed graph is added.
 const CLIENT: &str = r#"context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert support.* = support/libspa-support }
@@ -45,18 +44,6 @@ fn runtime_file(ending: &str) -> Result<PathBuf> {
 /// Whoever holds it is the keeper, and has written its process id there.
 fn lock_file() -> Result<File> {
     Ok(File::options().append(true).create(true).open(runtime_file("lock")?)?)
-}
-
-/// Polls until a condition holds; false if it did not in time.
-pub(super) fn wait_for(mut condition: impl FnMut() -> Result<bool>) -> Result<bool> {
-    let started = Instant::now();
-    while !condition()? {
-        if started.elapsed() > PATIENCE {
-            return Ok(false);
-        }
-        thread::sleep(Duration::from_millis(40));
-    }
-    Ok(true)
 }
 
 /// Ends the keeper and the graph.

@@ -67,6 +67,9 @@ impl Measurements {
         if responses.is_empty() {
             reject!("it holds only silence, in one ear or both");
         }
+        if responses.iter().all(|each| each.ears[0] == each.ears[1] && each.delays[0] == each.delays[1]) {
+            reject!("both ears have the very same response to every direction, so it is not of a head");
+        }
         let mut head = Self { path: path.to_owned(), rate, responses, scale: 1.0 };
 
         let front = head.nearest(Point::x());

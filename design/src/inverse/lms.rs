@@ -8,7 +8,7 @@ use crate::matrix::Complex;
 
 const STEPS: usize = 1 << 17;
 /// From a neighboring solution there is less far to go.
-const STEPS_CONTINUED: usize = 1 << 12;
+const STEPS_CONTINUED: usize = 1 << 15;
 const LAST_STEP: f32 = 0.05;
 const SEED: u64 = 1999;
 /// Sums kept apart, so that the compiler may use vectors.
@@ -37,13 +37,20 @@ pub(crate) fn adapt(
     let power = input.iter().map(|sample| sample * sample).sum::<f32>() * taps as f32 / period as f32;
     let input = [&input[period + 1 - taps..], &input].concat();
 
+    let slide = |energy: &mut f64, at: usize| {
+        let now = *energy + f64::from(input[at + taps - 1]).powi(2);
+        *energy = now - f64::from(input[at]).powi(2);
+        Some(now as f32)
+    };
+    let energies: Vec<f32> = (0..period).scan(dot(&input[..taps - 1], &input[..taps - 1]).into(), slide).collect();
+
     let steps = if start.is_some() { STEPS_CONTINUED } else { STEPS };
     let mut reversed: Vec<f32> =
         start.map_or(vec![0.0; taps], |start| start.iter().rev().map(|&tap| tap as f32).collect());
     for step in 0..steps {
         let recent = &input[step % period..][..taps];
         let error = desired[step % period] - dot(&reversed, recent);
-        let size = LAST_STEP.powf(step as f32 / steps as f32) * error / (dot(recent, recent).max(power) + 1e-30);
+        let size = LAST_STEP.powf(step as f32 / steps as f32) * error / (energies[step % period].max(power) + 1e-30);
         reversed.iter_mut().zip(recent).for_each(|(tap, sample)| *tap += size * sample);
     }
     reversed.into_iter().rev().map(f64::from).collect()

@@ -39,7 +39,7 @@ pub(crate) fn ambience(settings: &Settings, stream: &Stream, files: &Files) -> R
     let speakers = settings.ambience_speakers as usize;
     let responses = match files.hall() {
         Some(file) => resampled(file, stream.rate)?,
-        None => (0..speakers).map(|speaker| hall::response(speaker, settings.reverb_time, stream.rate)).collect(),
+        None => hall::responses(speakers, settings.reverb_time, stream.rate),
     };
     let mut input = stream.downmix();
     if responses.len() == speakers {

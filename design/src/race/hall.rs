@@ -15,8 +15,23 @@ const EARLY_SHARE: f64 = 0.15;
 const TREBLE_HZ: (f64, f64) = (4000.0, 12000.0);
 const TREBLE_LEVEL: f64 = 0.5;
 
-/// Ends 60 dB down. Below the treble its power gain is 1, at any rate.
-pub(super) fn response(speaker: usize, reverb_time: f64, rate: u32) -> Vec<f32> {
+/// Each ends 60 dB down, and below the treble has a power gain of 1, at any rate.
+pub(super) fn responses(speakers: usize, reverb_time: f64, rate: u32) -> Vec<Vec<f32>> {
+    let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| f64::from(a * b)).sum::<f64>();
+    let mut responses: Vec<(Vec<f32>, f64)> = Vec::new();
+    for mut taps in (0..speakers).map(|speaker| response(speaker, reverb_time, rate)) {
+        // Short bursts of noise are alike by chance. Taking out what they share leaves no two correlated.
+        for (other, energy) in &responses {
+            let shared = (dot(&taps, other) / energy) as f32;
+            taps.iter_mut().zip(other).for_each(|(tap, other)| *tap -= shared * other);
+        }
+        let energy = dot(&taps, &taps);
+        responses.push((taps, energy));
+    }
+    responses.into_iter().map(|response| response.0).collect()
+}
+
+fn response(speaker: usize, reverb_time: f64, rate: u32) -> Vec<f32> {
     let (rate, mut random) = (f64::from(rate), fastrand::Rng::with_seed(SEED + speaker as u64));
     let decay = |seconds: f64| 1e-3f64.powf(seconds / reverb_time);
     // A dry room is a small one: its reflections come sooner.

@@ -11,7 +11,9 @@ pub(super) struct Aligned {
 impl Aligned {
     pub(super) fn new(length: usize) -> Self {
         const LINE: usize = 64;
-        let storage = vec![0.0; length + LINE / size_of::<f32>()];
+        let mut storage = vec![0.0; length + LINE / size_of::<f32>()];
+        // Touches every page now, so that the audio thread does not fault them in.
+        std::hint::black_box(&mut storage).fill(0.0);
         let start = storage.as_ptr().addr().wrapping_neg() % LINE / size_of::<f32>();
         Self { storage, range: start..start + length }
     }

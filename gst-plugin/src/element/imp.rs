@@ -152,6 +152,7 @@ impl Canceller {
         match event.view() {
             EventView::FlushStop(_) => locked(&self.streaming).iter_mut().for_each(Streaming::reset),
             EventView::Caps(new) if self.has_input(&new.caps_owned()) => {}
+            EventView::Segment(new) if only_moves_the_end(&element.segment(), new.segment()) => {}
             EventView::Caps(_) | EventView::Segment(_) | EventView::SegmentDone(_) | EventView::StreamStart(_) => {
                 drain(None);
             }
@@ -206,6 +207,13 @@ impl Canceller {
         while push(&mut |streaming| streaming.ring(&mut left))? {}
         Ok(locked(&self.streaming).as_ref().and_then(|streaming| streaming.timeline.position()))
     }
+}
+
+/// A demuxer sends such a segment when it learns the duration. The sound goes on unbroken.
+fn only_moves_the_end(old: &gst::Segment, new: &gst::Segment) -> bool {
+    let timing =
+        |segment: &gst::Segment| (segment.rate(), segment.start(), segment.base(), segment.offset(), segment.time());
+    timing(old) == timing(new) && (old.stop(), old.duration()) != (new.stop(), new.duration())
 }
 
 fn fail(element: &BaseTransform, error: &glib::BoolError) -> gst::FlowError {
