@@ -21,7 +21,6 @@ pub struct Desktop {
     processes: Vec<Process>,
     pub home: Home,
     pub rate: u32,
-    pub speakers: &'static str,
 }
 
 pub fn null_sink(name: &str, priority: u32) -> String {
@@ -56,7 +55,7 @@ impl Desktop {
             null_sink("speakers", 1000),
             null_sink("headphones", 500),
         );
-        let mut desktop = Self { processes: Vec::new(), home: Home::default(), rate, speakers: "speakers" };
+        let mut desktop = Self { processes: Vec::new(), home: Home::default(), rate };
         desktop.home.write(".config/pipewire/pipewire.conf", daemon);
         let is_old = desktop.home.sh("wireplumber --version").contains(" 0.4.");
         for (name, text) in SESSION_MANAGER.iter().filter(|(name, _)| name.ends_with(".lua") == is_old) {
@@ -117,19 +116,13 @@ impl Desktop {
         let silence = vec![vec![0.0; self.rate as usize * 6 / 10]; sound.len()];
         self.home.write_wav("played.wav", self.rate, &joined(&joined(&silence, sound), &silence));
         let mut record = self.home.command("pw-record");
-        record.args([
-            "--target",
-            self.speakers,
-            "-P",
-            "{ stream.capture.sink=true }",
-            "--format",
-            "f32",
-            "--channels",
-            "2",
-            "--rate",
-        ]);
+        record.args(["--target", "0", "--format", "f32", "--channels", "2", "--rate"]);
         let mut recorder = Process::start(record.args([&self.rate.to_string(), "recorded.wav"]));
-        eventually("the recorder is linked", || self.is_linked(self.speakers, "pw-record"));
+        // By hand, since WirePlumber 0.5 would record ahead of the filter.
+        for side in ["FL", "FR"] {
+            let link = format!("pw-link speakers:monitor_{side} pw-record:input_{side}");
+            eventually("the recorder is linked", || self.home.attempt(&link).status.success());
+        }
         let map = if sound.len() == 6 { "FL,FR,FC,LFE,RL,RR" } else { "FL,FR" };
         let mut player = Process::start(self.home.command("pw-play").args(["--channel-map", map, "played.wav"]));
         meanwhile();

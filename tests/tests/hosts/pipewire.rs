@@ -117,7 +117,6 @@ fn the_tracker_steers_the_graph_also_after_a_pause() {
 fn headphones_are_left_alone_and_the_speakers_may_come_and_go() {
     const ODD: &str = "desk \"speakers\" } é";
     let mut desktop = Desktop::new(48000);
-    desktop.speakers = ODD;
     let plug_in = |desktop: &Desktop| {
         assert!(
             desktop
@@ -136,6 +135,9 @@ fn headphones_are_left_alone_and_the_speakers_may_come_and_go() {
     desktop.home.refuses("xtc pipewire install --speakers nothing", ODD);
     xtc(&desktop, "install");
     assert!(desktop.home.attempt("xtc pipewire status").stdout.starts_with(format!("Speakers: {ODD}").as_bytes()));
+
+    let saved = format!("grep -rq 'audio.sink={}' .local/state", desktop.default_sink());
+    eventually("the session manager has saved the default", || desktop.home.attempt(&saved).status.success());
 
     // They are not there at login, and are plugged in later.
     desktop.restart();
@@ -165,7 +167,7 @@ fn a_file_that_is_not_ours_is_never_touched_and_print_writes_nothing() {
     let home = Home::default();
     assert!(
         home.sh("xtc pipewire print --speakers dac --span 12").contains("\"span\": 12.0")
-            && !home.path(".config").exists()
+            && !home.path(GRAPH).exists()
     );
     home.refuses("xtc pipewire install", "--speakers");
     home.write(GRAPH, "# mine\n");
