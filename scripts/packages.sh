@@ -33,6 +33,7 @@ name_missing() {
         gstreamer1.0-plugins-good) gst-inspect-1.0 --exists flacenc ;;
         libmysofa1) test -d /usr/share/libmysofa ;;
         libzita-convolver-dev) test -f /usr/include/zita-convolver.h ;;
+        libfftw3-dev) pkg-config --exists fftw3f ;;
         pipewire-bin) command -v pw-play ;;
         ninja-build) command -v ninja ;;
         dpkg-dev) command -v dpkg-shlibdeps ;;

@@ -10,7 +10,13 @@ use crate::signal::Sound;
 
 /// A product of `cargo build`.
 pub fn built(name: &str) -> PathBuf {
-    let path = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().join(name);
+    let path = std::env::current_exe()
+        .unwrap()
+        .ancestors()
+        .skip(1)
+        .find(|folder| !folder.ends_with("deps"))
+        .unwrap()
+        .join(name);
     assert!(path.exists(), "{name} is not built: run scripts/test");
     path
 }

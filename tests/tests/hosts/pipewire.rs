@@ -166,8 +166,7 @@ fn a_missing_library_does_not_stop_the_daemon_and_edits_are_kept() {
 fn a_file_that_is_not_ours_is_never_touched_and_print_writes_nothing() {
     let home = Home::default();
     assert!(
-        home.sh("xtc pipewire print --speakers dac --span 12").contains("\"span\": 12.0")
-            && !home.path(GRAPH).exists()
+        home.sh("xtc pipewire print --speakers dac --span 12").contains("\"span\": 12.0") && !home.path(GRAPH).exists()
     );
     home.refuses("xtc pipewire install", "--speakers");
     home.write(GRAPH, "# mine\n");
