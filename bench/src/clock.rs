@@ -21,8 +21,11 @@ pub(crate) fn children_seconds(work: impl FnOnce()) -> f64 {
             .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds())
             .unwrap()
     };
+    // BruteFIR does not wait for the process that does its work, so adopt that.
+    nix::sys::prctl::set_child_subreaper(true).unwrap();
     let started = now();
     work();
+    while nix::sys::wait::wait().is_ok() {}
     (now() - started) as f64 / 1e6
 }
 

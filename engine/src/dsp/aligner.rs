@@ -37,7 +37,7 @@ impl Aligner {
                 std::array::from_fn(|tap| windowed_sinc(tap as f64 - REACH as f64 + phase as f64 / PHASES as f64));
             taps.iter_mut().zip(sinc).for_each(|(tap, value)| *tap = (value / sinc.iter().sum::<f64>()) as f32);
         }
-        let history = History::new(if delays { longest as usize + TAPS } else { 0 }, block);
+        let history = History::new(longest as usize + TAPS, block);
         Self { gain: Glide::new(rate, f64::MAX), delay: Glide::new(rate, FASTEST), history, kernels, longest }
     }
 
@@ -56,9 +56,11 @@ impl Aligner {
     }
 
     pub(super) fn run(&mut self, fill: impl FnOnce(&mut [f32]), output: &mut [f32]) {
-        fill(self.history.append());
+        let undelayed = self.delay.settled() == Some(0.0);
+        // A delay grows more slowly than time passes, so it never reaches back to before it began.
+        fill(if undelayed { self.history.append_after::<TAPS>() } else { self.history.append() });
         let gain = self.gain.settled().map(|gain| gain as f32);
-        if self.delay.settled() == Some(0.0) {
+        if undelayed {
             let latency = if self.kernels.is_empty() { 0 } else { REACH };
             kernels::scale(output, self.history.delayed(latency), gain.unwrap_or(1.0));
         } else {

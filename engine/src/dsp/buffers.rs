@@ -63,6 +63,15 @@ impl History {
         &mut self.samples[self.newest..][..self.block]
     }
 
+    /// The same, keeping only the last `REACH` samples, and so staying within a few cache lines.
+    #[inline]
+    pub(super) fn append_after<const REACH: usize>(&mut self) -> &mut [f32] {
+        let end = self.newest + self.block;
+        self.newest = self.reach;
+        self.samples.copy_within(end - REACH..end, self.newest - REACH);
+        &mut self.samples[self.newest..][..self.block]
+    }
+
     /// A block's worth, from `delay` samples before the newest block.
     #[inline]
     pub(super) fn delayed(&self, delay: usize) -> &[f32] {

@@ -1,7 +1,7 @@
 //! One lane of `racefilter`: crossovers, the recursion, and a delay.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, f32x4};
 use xtc_design::plan;
 
 use super::buffers::{Aligned, History};
@@ -92,18 +92,20 @@ impl Recursion {
         self.zeros.iter().for_each(|&(lag, gain)| kernels::add_scaled(output, self.inner.delayed(lag), gain));
     }
 
+    /// Each sample waits for the last, so there is nothing to do side by side. Vectors serve only to get a fused
+    /// multiply-add where the processor has one.
     #[inline(always)]
-    fn feed_back<S: Simd>(&mut self, _: S) {
-        let (reach, near, far) = (self.far_lag + ORDER, self.near, self.far);
-        let inner = self.inner.since(reach);
-        let mut last: [f32; ORDER] = std::array::from_fn(|at| inner[reach - 1 - at]);
-        let mut older: [f32; ORDER] = std::array::from_fn(|at| inner[at]);
-        for (at, input) in self.scratch.iter().enumerate() {
-            let entering = inner[at + ORDER];
-            let settled = (input + far[0] * older[0]) + (far[1] * older[1] + far[2] * older[2]);
-            // The newest term goes last, since the next sample waits for it.
-            let sample = settled + far[3] * entering + near[2] * last[2] + near[1] * last[1] + near[0] * last[0];
-            inner[at + reach] = sample;
+    fn feed_back<S: Simd>(&mut self, simd: S) {
+        let (reach, one) = (self.far_lag + ORDER, |value: f32| f32x4::splat(simd, value));
+        let (inner, near, far) = (self.inner.since(reach), self.near.map(one), self.far.map(one));
+        let (mut last, mut older) = ([1, 2, 3].map(|lag| one(inner[reach - lag])), [0, 1, 2].map(|at| one(inner[at])));
+        for (at, &input) in self.scratch.iter().enumerate() {
+            let entering = one(inner[at + ORDER]);
+            // From the oldest term to the newest.
+            let sample = far[2].mul_add(older[2], far[1].mul_add(older[1], far[0].mul_add(older[0], input)));
+            let sample = near[2].mul_add(last[2], far[3].mul_add(entering, sample));
+            let sample = near[0].mul_add(last[0], near[1].mul_add(last[1], sample));
+            inner[at + reach] = sample[0];
             (last, older) = ([sample, last[0], last[1]], [older[1], older[2], entering]);
         }
         inner[reach..].iter_mut().for_each(|sample| *sample = if sample.abs() < NEGLIGIBLE { 0.0 } else { *sample });

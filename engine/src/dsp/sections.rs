@@ -21,6 +21,7 @@ struct Four {
     /// What each input, and then each state, adds to the outputs and to the next state.
     columns: [[Eight; 2]; 16],
     state: Eight,
+    half_empty: bool,
 }
 
 impl Sections {
@@ -30,7 +31,7 @@ impl Sections {
 
     pub(super) fn run(&mut self, samples: &mut [f32]) {
         for four in &mut self.0 {
-            dispatch!(Level::new(), simd => four.run(simd, samples));
+            dispatch!(Level::new(), simd => if four.half_empty { four.run::<_, 4>(simd, samples) } else { four.run::<_, 8>(simd, samples) });
             four.state.iter_mut().filter(|state| state.abs() < NEGLIGIBLE).for_each(|state| *state = 0.0);
         }
     }
@@ -47,20 +48,18 @@ impl Four {
             let outputs: [f64; 8] = std::array::from_fn(|at| reference(sections, &mut state, f64::from(at == unit)));
             [outputs, state].map(|values| values.map(|value| if value.abs() < 1e-15 { 0.0 } else { value as f32 }))
         };
-        Self { columns: std::array::from_fn(column), state: [0.0; 8] }
+        Self { columns: std::array::from_fn(column), state: [0.0; 8], half_empty: sections.len() <= 2 }
     }
 
     #[inline(always)]
-    fn run<S: Simd>(&mut self, simd: S, samples: &mut [f32]) {
+    fn run<S: Simd, const STATES: usize>(&mut self, simd: S, samples: &mut [f32]) {
         for eight in eights_mut(samples) {
             // Two sums of each, and the state's terms last, to keep the wait for the last step short.
             let mut sums = [[f32x8::splat(simd, 0.0); 2]; 2];
-            for (values, columns) in [&*eight, &self.state].into_iter().zip(self.columns.chunks_exact(8)) {
-                for at in 0..8 {
-                    let [output, state] = &mut sums[at % 2];
-                    *output = load(simd, &columns[at][0]).mul_add(values[at], *output);
-                    *state = load(simd, &columns[at][1]).mul_add(values[at], *state);
-                }
+            for at in 0..8 + STATES {
+                let ([output, state], value) = (&mut sums[at % 2], if at < 8 { eight[at] } else { self.state[at - 8] });
+                *output = load(simd, &self.columns[at][0]).mul_add(value, *output);
+                *state = load(simd, &self.columns[at][1]).mul_add(value, *state);
             }
             (sums[0][0] + sums[1][0]).store_array(eight);
             (sums[0][1] + sums[1][1]).store_array(&mut self.state);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Path;
-use super::spectra::{self, GROUP, Spectra};
+use super::spectra::{self, AHEAD, GROUP, Spectra};
 use super::transform::{Transform, Workspace};
 use crate::dsp::buffers::Aligned;
 use crate::dsp::kernels;
@@ -20,11 +20,9 @@ pub(super) struct Level {
     /// Where the newest spectrum is in each input's history, and how many each holds.
     newest: usize,
     depth: usize,
-    /// The spectrum of the output being worked on.
-    sum: Aligned,
     /// For partitions longer than a block, the work to do in each block of their time.
     schedule: Vec<Vec<Task>>,
-    /// Counts blocks through two partitions, since samples are double-buffered.
+    /// Counts blocks: through those summed ahead, or through two partitions, since samples are double-buffered.
     tick: usize,
 }
 
@@ -38,6 +36,8 @@ struct Output {
     channel: usize,
     /// An index into the inputs, and the response's partitions.
     paths: Vec<(usize, Spectra)>,
+    /// The spectrum being summed; for partitions of one block, those of the next blocks too.
+    sums: Aligned,
     overlap: Aligned,
     samples: Aligned,
 }
@@ -53,7 +53,7 @@ impl Level {
     pub(super) fn new(paths: &[Path], transform: Arc<Transform>, block: usize) -> Self {
         let (size, mut workspace) = (transform.size(), transform.workspace());
         let depth = paths.iter().map(|path| path.2.len().div_ceil(size)).max().unwrap_or(1);
-        let buffered = if size > block { 2 * size } else { 0 };
+        let (buffered, ahead) = if size > block { (2 * size, 1) } else { (0, AHEAD) };
         let (mut inputs, mut outputs) = (Vec::<Input>::new(), Vec::<Output>::new());
         for &(from, to, taps) in paths {
             let input = inputs.iter().position(|input| input.channel == from).unwrap_or_else(|| {
@@ -68,12 +68,13 @@ impl Level {
                 outputs.push(Output {
                     channel: to,
                     paths: Vec::new(),
+                    sums: Aligned::new(2 * size * ahead),
                     overlap: Aligned::new(size),
                     samples: Aligned::new(buffered),
                 });
                 outputs.len() - 1
             });
-            let mut partitions = Spectra::new(size, taps.len().div_ceil(size));
+            let mut partitions = Spectra::new(size, taps.len().div_ceil(size) + ahead - 1);
             for (index, part) in taps.chunks(size).enumerate() {
                 // The transforms are not normalized, so the filter is.
                 let mut padded: Vec<f32> = part.iter().map(|tap| tap / size as f32).collect();
@@ -83,18 +84,7 @@ impl Level {
             outputs[output].paths.push((input, partitions));
         }
         let schedule = if size > block { schedule(inputs.len(), &outputs, size, block) } else { Vec::new() };
-        Self {
-            transform,
-            workspace,
-            block,
-            inputs,
-            outputs,
-            newest: 0,
-            depth,
-            sum: Aligned::new(2 * size),
-            schedule,
-            tick: 0,
-        }
+        Self { transform, workspace, block, inputs, outputs, newest: 0, depth, schedule, tick: 0 }
     }
 
     pub(super) fn run(&mut self, inputs: &[f32], outputs: &mut [f32]) {
@@ -114,14 +104,21 @@ impl Level {
         }
         for output in &mut self.outputs {
             let terms = output.paths.iter().map(|(input, partitions)| (&self.inputs[*input].history, partitions));
-            spectra::multiply(&mut self.sum, 0..block / GROUP, terms, self.newest);
+            if self.tick == 0 {
+                spectra::multiply_ahead(&mut output.sums, terms.clone(), self.newest);
+            }
+            let sum = &mut output.sums[2 * block * self.tick..][..2 * block];
+            if self.tick > 0 {
+                spectra::multiply(sum, 0..block / GROUP, terms, self.newest, self.tick);
+            }
             self.transform.backward(
-                &self.sum,
+                sum,
                 &mut self.workspace,
                 &mut output.overlap,
                 &mut outputs[output.channel * block..][..block],
             );
         }
+        self.tick = (self.tick + 1) % AHEAD;
     }
 
     /// One half of each buffer is exchanged block by block, while the other is worked on.
@@ -144,16 +141,15 @@ impl Level {
                     self.transform.forward(&samples[other.clone()], &mut self.workspace, history, self.newest);
                 }
                 Task::Multiply { output, group } => {
-                    let terms = self.outputs[output]
-                        .paths
-                        .iter()
-                        .map(|(input, partitions)| (&self.inputs[*input].history, partitions));
-                    spectra::multiply(&mut self.sum, group..group + 1, terms, self.newest);
+                    let Output { paths, sums, .. } = &mut self.outputs[output];
+                    let terms = paths.iter().map(|(input, partitions)| (&self.inputs[*input].history, partitions));
+                    spectra::multiply(sums, group..group + 1, terms, self.newest, self.depth);
                 }
                 Task::Backward { output } => {
-                    let Output { samples, overlap, .. } = &mut self.outputs[output];
+                    let Output { samples, overlap, sums, .. } = &mut self.outputs[output];
                     samples[other.clone()].fill(0.0);
-                    self.transform.backward(&self.sum, &mut self.workspace, overlap, &mut samples[other.clone()]);
+                    self.transform.backward(sums, &mut self.workspace, overlap, &mut samples[other.clone()]);
+                    sums.fill(0.0);
                 }
             }
         }
@@ -172,6 +168,7 @@ impl Level {
         }
         for output in &mut self.outputs {
             output.samples.fill(0.0);
+            output.sums.fill(0.0);
             output.overlap.fill(0.0);
         }
         self.tick = 0;

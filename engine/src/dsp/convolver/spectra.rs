@@ -8,13 +8,23 @@ use fearless_simd::{Level, dispatch, f32x8};
 use crate::dsp::buffers::Aligned;
 use crate::dsp::kernels::{Eight, eights, eights_mut, load};
 
-/// The frequencies whose sums fit in the vector registers.
-pub(super) const GROUP: usize = 32;
-/// A group is stored as eight real parts, their eight imaginary parts, and so on.
-const VECTORS: usize = 2 * GROUP / 8;
-pub(super) type Group = [Eight; VECTORS];
+/// Eight real parts, and their eight imaginary parts.
+pub(super) type Pair = [Eight; 2];
+/// The pairs of sums that fit in the vector registers: those of as many blocks, or of a group of frequencies.
+pub(super) const AHEAD: usize = 4;
+pub(super) const GROUP: usize = 8 * AHEAD;
 
-/// A series of spectra. One group of every spectrum is stored together, so the inner loop reads straight through.
+#[inline(always)]
+pub(super) fn pairs(values: &[f32]) -> &[Pair] {
+    eights(values).as_chunks().0
+}
+
+#[inline(always)]
+pub(super) fn pairs_mut(values: &mut [f32]) -> &mut [Pair] {
+    eights_mut(values).as_chunks_mut().0
+}
+
+/// A series of spectra. Eight frequencies of every spectrum are stored together, so a sum reads straight through.
 pub(super) struct Spectra {
     values: Aligned,
     count: usize,
@@ -29,16 +39,15 @@ impl Spectra {
         self.count
     }
 
-    /// The groups of one spectrum.
     #[inline(always)]
-    pub(super) fn groups_mut(&mut self, index: usize) -> impl Iterator<Item = &mut Group> {
-        eights_mut(&mut self.values).as_chunks_mut().0[index..].iter_mut().step_by(self.count)
+    pub(super) fn spectrum_mut(&mut self, index: usize) -> impl Iterator<Item = &mut Pair> {
+        pairs_mut(&mut self.values)[index..].iter_mut().step_by(self.count)
     }
 
-    /// One group of every spectrum.
+    /// One pair of every spectrum.
     #[inline(always)]
-    fn series(&self, group: usize) -> &[Group] {
-        &eights(&self.values).as_chunks().0[group * self.count..][..self.count]
+    fn series(&self, pair: usize) -> &[Pair] {
+        &pairs(&self.values)[pair * self.count..][..self.count]
     }
 
     pub(super) fn clear(&mut self) {
@@ -46,49 +55,65 @@ impl Spectra {
     }
 }
 
-/// Sets some groups of `sum` to the products of each history, from `newest` around, with its partitions.
+/// An input's history, and the partitions of a response to it.
+pub(super) type Term<'a> = (&'a Spectra, &'a Spectra);
+
+/// Adds to some groups of `sum` the products of the `ages` newest spectra of each history with its partitions.
 pub(super) fn multiply<'a>(
     sum: &mut [f32],
     groups: Range<usize>,
-    terms: impl Iterator<Item = (&'a Spectra, &'a Spectra)> + Clone,
+    terms: impl Iterator<Item = Term<'a>> + Clone,
     newest: usize,
+    ages: usize,
 ) {
-    dispatch!(Level::new(), simd => multiply_with(simd, eights_mut(sum).as_chunks_mut().0, groups, terms, newest));
-}
-
-#[inline(always)]
-fn multiply_with<'a, S: Simd>(
-    simd: S,
-    sum: &mut [Group],
-    groups: Range<usize>,
-    terms: impl Iterator<Item = (&'a Spectra, &'a Spectra)> + Clone,
-    newest: usize,
-) {
-    for group in groups {
-        let mut sums = [f32x8::splat(simd, 0.0); VECTORS];
+    let targets = &mut pairs_mut(sum).as_chunks_mut::<AHEAD>().0[groups.clone()];
+    dispatch!(Level::new(), simd => for (group, targets) in groups.zip(targets) {
+        let mut sums = [[f32x8::splat(simd, 0.0); 2]; AHEAD];
         for (history, partitions) in terms.clone() {
-            let ((older, newer), partitions) = (history.series(group).split_at(newest), partitions.series(group));
-            let (early, late) = partitions.split_at(newer.len().min(partitions.len()));
-            accumulate(simd, &mut sums, newer, early);
-            accumulate(simd, &mut sums, older, late);
+            let (mut signals, mut filters) = ([&[][..]; AHEAD], [&[][..]; AHEAD]);
+            for at in 0..AHEAD {
+                (signals[at], filters[at]) = (history.series(AHEAD * group + at), partitions.series(AHEAD * group + at));
+            }
+            let mut index = newest;
+            for age in 0..ages.min(partitions.count) {
+                (0..AHEAD).for_each(|at| accumulate(simd, &mut sums[at], &signals[at][index], &filters[at][age]));
+                index = if index + 1 == history.count { 0 } else { index + 1 };
+            }
         }
-        for (sum, target) in sums.into_iter().zip(&mut sum[group]) {
-            sum.store_array(target);
+        for (sum, target) in sums.as_flattened().iter().zip(targets.as_flattened_mut()) {
+            (*sum + load(simd, target)).store_array(target);
         }
-    }
+    });
 }
 
-#[inline(always)]
-fn accumulate<S: Simd>(simd: S, sums: &mut [f32x8<S>; VECTORS], signal: &[Group], filter: &[Group]) {
-    for (signal, filter) in signal.iter().zip(filter) {
-        for pair in 0..VECTORS / 2 {
-            let (re, im) = (2 * pair, 2 * pair + 1);
-            let (a, b) = (load(simd, &signal[re]), load(simd, &signal[im]));
-            let (c, d) = (load(simd, &filter[re]), load(simd, &filter[im]));
-            sums[re] = (-b).mul_add(d, a.mul_add(c, sums[re]));
-            sums[im] = b.mul_add(c, a.mul_add(d, sums[im]));
+/// Sets `AHEAD` sums, one after another: all that the histories so far give to this block and to each of the next.
+///
+/// The products are the same as block by block, but each spectrum comes from memory once for all of them, and memory
+/// is what limits the speed. The partitions must end in `AHEAD - 1` silent ones.
+pub(super) fn multiply_ahead<'a>(sums: &mut [f32], terms: impl Iterator<Item = Term<'a>> + Clone, newest: usize) {
+    let targets = pairs_mut(sums);
+    let count = targets.len() / AHEAD;
+    dispatch!(Level::new(), simd => for pair in 0..count {
+        let mut sums = [[f32x8::splat(simd, 0.0); 2]; AHEAD];
+        for (history, partitions) in terms.clone() {
+            let (signals, mut index) = (history.series(pair), newest);
+            for filters in partitions.series(pair).windows(AHEAD) {
+                (0..AHEAD).for_each(|block| accumulate(simd, &mut sums[block], &signals[index], &filters[block]));
+                index = if index + 1 == signals.len() { 0 } else { index + 1 };
+            }
         }
-    }
+        for (block, [re, im]) in sums.into_iter().enumerate() {
+            targets[block * count + pair] = [re.to_array(), im.to_array()];
+        }
+    });
+}
+
+/// Adds eight complex products.
+#[inline(always)]
+fn accumulate<S: Simd>(simd: S, [re, im]: &mut [f32x8<S>; 2], signal: &Pair, filter: &Pair) {
+    let (a, b, c, d) = (load(simd, &signal[0]), load(simd, &signal[1]), load(simd, &filter[0]), load(simd, &filter[1]));
+    *re = (-b).mul_add(d, a.mul_add(c, *re));
+    *im = b.mul_add(c, a.mul_add(d, *im));
 }
 
 #[cfg(test)]
@@ -98,25 +123,31 @@ mod tests {
     use super::*;
 
     fn value(values: &[f32], count: usize, spectrum: usize, bin: usize) -> Complex32 {
-        let at = (bin / GROUP * count + spectrum) * 2 * GROUP + bin % GROUP / 8 * 16 + bin % 8;
+        let at = (bin / 8 * count + spectrum) * 16 + bin % 8;
         Complex32::new(values[at], values[at + 8])
     }
 
     #[test]
-    fn every_vector_unit_matches_the_scalar_reference() {
+    fn the_vector_kernels_match_the_scalar_reference() {
         let mut random = fastrand::Rng::with_seed(4);
-        let [history, partitions] = [7, 5].map(|count| {
+        let [history, partitions] = [7, 8].map(|count| {
             let mut spectra = Spectra::new(64, count);
             spectra.values.fill_with(|| random.f32() - 0.5);
             spectra
         });
-        for (level, newest) in [(Level::new(), 0), (Level::new(), 4), (Level::baseline(), 6)] {
-            let (mut sum, terms) = (vec![9.0; 128], std::iter::once((&history, &partitions)));
-            dispatch!(level, simd => multiply_with(simd, eights_mut(&mut sum).as_chunks_mut().0, 0..2, terms, newest));
-            for bin in 0..64 {
-                let product =
-                    |age| value(&history.values, 7, (newest + age) % 7, bin) * value(&partitions.values, 5, age, bin);
-                assert!((value(&sum, 1, 0, bin) - (0..5).map(product).sum::<Complex32>()).norm() < 1e-6);
+        for newest in 0..7 {
+            let (mut sum, mut sums, terms) =
+                (vec![0.0; 128], vec![9.0; AHEAD * 128], std::iter::once((&history, &partitions)));
+            multiply(&mut sum, 0..2, terms.clone(), newest, 5);
+            multiply_ahead(&mut sums, terms, newest);
+            for (found, later) in sums.chunks(128).zip(0..).chain([(sum.as_slice(), 0)]) {
+                for bin in 0..64 {
+                    let product = |age| {
+                        value(&history.values, 7, (newest + age) % 7, bin)
+                            * value(&partitions.values, 8, age + later, bin)
+                    };
+                    assert!((value(found, 1, 0, bin) - (0..5).map(product).sum::<Complex32>()).norm() < 1e-6);
+                }
             }
         }
     }

@@ -14,9 +14,9 @@ use fearless_simd::{Level, dispatch};
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::spectra::{GROUP, Spectra};
+use super::spectra::{Spectra, pairs, pairs_mut};
 use crate::dsp::buffers::Aligned;
-use crate::dsp::kernels::{Eight, eights, eights_mut, load};
+use crate::dsp::kernels::{eights, eights_mut, load};
 
 /// The transforms made so far, by size.
 #[derive(Default)]
@@ -39,16 +39,6 @@ impl Transforms {
     pub(super) fn of(&mut self, size: usize) -> Arc<Transform> {
         self.0.entry(size).or_insert_with(|| Arc::new(Transform::new(size))).clone()
     }
-}
-
-#[inline(always)]
-fn pairs(values: &[f32]) -> &[[Eight; 2]] {
-    eights(values).as_chunks().0
-}
-
-#[inline(always)]
-fn pairs_mut(values: &mut [f32]) -> &mut [[Eight; 2]] {
-    eights_mut(values).as_chunks_mut().0
 }
 
 impl Transform {
@@ -82,11 +72,9 @@ impl Transform {
                 *target = [low.to_array(), high.to_array()];
             }
             self.fft(work);
-            for (group, values) in spectra.groups_mut(index).zip(pairs(&work.after).as_chunks::<{ GROUP / 8 }>().0) {
-                for (target, [low, high]) in group.as_chunks_mut().0.iter_mut().zip(values) {
-                    let (re, im) = load(simd, low).deinterleave(load(simd, high));
-                    *target = [re.to_array(), im.to_array()];
-                }
+            for ([low, high], target) in pairs(&work.after).iter().zip(spectra.spectrum_mut(index)) {
+                let (re, im) = load(simd, low).deinterleave(load(simd, high));
+                *target = [re.to_array(), im.to_array()];
             }
         });
     }
@@ -112,7 +100,7 @@ impl Transform {
 
     #[inline(always)]
     fn fft(&self, Workspace { before, after, scratch }: &mut Workspace) {
-        let [before, after, scratch] = [before, after, scratch].map(|values| cast_slice_mut::<f32, Complex32>(values));
-        self.fft.process_outofplace_with_scratch(before, after, scratch);
+        let complex = cast_slice_mut::<f32, Complex32>;
+        self.fft.process_outofplace_with_scratch(complex(before), complex(after), complex(scratch));
     }
 }
