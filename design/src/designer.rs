@@ -12,8 +12,8 @@ use crate::{Channel, Filter, Settings, Stream, amplitude, race, xtc};
 pub struct Designer {
     files: Files,
     workshop: xtc::Workshop,
-    main: Kept<(Settings, Stream), Arc<Network>>,
-    bypass: Kept<(Settings, Stream), Arc<Network>>,
+    main: Kept<(Settings, Stream, bool), Arc<Network>>,
+    bypass: Kept<(Settings, Stream, bool), Arc<Network>>,
     ambience: Kept<(Settings, Stream), Arc<Network>>,
 }
 
@@ -47,10 +47,19 @@ impl Designer {
     }
 
     pub fn plan(&mut self, settings: &Settings, stream: &Stream) -> Result<Plan, Error> {
+        self.design(settings, stream, false)
+    }
+
+    /// In half the time, for a listener who will have moved on before the bass could tell the difference.
+    pub fn quick_plan(&mut self, settings: &Settings, stream: &Stream) -> Result<Plan, Error> {
+        self.design(settings, stream, true)
+    }
+
+    fn design(&mut self, settings: &Settings, stream: &Stream, quick: bool) -> Result<Plan, Error> {
         let (modeling_delay, channels) = self.footprint(settings, stream)?;
         let kept = if settings.bypass { &mut self.bypass } else { &mut self.main };
-        let main = kept.get((shaping(settings), stream.clone()), || match settings.filter {
-            Filter::Xtc => self.workshop.network(settings, stream, &self.files, modeling_delay).map(Arc::new),
+        let main = kept.get((shaping(settings), stream.clone(), quick), || match settings.filter {
+            Filter::Xtc => self.workshop.network(settings, stream, &self.files, modeling_delay, quick).map(Arc::new),
             Filter::Race => Ok(Arc::new(race::network(settings, stream))),
         })?;
         let ambience = channels.contains(&Channel::Ambience).then(|| {
@@ -58,6 +67,19 @@ impl Designer {
             self.ambience.get((hall_shaping(settings), stream.clone()), build).cloned()
         });
 
+        let (main, ambience, outputs) = (main.clone(), ambience.transpose()?, Self::aim(settings));
+        Ok(Plan {
+            main,
+            ambience,
+            outputs,
+            modeling_delay,
+            aligns: settings.filter == Filter::Xtc,
+            limiter: settings.limiter,
+        })
+    }
+
+    /// The gain and delay of each output, which take no time to find.
+    pub fn aim(settings: &Settings) -> Vec<Output> {
         let gain = amplitude(settings.gain);
         let ambience_gain = if settings.bypass { 0.0 } else { gain * amplitude(settings.ambience_gain) };
         let output = |channel| Output {
@@ -65,13 +87,11 @@ impl Designer {
             gain: if channel == Channel::Ambience { ambience_gain } else { gain },
             delay: 0.0,
         };
-        let mut outputs: Vec<Output> = channels.into_iter().map(output).collect();
-        let aligns = settings.filter == Filter::Xtc;
-        if aligns && !settings.bypass {
+        let mut outputs: Vec<Output> = Self::outputs(settings).into_iter().map(output).collect();
+        if settings.filter == Filter::Xtc && !settings.bypass {
             xtc::align(settings, &mut outputs);
         }
-        let (main, ambience) = (main.clone(), ambience.transpose()?);
-        Ok(Plan { main, ambience, outputs, modeling_delay, aligns, limiter: settings.limiter })
+        outputs
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Mutex};
 
-use xtc_design::{Channel, Designer, Error, Plan, Pose, Settings, Stream};
+use xtc_design::plan::Output;
+use xtc_design::{Channel, Designer, Error, Plan, Settings, Stream};
 
 use crate::controls::{Controls, locked};
 use crate::tracker::Tracker;
@@ -80,16 +81,19 @@ impl Desk {
         self.plan(&settings, stream)
     }
 
+    /// Only the speakers' gains and delays, for where the listener is now.
+    pub(crate) fn aim(&self) -> Option<Vec<Output>> {
+        self.good.as_ref().map(|good| Designer::aim(&self.tracker.moved(good)))
+    }
+
     fn plan(&mut self, settings: &Settings, stream: &Stream) -> Result<Plan, Error> {
         settings.check()?;
-        let Pose { x, y, yaw } = self.tracker.pose();
-        let mut moved = settings.clone();
-        if self.tracker.pose() != Pose::default() {
-            moved.listener_x = (settings.listener_x + x).clamp(-Pose::REACH, Pose::REACH);
-            moved.listener_y = (settings.listener_y + y).clamp(-Pose::REACH, Pose::REACH);
-            moved.listener_yaw = Pose::wrapped(settings.listener_yaw + yaw);
+        let moved = self.tracker.moved(settings);
+        if self.tracker.is_still() {
+            self.designer.plan(&moved, stream)
+        } else {
+            self.designer.quick_plan(&moved, stream)
         }
-        self.designer.plan(&moved, stream)
     }
 
     /// Undoes changes that would alter the latency or the outputs, and lets the others through.

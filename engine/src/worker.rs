@@ -16,9 +16,11 @@ use crate::session::Desk;
 const MAILBOX: usize = 2;
 /// More than can be under way: two networks, each playing, fading in, waiting, or in the mailbox.
 const RETURNS: usize = 16;
-/// After designing for a pose, the worker rests this many times as long, and at least `LEAST_REST`.
-const REST: u32 = 4;
+/// After designing for a pose, the worker rests this many times as long, which bounds what tracking costs.
+/// A crossfade takes the least rest anyway; with the longest, even the slowest method still follows.
+const REST: u32 = 15;
 const LEAST_REST: Duration = Duration::from_millis(11);
+const MOST_REST: Duration = Duration::from_millis(400);
 
 /// The audio thread's end.
 pub(crate) struct Link {
@@ -44,7 +46,8 @@ struct Worker {
     returns: Consumer<Box<Stage>>,
     warn: Box<dyn Fn(Error) + Send>,
     sent: Plan,
-    sent_pose: Pose,
+    /// The tracker's state at the last design.
+    designed_for: (Pose, bool),
     rested: Instant,
     /// What was wrong with the last settings. A sweep of another setting does not repeat it.
     warned: Vec<Error>,
@@ -57,9 +60,9 @@ pub(crate) fn start(
     revision: u64,
     warn: Box<dyn Fn(Error) + Send>,
 ) -> Result<Engine, Error> {
-    let (controls, sent_pose) = {
+    let (controls, designed_for) = {
         let desk = locked(&desk);
-        (desk.controls.clone(), desk.tracker.pose())
+        (desk.controls.clone(), desk.tracker.state())
     };
     let mut builder = Builder::new(stream.rate);
     let processor = Processor::new(plan, &stream, &mut builder);
@@ -75,7 +78,7 @@ pub(crate) fn start(
         returns,
         warn,
         sent,
-        sent_pose,
+        designed_for,
         rested,
         warned: Vec::new(),
     };
@@ -135,23 +138,25 @@ impl Worker {
         let (started, revision) = (Instant::now(), controls.revision());
         tracker.poll(started, controls);
         let changed = revision != self.shared.answered.load(Ordering::Relaxed);
-        let moved = tracker.has_left(self.sent_pose) && started >= self.rested;
+        let moved = tracker.has_left(self.designed_for) && started >= self.rested;
         // While the mailbox is full nothing is playing. The engine wakes the worker when it has made room.
         let designs = (changed || moved) && !self.updates.is_full();
         while self.returns.pop().is_ok() {}
 
         if designs {
-            self.sent_pose = desk.tracker.pose();
+            self.designed_for = desk.tracker.state();
             let keep = |warning| warnings.borrow_mut().push(warning);
             let delay = Some(self.sent.modeling_delay);
             match if changed { desk.follow(&self.stream, delay, &keep) } else { desk.replan(&self.stream) } {
-                Ok(plan) => {
-                    drop(self.updates.push(self.builder.update(&plan, Some(&self.sent))));
-                    self.sent = plan;
-                }
+                Ok(plan) => self.send(plan),
                 Err(error) => keep(error),
             }
-            self.rested = Instant::now() + (REST * started.elapsed()).max(LEAST_REST);
+            self.rested = Instant::now() + (REST * started.elapsed()).clamp(LEAST_REST, MOST_REST);
+        } else if let Some(outputs) =
+            desk.aim().filter(|outputs| *outputs != self.sent.outputs && self.updates.slots() == MAILBOX)
+        {
+            // Between designs the delays, which matter most, still follow the listener.
+            self.send(Plan { outputs, ..self.sent.clone() });
         }
         let pause = desk.tracker.pause();
         // The host's handler may call back into the session.
@@ -163,5 +168,11 @@ impl Worker {
             self.shared.answered.store(revision, Ordering::Release);
         }
         pause
+    }
+
+    /// There is room in the mailbox.
+    fn send(&mut self, plan: Plan) {
+        drop(self.updates.push(self.builder.update(&plan, Some(&self.sent))));
+        self.sent = plan;
     }
 }

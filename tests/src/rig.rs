@@ -150,6 +150,13 @@ impl Rig {
     }
 }
 
+impl Drop for Rig {
+    /// Unread messages would keep the element and its bus alive.
+    fn drop(&mut self) {
+        self.bus.set_flushing(true);
+    }
+}
+
 pub fn run(description: &str, rate: u32, sound: &[Vec<f32>]) -> Sound {
     let mut rig = Rig::new(description, rate, sound.len());
     rig.push(sound, &[1024]);

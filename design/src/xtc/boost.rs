@@ -22,6 +22,10 @@ impl Feeds for [Pair; 2] {
     fn hold(&mut self, limit: f64) {
         let (room, [mid, side]) = (limit * limit, self);
         let mut used = mid.norm_squared();
+        // Most frequencies are far from the limit.
+        if used + side.norm_squared() <= room {
+            return;
+        }
         if used > room {
             let shrink = (room / used).sqrt();
             (*mid, *side, used) = (mid.scale(shrink), side.scale(shrink), room);

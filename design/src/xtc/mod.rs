@@ -35,7 +35,7 @@ const UTMOST_BOOST: f64 = 80.0;
 pub(crate) struct Workshop {
     grids: Kept<(u32, usize), (Grid, Transform)>,
     /// For settings that differ only in pose: the head, and an adaptive method's last solution.
-    seat: Kept<(Settings, Stream), Seat>,
+    seat: Kept<(Settings, Stream, usize), Seat>,
 }
 
 struct Seat {
@@ -50,6 +50,7 @@ impl Workshop {
         stream: &Stream,
         files: &Files,
         delay: usize,
+        quick: bool,
     ) -> Result<Network, Error> {
         if settings.bypass {
             let plain = |side| Path { from: side, to: side, response: Response::Tap { delay, gain: 1.0 } };
@@ -61,12 +62,15 @@ impl Workshop {
         }
         let (rate, taps) = (stream.rate, taps(settings, stream.rate));
         let size = (2 * taps.max(usual_taps(rate))).next_power_of_two();
+        // The second half of a filter with a short delay only refines the bass.
+        let (taps, size) =
+            if quick && settings.taps == 0 && delay < taps / 8 { (taps / 2, size / 2) } else { (taps, size) };
         let (grid, fine) =
             &*self.grids.get((rate, size), || Ok((Grid::new(rate.into(), size), Transform::new(2 * size))))?;
         let seated =
             Settings { listener_x: 0.0, listener_y: 0.0, listener_yaw: 0.0, tracker: None, ..settings.clone() };
         let make_seat = || Ok(Seat { head: head::choose(settings, files.head()), memory: Vec::new() });
-        let Seat { head, memory } = self.seat.get((seated, stream.clone()), make_seat)?;
+        let Seat { head, memory } = self.seat.get((seated, stream.clone(), size), make_seat)?;
 
         let scene = Scene::new(head.as_ref(), grid, settings)?;
         let (band, wanted) = (Band::new(settings, &scene), Wanted::of(settings, stream));

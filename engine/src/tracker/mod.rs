@@ -20,7 +20,7 @@ const TIMEOUT: Duration = Duration::from_secs(1);
 const POLL: Duration = Duration::from_millis(3);
 const IDLE_POLL: Duration = Duration::from_millis(20);
 /// A move smaller than this part of a tracker's jitter is not worth a new filter, until it is the last one.
-const WORTHWHILE: f64 = 0.25;
+const WORTHWHILE: f64 = 0.5;
 
 #[derive(Default)]
 pub(crate) struct Tracker {
@@ -63,9 +63,27 @@ impl Tracker {
         self.smoother.pose()
     }
 
-    /// Whether a filter made for that pose is out of date.
-    pub(crate) fn has_left(&self, pose: Pose) -> bool {
-        size(difference(self.pose(), pose)) > if self.smoother.has_arrived() { 0.0 } else { WORTHWHILE }
+    /// The settings with the tracker's pose added to their own.
+    pub(crate) fn moved(&self, settings: &Settings) -> Settings {
+        let (Pose { x, y, yaw }, mut moved) = (self.pose(), settings.clone());
+        moved.listener_x = (settings.listener_x + x).clamp(-Pose::REACH, Pose::REACH);
+        moved.listener_y = (settings.listener_y + y).clamp(-Pose::REACH, Pose::REACH);
+        moved.listener_yaw = Pose::wrapped(settings.listener_yaw + yaw);
+        moved
+    }
+
+    pub(crate) fn is_still(&self) -> bool {
+        self.smoother.has_arrived()
+    }
+
+    /// What a filter made now is made for.
+    pub(crate) fn state(&self) -> (Pose, bool) {
+        (self.pose(), self.is_still())
+    }
+
+    /// Whether a filter made in that state is out of date.
+    pub(crate) fn has_left(&self, state: (Pose, bool)) -> bool {
+        if self.is_still() { state != self.state() } else { size(difference(self.pose(), state.0)) > WORTHWHILE }
     }
 
     /// How soon to poll again, if at all.
