@@ -20,7 +20,7 @@ const SECTIONS: [(&str, fn()); 8] = [
 ];
 
 fn main() {
-    let asked: Vec<String> = std::env::args().skip(1).collect();
+    let asked: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     if let Some(unknown) = asked.iter().find(|name| SECTIONS.iter().all(|section| section.0 != *name)) {
         eprintln!("There is no section {unknown}. They are: {}", SECTIONS.map(|section| section.0).join(", "));
         std::process::exit(2);

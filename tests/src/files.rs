@@ -11,7 +11,9 @@ pub const THREE_HEADS: [&str; 3] = ["KEMAR_HRTFs_lfcorr.sofa", "FHK_HRIR_L2354.s
 /// Straight to standard error, which the test runner does not hide.
 pub fn skipped<T>(why: &str) -> Option<T> {
     use std::io::Write;
-    writeln!(std::io::stderr(), "skipped {}: {why}", std::thread::current().name().unwrap_or("a test")).unwrap();
+    std::io::stderr()
+        .write_all(format!("skipped {}: {why}\n", std::thread::current().name().unwrap_or("a test")).as_bytes())
+        .unwrap();
     None
 }
 

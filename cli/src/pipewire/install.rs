@@ -183,7 +183,11 @@ pub(super) fn install(request: &Request) -> Result<()> {
             _ => Ok(()),
         }
     })?;
-    let when = if daemon.is_ok() { "now and at every login" } else { "once PipeWire has started" };
+    let when = if daemon.is_ok() {
+        "now and at every login"
+    } else {
+        "once PipeWire has started; check then with xtc pipewire status"
+    };
     let (speakers, path) = (&draft.installed.record.speakers, installed::path()?);
     output::print(&format!(
         "Sound for {speakers} goes through the filter, {when}.\n{}The graph is in {}\n",

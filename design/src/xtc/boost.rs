@@ -13,6 +13,17 @@ pub(super) trait Feeds: Copy + AsRef<[Pair]> + AsMut<[Pair]> {
     fn hold(&mut self, limit: f64);
 }
 
+/// The column and row of each entry.
+pub(super) fn positions<F: Feeds>(feeds: &F) -> impl Iterator<Item = (usize, usize)> + use<F> {
+    (0..feeds.as_ref().len()).flat_map(|column| [(column, 0), (column, 1)])
+}
+
+pub(super) fn mixed<F: Feeds>(from: &F, to: &F, share: f64) -> F {
+    let mut mixed = *from;
+    mixed.as_mut().iter_mut().zip(to.as_ref()).for_each(|(from, to)| *from += (to - *from).scale(share));
+    mixed
+}
+
 /// A canceller: the columns are the mid and side of the input.
 impl Feeds for [Pair; 2] {
     fn power(&self) -> f64 {

@@ -1,27 +1,22 @@
 //! From ideal feeds to taps: the nearest filter of the given length and delay that keeps within `max-boost`.
-//!
-//! Cutting an ideal response short smears its errors over all frequencies and overshoots the limit. ADMM (Boyd et
-//! al., 2011) instead alternates between the two demands, length and limit, and puts the error where it costs least.
 
 use super::Band;
-use super::boost::Feeds;
+use super::boost::{Feeds, mixed, positions};
+use super::search::{CONSTANT, Entry, Search};
 use super::wanted::Source;
 use crate::Stream;
 use crate::analysis::median_center_gain;
 use crate::grid::{Grid, Transform};
-use crate::matrix::{Column, Complex, Matrix, Pair, real_pair, shuffle};
+use crate::matrix::{Column, Matrix, Pair, real_pair, shuffle};
 use crate::plan::{Path, Response};
 
 const ITERATIONS: usize = 10;
 /// Above this limit the weights span so wide a range that the search needs several times as long.
 const HIGH_LIMIT: f64 = 10.0;
 const HIGH_LIMIT_ITERATIONS: usize = 60;
-const OVER_RELAXATION: f64 = 1.6;
 /// The finished filter ripples about what it aims at, so it aims this much lower.
 const HEADROOM: f64 = 0.985;
 const ROUNDS: usize = 4;
-/// A response that varies less than this is a single tap.
-const CONSTANT: f64 = 1e-8;
 
 pub(super) struct Fitter<'a> {
     pub grid: &'a Grid,
@@ -31,14 +26,8 @@ pub(super) struct Fitter<'a> {
     pub taps: usize,
     pub delay: usize,
     pub strength: f64,
-}
-
-/// One entry of the feeds that is more than a single tap.
-struct Entry {
-    column: usize,
-    row: usize,
-    /// One period, with the modeling delay wrapped around to the end.
-    signal: Vec<f64>,
+    /// The difference of the speakers' gains over their sum, once the nearer one is turned down.
+    pub balance: f64,
 }
 
 impl Fitter<'_> {
@@ -65,7 +54,8 @@ impl Fitter<'_> {
     }
 
     fn fit<F: Feeds>(&self, ideal: Vec<F>, plain: F, limit: f64, first_input: usize) -> Vec<Path> {
-        let least = plain.power().sqrt();
+        // Plain stereo always fits.
+        let (least, limit) = (plain.power().sqrt(), limit.max(self.balanced(plain).power().sqrt()));
         let mut aim = (limit * HEADROOM).max(least);
         let mut search = Search::new(self, &ideal, plain, aim);
         let mut figures = (1.0, 1.0);
@@ -80,7 +70,7 @@ impl Fitter<'_> {
         }
         let Search { mut constants, mut entries, .. } = search;
 
-        // Too few taps or too little room: step back toward plain stereo, which always fits.
+        // Too few taps or too little room: step back toward plain stereo.
         let mut share = 1.0;
         if figures.0 > limit * figures.1 * (1.0 + 1e-9) {
             let spectra = self.spectra(&constants, &entries);
@@ -111,11 +101,22 @@ impl Fitter<'_> {
 
     /// The largest gain of a mix with plain stereo, and a canceller's median center gain.
     fn measure<F: Feeds>(&self, spectra: &[F], plain: F, share: f64) -> (f64, f64) {
-        let figures = spectra.iter().map(|feeds| mixed(&plain, feeds, share));
+        let figures = spectra.iter().map(|feeds| self.balanced(mixed(&plain, feeds, share)));
         let (peaks, centers): (Vec<f64>, Vec<f64>) =
             figures.map(|feeds| (feeds.power(), feeds.as_ref()[0].norm_squared())).unzip();
         let center = median_center_gain(&centers, self.grid.step_hz() / 2.0, |_| plain.as_ref().len() == 2);
         (peaks.into_iter().fold(0.0, f64::max).sqrt(), center.unwrap_or(1.0))
+    }
+
+    /// A canceller as it reaches the speakers, at the same power for a centered sound.
+    fn balanced<F: Feeds>(&self, mut feeds: F) -> F {
+        if let columns @ [_, _] = feeds.as_mut() {
+            let scale = (1.0 + self.balance * self.balance).sqrt().recip();
+            columns
+                .iter_mut()
+                .for_each(|pair| *pair = (*pair + Pair::new(pair.y, pair.x).scale(self.balance)).scale(scale));
+        }
+        feeds
     }
 
     fn causal(&self, entry: &Entry) -> Vec<f64> {
@@ -133,108 +134,4 @@ impl Fitter<'_> {
         };
         positions::<F>(constants).filter_map(path).collect()
     }
-}
-
-struct Search<F> {
-    desired: Vec<F>,
-    /// How hard each entry is pulled toward what is desired: 0 to 1, in the real part.
-    pull: Vec<F>,
-    /// The spectrum of the taps so far.
-    reached: Vec<F>,
-    /// ADMM's running sum of the disagreement between the two demands.
-    debt: Vec<F>,
-    /// The entries that are single taps; the others are zero here.
-    constants: F,
-    entries: Vec<Entry>,
-}
-
-impl<F: Feeds> Search<F> {
-    fn new(fitter: &Fitter, ideal: &[F], plain: F, limit: f64) -> Self {
-        let aims = |bin: usize| {
-            let (hz, share) = (bin as f64 * fitter.grid.step_hz(), fitter.band.share(bin));
-            let ideal = *ideal.get(bin).filter(|_| share > 0.0).unwrap_or(&plain);
-            let mut held = ideal;
-            held.hold(limit);
-            let desired = mixed(&plain, &held, share * fitter.strength);
-            let mut pull = desired;
-            for (column, row) in positions(&plain) {
-                let [ideal, held, desired] = [&ideal, &held, &desired].map(|feeds| feeds.as_ref()[column]);
-                let lost = ((ideal - held).norm_squared() / ideal.norm_squared().max(1e-300)).sqrt();
-                // The first entry carries a centered sound, whose bass must stay even.
-                let bass = if (column, row) == (0, 0) { 1.0 } else { fitter.band.above_bass(hz) };
-                let weight = weight(hz, bass, lost, desired.norm_squared());
-                pull.as_mut()[column][row] = (weight / (weight + 1.0)).into();
-            }
-            (desired, pull)
-        };
-        let (desired, pull): (Vec<F>, Vec<F>) = (0..=fitter.grid.whole.size() / 2).map(aims).unzip();
-
-        let (mut constants, mut entries) = (desired[0], Vec::new());
-        for (column, row) in positions(&plain) {
-            let first = Complex::from(constants.as_ref()[column][row].re);
-            if desired.iter().any(|feeds| (feeds.as_ref()[column][row] - first).norm_sqr() > CONSTANT * CONSTANT) {
-                entries.push(Entry { column, row, signal: Vec::new() });
-                constants.as_mut()[column][row] = Complex::ZERO;
-            }
-        }
-        let mut search = Self { reached: desired.clone(), debt: desired.clone(), desired, pull, constants, entries };
-        search.cut(fitter);
-        search.debt.iter_mut().for_each(|debt| debt.as_mut().fill(Pair::zeros()));
-        search
-    }
-
-    fn step(&mut self, fitter: &Fitter, limit: f64) {
-        for (((desired, pull), reached), debt) in
-            self.desired.iter().zip(&self.pull).zip(&self.reached).zip(&mut self.debt)
-        {
-            let mut next = *desired;
-            for &Entry { column, row, .. } in &self.entries {
-                let at = |feeds: &F| feeds.as_ref()[column][row];
-                let free = at(reached) - at(debt);
-                next.as_mut()[column][row] = free + (at(desired) - free) * at(pull).re;
-            }
-            next.hold(limit);
-            for &Entry { column, row, .. } in &self.entries {
-                let at = |feeds: &F| feeds.as_ref()[column][row];
-                debt.as_mut()[column][row] += at(reached) + (at(&next) - at(reached)) * OVER_RELAXATION;
-            }
-        }
-        self.cut(fitter);
-    }
-
-    /// Moves what the taps can hold from `debt` to `reached`.
-    fn cut(&mut self, fitter: &Fitter) {
-        let transform = &fitter.grid.whole;
-        for Entry { column, row, signal } in &mut self.entries {
-            *signal = transform.signal(self.debt.iter().map(|feeds| feeds.as_ref()[*column][*row]).collect());
-            signal[fitter.taps - fitter.delay..transform.size() - fitter.delay].fill(0.0);
-            for ((value, reached), debt) in
-                transform.spectrum(signal.clone()).into_iter().zip(&mut self.reached).zip(&mut self.debt)
-            {
-                reached.as_mut()[*column][*row] = value;
-                debt.as_mut()[*column][*row] -= value;
-            }
-        }
-    }
-}
-
-/// What an error costs. Hearing is logarithmic, in frequency and in level; the shape of the fade into the bass
-/// matters little; and where the limit has taken much, more cannot be lost.
-fn weight(hz: f64, above_bass: f64, lost_to_limit: f64, power: f64) -> f64 {
-    let region = match above_bass {
-        0.0 => 0.5,
-        1.0 => (0.1 / lost_to_limit).clamp(0.1, 1.0),
-        _ => 0.02,
-    };
-    (1000.0 / hz).clamp(0.3, 4.0) * region * (2.0 / power).min(4.0)
-}
-
-fn positions<F: Feeds>(feeds: &F) -> impl Iterator<Item = (usize, usize)> + use<F> {
-    (0..feeds.as_ref().len()).flat_map(|column| [(column, 0), (column, 1)])
-}
-
-fn mixed<F: Feeds>(from: &F, to: &F, share: f64) -> F {
-    let mut mixed = *from;
-    mixed.as_mut().iter_mut().zip(to.as_ref()).for_each(|(from, to)| *from += (to - *from).scale(share));
-    mixed
 }

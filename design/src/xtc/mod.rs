@@ -5,6 +5,7 @@ mod boost;
 mod fit;
 mod ready_made;
 mod scene;
+mod search;
 mod wanted;
 
 pub(crate) use band::Band;
@@ -80,7 +81,9 @@ impl Workshop {
 
         let overridden = settings.method == Method::Kirkeby && settings.beta >= 0.0;
         let limit = amplitude(if overridden { UTMOST_BOOST } else { settings.max_boost });
-        let fitter = Fitter { grid, fine, band: &band, taps, delay, strength: settings.strength };
+        let [left, right] = distances(settings);
+        let (strength, balance) = (settings.strength, (left - right) / (left + right));
+        let fitter = Fitter { grid, fine, band: &band, taps, delay, strength, balance };
         let (input, paths) = match &wanted {
             Wanted::Ears(_) => (to_mid_side(&identity(2)), fitter.canceller(&feeds, limit)),
             Wanted::Sources(sources) => {
@@ -128,9 +131,13 @@ pub(crate) fn modeling_delay(settings: &Settings, rate: u32, files: &Files) -> R
     Ok(delay)
 }
 
+fn distances(settings: &Settings) -> [f64; 2] {
+    geometry::speakers(settings).map(|speaker| Pose::of(settings).sees(speaker).norm())
+}
+
 /// Delays and attenuates the nearer speaker, so that both arrive as if from the farther one's distance.
 pub(crate) fn align(settings: &Settings, outputs: &mut [Output]) {
-    let distances = geometry::speakers(settings).map(|speaker| Pose::of(settings).sees(speaker).norm());
+    let distances = distances(settings);
     let farthest = distances[0].max(distances[1]);
     for (output, distance) in outputs.iter_mut().zip(distances) {
         output.gain *= distance / farthest;

@@ -92,10 +92,10 @@ proptest! {
     fn any_designed_filter_is_finite_and_within_max_boost(settings in settings(Filter::Xtc), rate in rates()) {
         let paths = rig::paths(&description(&settings), rate, 2);
         prop_assert!(peak(&paths) > 1e-4 && peak(&paths) < 1e5);
-        // A speaker that is turned down for being nearer lowers the center, and not the peak.
-        let allowance = if settings.listener_x == 0.0 { 0.3 } else { 3.3 + settings.max_boost };
+        // With one speaker turned down for being nearer, even plain stereo has up to 3 dB.
+        let allowed = 0.3 + settings.max_boost.max(if settings.listener_x == 0.0 { 0.0 } else { 3.0 });
         let boost = ears::boost(&ears::spectra(&paths, rate));
-        prop_assert!(settings.beta >= 0.0 || boost <= settings.max_boost + allowance, "{boost} dB from {}", description(&settings));
+        prop_assert!(settings.beta >= 0.0 || boost <= allowed, "{boost} dB from {}", description(&settings));
     }
 
     #[test]

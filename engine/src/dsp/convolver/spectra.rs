@@ -76,7 +76,9 @@ pub(super) fn multiply<'a>(
             }
             let mut index = newest;
             for age in 0..ages.min(partitions.count) {
-                (0..AHEAD).for_each(|at| accumulate(simd, &mut sums[at], &signals[at][index], &filters[at][age]));
+                for ((sum, signals), filters) in sums.iter_mut().zip(signals).zip(filters) {
+                    accumulate(simd, sum, &signals[index], &filters[age]);
+                }
                 index = if index + 1 == history.count { 0 } else { index + 1 };
             }
         }
