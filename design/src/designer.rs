@@ -25,6 +25,7 @@ impl Designer {
     }
 
     /// The modeling delay and the outputs that these settings would have. A host cannot change either while playing.
+    #[doc(hidden)]
     pub fn footprint(&mut self, settings: &Settings, stream: &Stream) -> Result<(usize, Vec<Channel>), Error> {
         stream.check()?;
         self.load(settings)?;
@@ -46,11 +47,13 @@ impl Designer {
         }
     }
 
+    #[doc(hidden)]
     pub fn plan(&mut self, settings: &Settings, stream: &Stream) -> Result<Plan, Error> {
         self.design(settings, stream, false)
     }
 
     /// In half the time, for a listener who will have moved on before the bass could tell the difference.
+    #[doc(hidden)]
     pub fn quick_plan(&mut self, settings: &Settings, stream: &Stream) -> Result<Plan, Error> {
         self.design(settings, stream, true)
     }
@@ -79,6 +82,7 @@ impl Designer {
     }
 
     /// The gain and delay of each output, which take no time to find.
+    #[doc(hidden)]
     pub fn aim(settings: &Settings) -> Vec<Output> {
         let gain = amplitude(settings.gain);
         let ambience_gain = if settings.bypass { 0.0 } else { gain * amplitude(settings.ambience_gain) };

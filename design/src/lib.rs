@@ -1,6 +1,7 @@
 //! Settings in, filters out: heads, methods and analysis. No threads and no host.
 //!
-//! A [`Designer`] turns [`Settings`] into a [`Plan`], which the engine runs.
+//! A [`Designer`] turns [`Settings`] into a plan, which the engine runs. Hidden items are between xtc's own crates, and
+//! may change.
 
 pub mod analysis;
 mod channels;
@@ -13,6 +14,7 @@ mod head;
 pub mod inverse;
 mod matrix;
 mod method;
+#[doc(hidden)]
 pub mod plan;
 mod race;
 pub mod settings;
@@ -23,6 +25,7 @@ pub use designer::Designer;
 pub use error::Error;
 pub use files::audio::Audio;
 pub use geometry::Pose;
+#[doc(hidden)]
 pub use plan::Plan;
 pub use settings::{Filter, Settings};
 

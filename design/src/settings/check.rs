@@ -56,7 +56,7 @@ mod tests {
     #[test]
     fn typed_values_are_read_or_explained() {
         let mut settings = Settings::new(Filter::Race);
-        settings.set_text("gain", " \u{2212}3.5 ").unwrap();
+        settings.set_text("gain", "\u{feff} \u{2212}3.5 ").unwrap();
         settings.set_text("layout", "Rear_Sides").unwrap();
         assert_eq!(settings.changes(), [("gain", "-3.5".into()), ("layout", "rear-sides".into())]);
         for (name, text, cause) in

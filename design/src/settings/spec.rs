@@ -80,7 +80,7 @@ impl Spec {
     }
 
     pub fn parse(&self, text: &str) -> Result<Value, Error> {
-        let word = text.trim().to_lowercase().replace('\u{2212}', "-");
+        let word = text.trim_start_matches('\u{feff}').trim().to_lowercase().replace('\u{2212}', "-");
         let number = match self.kind {
             Kind::Text | Kind::File => return Ok(Value::Text(text.into())),
             Kind::Real(..) => word.parse().ok(),

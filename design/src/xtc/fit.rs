@@ -10,10 +10,6 @@ use crate::grid::{Grid, Transform};
 use crate::matrix::{Column, Matrix, Pair, real_pair, shuffle};
 use crate::plan::{Path, Response};
 
-const ITERATIONS: usize = 10;
-/// Above this limit the weights span so wide a range that the search needs several times as long.
-const HIGH_LIMIT: f64 = 10.0;
-const HIGH_LIMIT_ITERATIONS: usize = 60;
 /// The finished filter ripples about what it aims at, so it aims this much lower.
 const HEADROOM: f64 = 0.985;
 const ROUNDS: usize = 4;
@@ -26,6 +22,7 @@ pub(super) struct Fitter<'a> {
     pub taps: usize,
     pub delay: usize,
     pub strength: f64,
+    pub iterations: usize,
     /// The difference of the speakers' gains over their sum, once the nearer one is turned down.
     pub balance: f64,
 }
@@ -60,8 +57,7 @@ impl Fitter<'_> {
         let mut search = Search::new(self, &ideal, plain, aim);
         let mut figures = (1.0, 1.0);
         for _ in 0..ROUNDS {
-            (0..if limit > HIGH_LIMIT { HIGH_LIMIT_ITERATIONS } else { ITERATIONS })
-                .for_each(|_| search.step(self, aim));
+            (0..self.iterations).for_each(|_| search.step(self, aim));
             figures = self.measure(&self.spectra(&search.constants, &search.entries), plain, 1.0);
             if figures.0 <= limit * figures.1 {
                 break;

@@ -30,6 +30,10 @@ const SHORT_DELAY_SECONDS: f64 = 112.0 / 48000.0;
 const LEAST_DELAY: usize = 32;
 /// Where `beta` overrides `max-boost`, this many dB still bound a singular plant.
 const UTMOST_BOOST: f64 = 80.0;
+/// The search for taps takes longer for a measured head's detail, or with more than `HIGH_BOOST` dB allowed.
+const ITERATIONS: usize = 10;
+const HARD_ITERATIONS: usize = 60;
+const HIGH_BOOST: f64 = 20.0;
 
 /// What designing keeps from one filter to the next, so that following a listener is cheap.
 #[derive(Default)]
@@ -83,7 +87,9 @@ impl Workshop {
         let limit = amplitude(if overridden { UTMOST_BOOST } else { settings.max_boost });
         let [left, right] = distances(settings);
         let (strength, balance) = (settings.strength, (left - right) / (left + right));
-        let fitter = Fitter { grid, fine, band: &band, taps, delay, strength, balance };
+        let is_hard = limit > amplitude(HIGH_BOOST) || files.head().is_some();
+        let iterations = if is_hard && !quick { HARD_ITERATIONS } else { ITERATIONS };
+        let fitter = Fitter { grid, fine, band: &band, taps, delay, strength, iterations, balance };
         let (input, paths) = match &wanted {
             Wanted::Ears(_) => (to_mid_side(&identity(2)), fitter.canceller(&feeds, limit)),
             Wanted::Sources(sources) => {

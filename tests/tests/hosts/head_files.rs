@@ -24,6 +24,18 @@ fn a_head_is_cancelled_by_its_own_file() {
 }
 
 #[test]
+fn smoothing_trades_a_heads_own_detail_for_what_it_shares_with_a_model() {
+    let plant = Head::read(&mit_kemar()).plant(20.0);
+    let separation = |head: &str, octaves: f64| {
+        ears::separation(&plant, &ears::filter(&format!("xtcfilter distance=1.4 {head} smoothing={octaves}"), 48000))
+    };
+    for head in [format!("hrtf-file={}", mit_kemar().display()), "model=kemar".into()] {
+        check!(separation(&head, 0.0) - separation(&head, 1.0), 4.0.., "{head}: lost to an octave");
+        check!(separation(&head, 1.0), 17.0.., "left");
+    }
+}
+
+#[test]
 fn other_peoples_odd_files_work_or_say_why_not() {
     let Some(silent_mostly) = data("latTestAziBeRTA_Resamp1_Fran.sofa") else { return };
     // It is a test pattern, whose level draws a picture.

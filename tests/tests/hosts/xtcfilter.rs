@@ -57,6 +57,23 @@ fn the_sphere_is_cancelled_on_an_independent_sphere() {
 }
 
 #[test]
+fn the_geometry_scales_as_physics_says() {
+    let taps = |settings: &str, rate| rig::paths(&format!("xtcfilter {settings}"), rate, 2);
+    check!(
+        error_db(&taps("speaker-spacing=2 distance=2", 48000), &taps("span=60 distance=2", 48000)),
+        ..-110.0,
+        "spacing for span"
+    );
+    // A head and a room a quarter larger need the same filter at four fifths of the frequency.
+    for model in ["kemar", "sphere", "shadow", "free-field"] {
+        let [small, large] = ["head-radius=0.08 distance=1", "head-radius=0.1 distance=1.25"]
+            .map(|size| taps(&format!("model={model} {size}"), 48000));
+        let ratio = |paths: &Sound, hz| response_at(&paths[1], hz, 48000) / response_at(&paths[0], hz, 48000);
+        check!((ratio(&small, 2500.0) - ratio(&large, 2000.0)).norm(), ..0.02, "{model}");
+    }
+}
+
+#[test]
 fn centered_mono_and_bypassed_sound_is_only_scaled() {
     let stereo = noise(1, 2, 30000, 0.9);
     let (mono, centered) = (&stereo[..1], vec![stereo[0].clone(); 2]);
