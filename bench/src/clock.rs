@@ -4,7 +4,7 @@ use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 use nix::time::ClockId;
 
-const TRIES: usize = 5;
+pub(crate) const TRIES: usize = 7;
 
 /// Of all this process's threads.
 pub(crate) fn cpu_seconds(work: impl FnOnce()) -> f64 {

@@ -4,7 +4,7 @@ use gst::prelude::*;
 use xtc_tests::rig;
 use xtc_tests::signal::{noise, to_bytes};
 
-use crate::clock::{best, cpu_seconds};
+use crate::clock::{TRIES, cpu_seconds};
 
 pub(crate) const RATE: u32 = 48000;
 /// The sound repeats after this many frames, and so many repeats make 300 s.
@@ -74,14 +74,15 @@ impl Drop for Pipeline {
 /// The element's CPU seconds, start included, less those of `identity`.
 pub(crate) fn cost(description: &str, rate: u32, frames: usize, feed: impl Fn(&mut dyn FnMut(&[u8]))) -> f64 {
     let whole = |description: &str| {
-        best(|| {
-            cpu_seconds(|| {
-                let mut pipeline = Pipeline::new(description, rate);
-                feed(&mut |bytes| pipeline.push(bytes, frames));
-            })
+        cpu_seconds(|| {
+            let mut pipeline = Pipeline::new(description, rate);
+            feed(&mut |bytes| pipeline.push(bytes, frames));
         })
     };
-    whole(description) - whole("identity")
+    // In turns, so that a slow spell of the machine falls on both.
+    let turns = (0..TRIES).map(|_| (whole(description), whole("identity")));
+    let (ours, identity) = turns.fold((f64::MAX, f64::MAX), |best, turn| (best.0.min(turn.0), best.1.min(turn.1)));
+    ours - identity
 }
 
 /// For 300 s of noise.

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
 use xtc_design::plan::{Pass, Section};
 
-use super::kernels::{Eight, eights_mut, load};
+use super::kernels::{Eight, eights_mut, load, peak};
 
 /// A state this small is set to zero, before it decays into slow subnormal numbers.
 pub(super) const NEGLIGIBLE: f32 = 1e-18;
@@ -31,6 +31,9 @@ impl Sections {
 
     pub(super) fn run(&mut self, samples: &mut [f32]) {
         for four in &mut self.0 {
+            if four.state == [0.0; 8] && peak(samples) == 0.0 {
+                continue;
+            }
             dispatch!(Level::new(), simd => if four.half_empty { four.run::<_, 4>(simd, samples) } else { four.run::<_, 8>(simd, samples) });
             four.state.iter_mut().filter(|state| state.abs() < NEGLIGIBLE).for_each(|state| *state = 0.0);
         }
