@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # What the scripts need from the system, by Debian's names.
 
+# shellcheck disable=SC2034 # The scripts that source this use it.
 BUILD_PACKAGES=(build-essential pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
     gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
 

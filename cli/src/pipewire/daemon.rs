@@ -209,9 +209,9 @@ impl Snapshot {
 
     /// Ends our graph, wherever it runs.
     pub(super) fn destroy_graph(&self) {
-        // The first takes the second with it.
-        for node in [SINK, OUTPUT].into_iter().filter_map(|name| self.node(name)).take(1) {
-            drop(tool("pw-cli", &["destroy", &node.id.to_string()]));
+        // The first takes the second with it. By name, since the id of a node that has just gone is soon another's.
+        if let Some(name) = [SINK, OUTPUT].into_iter().find(|name| self.node(name).is_some()) {
+            drop(tool("pw-cli", &["destroy", name]));
         }
     }
 }

@@ -119,6 +119,10 @@ pub(super) fn module(graph: Value, settings: &Settings, inputs: &[Channel], targ
         capture["filter.smart"] = true.into();
         capture["filter.smart.name"] = NODE.into();
         capture["filter.smart.target"] = json!({ "node.name": speakers });
+        if !smart {
+            // WirePlumber 0.4.13 crashes if a sink goes away while it is counting down to suspend it.
+            capture["session.suspend-timeout-seconds"] = 0.into();
+        }
         playback["target.object"] = speakers.into();
         // With the speakers gone, the sound must not move to headphones.
         playback["node.dont-fallback"] = true.into();

@@ -109,7 +109,9 @@ fn the_tracker_steers_the_graph_also_after_a_pause() {
         let recording = while_sending(port, &opentrack_packet(x, yaw), || desktop.play(&input, || {}));
         let expected = run(&format!("xtcfilter listener-x={x} listener-yaw={yaw}"), 48000, &input);
         check!(mismatch_db(&recording, &part(&expected, 48000..), 1.0), ..-100.0, "{x} m aside, turned {yaw}");
-        eventually("it is suspended", || desktop.home.sh("pw-cli info xtc_sink").contains("suspended"));
+        eventually("it is suspended", || {
+            desktop.home.sh("pw-cli send-command xtc_sink Suspend {}; pw-cli info xtc_sink").contains("suspended")
+        });
     }
 }
 
