@@ -5,13 +5,16 @@ use hdf5_pure::{AttrValue, FileBuilder};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use xtc_design::{Channel, Filter, Stream};
 
+/// A name, a shape, and the usual value at each index.
+type Variable<'a> = (&'a str, Vec<u64>, &'a dyn Fn(usize) -> f64);
+
 fn build(input: &mut Unstructured) -> Result<Vec<u8>> {
     let (directions, emitters, taps) =
         (input.int_in_range(1..=12)?, input.int_in_range(1..=3)?, input.int_in_range(1..=24)?);
     let data = if input.ratio(1, 4)? { vec![directions, 2, emitters, taps] } else { vec![directions, 2, taps] };
     let ring = |at: usize| [20.0 * (at / 3) as f64 - 10.0, 0.0, 1.0][at % 3];
     let wave = |at: usize| (at as f64).sin();
-    let variables: [(&str, Vec<u64>, &dyn Fn(usize) -> f64); 10] = [
+    let variables: [Variable; 10] = [
         ("Data.IR", data.clone(), &wave),
         ("Data.Real", data.clone(), &wave),
         ("Data.Imag", data, &wave),
