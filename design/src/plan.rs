@@ -2,7 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::Channel;
+use crate::geometry::SOUND_SPEED;
+use crate::{Channel, Pose};
+
+/// Seven speakers and sixteen for ambience.
+pub const MAX_OUTPUTS: usize = 23;
+/// No output waits this many seconds: sound crosses the diagonal of the listener's range in less.
+pub const LONGEST_DELAY: f64 = 3.0 * Pose::REACH / SOUND_SPEED;
 
 /// Everything that the settings ask for, at one rate and for one set of inputs.
 #[derive(Clone, Debug)]

@@ -1,16 +1,16 @@
 //! Formats and channel positions.
 
 use gst_audio::{AudioCapsBuilder, AudioChannelPosition as Position, AudioInfo};
+use xtc_design::plan::MAX_OUTPUTS;
 use xtc_design::{Channel, Filter, MAX_INPUTS, RATES, Stream};
 
 use crate::samples::FORMATS;
 
 const MASK: &str = "channel-mask";
-const MAX_OUTPUTS: i32 = 23;
 
 pub(crate) fn templates(filter: Filter) -> Vec<gst::PadTemplate> {
     let any = || AudioCapsBuilder::new().format_list(FORMATS).rate_range(*RATES.start() as i32..=*RATES.end() as i32);
-    let source = if filter == Filter::Xtc { any().channels(2) } else { any().channels_range(2..=MAX_OUTPUTS) };
+    let source = if filter == Filter::Xtc { any().channels(2) } else { any().channels_range(2..=MAX_OUTPUTS as i32) };
     let pads = [
         ("sink", gst::PadDirection::Sink, any().channels_range(1..=MAX_INPUTS as i32)),
         ("src", gst::PadDirection::Src, source),

@@ -80,7 +80,7 @@ impl Transfer {
     }
 
     /// The most that any tone above 20 Hz is raised.
-    pub fn largest_gain_db(&self) -> f64 {
+    fn largest_gain_db(&self) -> f64 {
         decibels(self.0[(LOWEST_BOOST_HZ / STEP_HZ) as usize..].iter().map(largest_power).fold(0.0, f64::max))
     }
 

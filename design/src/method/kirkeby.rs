@@ -7,10 +7,10 @@
 mod examples;
 
 use super::{Problem, target};
-use crate::amplitude;
 use crate::matrix::{Column, Matrix, inverse};
 use crate::settings::Shape;
 use crate::xtc::{Plant, Wanted};
+use crate::{amplitude, bisect};
 
 /// The automatic gain factor is sought between these powers of ten.
 const EXPONENTS: (i32, i32) = (-10, 3);
@@ -45,11 +45,7 @@ fn least_beta(problem: &Problem, plant: &Plant, efforts: &[f64]) -> f64 {
     for exponent in (EXPONENTS.0..=EXPONENTS.1).map(f64::from) {
         let reached = boost(exponent);
         if reached <= limit {
-            let halve = |(low, high): (f64, f64), _| {
-                let middle = (low + high) / 2.0;
-                if boost(middle) <= limit { (low, middle) } else { (middle, high) }
-            };
-            return 10f64.powf((0..BISECTIONS).fold((exponent - 1.0, exponent), halve).1);
+            return 10f64.powf(bisect(exponent, exponent - 1.0, BISECTIONS, |exponent| boost(exponent) <= limit));
         }
         if reached < nearest.0 {
             nearest = (reached, exponent);

@@ -9,7 +9,7 @@ use super::Crossovers;
 use crate::geometry::SOUND_SPEED;
 use crate::matrix::Complex;
 use crate::plan::{Pass, Recursion, Section};
-use crate::{Settings, amplitude};
+use crate::{Settings, amplitude, bisect};
 
 /// dB of head shadow for a speaker at the side, as a fit to measured heads at small angles.
 const SHADOW: f64 = 11.4;
@@ -91,11 +91,7 @@ impl Step {
             let peak = points.iter().map(|point| power(1.0, point).max(power(-1.0, point))).fold(0.0, f64::max);
             10.0 * (peak / centers[centers.len() / 2]).log10() <= MAX_DERIVED_BOOST
         };
-        let halve = |(low, high): (f64, f64), _| {
-            let middle = (low + high) / 2.0;
-            if fits(middle) { (low, middle) } else { (middle, high) }
-        };
-        if fits(natural) { natural } else { (0..12).fold((natural, ATTENUATIONS.1), halve).1 }
+        if fits(natural) { natural } else { bisect(ATTENUATIONS.1, natural, 12, fits) }
     }
 }
 

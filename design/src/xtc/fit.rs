@@ -4,11 +4,11 @@ use super::Band;
 use super::boost::{Feeds, mixed, positions};
 use super::search::{CONSTANT, Entry, Search};
 use super::wanted::Source;
-use crate::Stream;
 use crate::analysis::median_center_gain;
 use crate::grid::{Grid, Transform};
 use crate::matrix::{Column, Matrix, Pair, real_pair, shuffle};
 use crate::plan::{Path, Response};
+use crate::{Stream, bisect};
 
 /// The finished filter ripples about what it aims at, so it aims this much lower.
 const HEADROOM: f64 = 0.985;
@@ -70,11 +70,10 @@ impl Fitter<'_> {
         let mut share = 1.0;
         if figures.0 > limit * figures.1 * (1.0 + 1e-9) {
             let spectra = self.spectra(&constants, &entries);
-            let halve = |(low, high): (f64, f64), _| {
-                let (middle, (peak, center)) = ((low + high) / 2.0, self.measure(&spectra, plain, (low + high) / 2.0));
-                if peak <= limit * center { (middle, high) } else { (low, middle) }
-            };
-            share = (0..10).fold((0.0, 1.0), halve).0;
+            share = bisect(0.0, 1.0, 10, |share| {
+                let (peak, center) = self.measure(&spectra, plain, share);
+                peak <= limit * center
+            });
             figures = self.measure(&spectra, plain, share);
         }
         constants = mixed(&plain, &constants, share);

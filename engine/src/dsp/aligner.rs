@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
-use xtc_design::Pose;
+use xtc_design::plan::LONGEST_DELAY;
 
 use super::buffers::{Aligned, History};
 use super::glide::Glide;
@@ -14,8 +14,6 @@ use super::kernels;
 pub(crate) const REACH: usize = 8;
 const TAPS: usize = 2 * REACH;
 const PHASES: usize = 64;
-/// Sound crosses the diagonal of the listener's range in less time than this.
-const LONGEST_SECONDS: f64 = 3.0 * Pose::REACH / 343.0;
 /// A gliding delay bends the pitch: by no more than this part, a third of a semitone.
 const FASTEST: f64 = 0.02;
 
@@ -30,7 +28,7 @@ pub(super) struct Aligner {
 
 impl Aligner {
     pub(super) fn new(rate: f64, block: usize, delays: bool) -> Self {
-        let longest = if delays { (LONGEST_SECONDS * rate).ceil() } else { 0.0 };
+        let longest = if delays { (LONGEST_DELAY * rate).ceil() } else { 0.0 };
         let mut kernels = Aligned::new(if delays { (PHASES + 1) * TAPS } else { 0 });
         for (phase, taps) in kernels.chunks_exact_mut(TAPS).enumerate() {
             let sinc: [f64; TAPS] =

@@ -13,7 +13,7 @@ mod stage;
 
 use std::sync::Arc;
 
-use xtc_design::plan::Network;
+use xtc_design::plan::{MAX_OUTPUTS, Network};
 use xtc_design::{Plan, Stream};
 
 use self::aligner::Aligner;
@@ -23,8 +23,6 @@ use self::crossfade::Crossfade;
 use self::limiter::Limiter;
 pub(crate) use self::stage::Stage;
 
-/// Seven speakers and sixteen for ambience.
-const MAX_OUTPUTS: usize = 23;
 /// 128 frames at 48 kHz.
 const BLOCKS_PER_SECOND: f64 = 375.0;
 const LEAST_BLOCK: usize = 32;
