@@ -8,7 +8,9 @@ pub(crate) const TRIES: usize = 7;
 
 /// Of all this process's threads.
 pub(crate) fn cpu_seconds(work: impl FnOnce()) -> f64 {
-    let now = || std::time::Duration::from(ClockId::CLOCK_PROCESS_CPUTIME_ID.now().unwrap()).as_secs_f64();
+    let now = || {
+        std::time::Duration::from(ClockId::CLOCK_PROCESS_CPUTIME_ID.now().unwrap()).as_secs_f64()
+    };
     let started = now();
     work();
     now() - started

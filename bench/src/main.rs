@@ -20,12 +20,23 @@ const SECTIONS: [(&str, fn()); 8] = [
 ];
 
 fn main() {
-    let asked: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    if let Some(unknown) = asked.iter().find(|name| SECTIONS.iter().all(|section| section.0 != *name)) {
-        eprintln!("There is no section {unknown}. They are: {}", SECTIONS.map(|section| section.0).join(", "));
+    let asked: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| word != "--bench")
+        .collect();
+    if let Some(unknown) = asked
+        .iter()
+        .find(|name| SECTIONS.iter().all(|section| section.0 != *name))
+    {
+        eprintln!(
+            "There is no section {unknown}. They are: {}",
+            SECTIONS.map(|section| section.0).join(", ")
+        );
         std::process::exit(2);
     }
-    for (name, run) in SECTIONS.iter().filter(|section| asked.is_empty() || asked.iter().any(|name| name == section.0))
+    for (name, run) in SECTIONS
+        .iter()
+        .filter(|section| asked.is_empty() || asked.iter().any(|name| name == section.0))
     {
         println!("\n## {name}");
         run();

@@ -25,13 +25,26 @@ pub(crate) fn noise_bytes(peak: f32) -> Vec<u8> {
 
 impl Pipeline {
     pub(crate) fn new(description: &str, rate: u32) -> Self {
-        let (element, sink) =
-            (rig::element(description), rig::element("fakesink async=false enable-last-sample=false"));
+        let (element, sink) = (
+            rig::element(description),
+            rig::element("fakesink async=false enable-last-sample=false"),
+        );
         let (pipeline, source) = (gst::Pipeline::new(), gst::Pad::new(gst::PadDirection::Src));
         pipeline.add_many([&element, &sink]).unwrap();
         element.link(&sink).unwrap();
-        source.link_full(&element.static_pad("sink").unwrap(), gst::PadLinkCheck::empty()).unwrap();
-        let mut pipeline = Self { pipeline, element, source, rate, frames: 0 };
+        source
+            .link_full(
+                &element.static_pad("sink").unwrap(),
+                gst::PadLinkCheck::empty(),
+            )
+            .unwrap();
+        let mut pipeline = Self {
+            pipeline,
+            element,
+            source,
+            rate,
+            frames: 0,
+        };
         pipeline.restart();
         pipeline
     }
@@ -41,12 +54,18 @@ impl Pipeline {
             self.pipeline.set_state(state).unwrap();
             self.source.set_active(active).unwrap();
         }
-        let caps: gst::Caps =
-            format!("audio/x-raw,format=F32LE,layout=interleaved,channels=2,rate={}", self.rate).parse().unwrap();
+        let caps: gst::Caps = format!(
+            "audio/x-raw,format=F32LE,layout=interleaved,channels=2,rate={}",
+            self.rate
+        )
+        .parse()
+        .unwrap();
         let segment = gst::FormattedSegment::<gst::ClockTime>::new();
-        for event in
-            [gst::event::StreamStart::new("bench"), gst::event::Caps::new(&caps), gst::event::Segment::new(&segment)]
-        {
+        for event in [
+            gst::event::StreamStart::new("bench"),
+            gst::event::Caps::new(&caps),
+            gst::event::Segment::new(&segment),
+        ] {
             assert!(self.source.push_event(event));
         }
         self.frames = 0;
@@ -72,7 +91,12 @@ impl Drop for Pipeline {
 }
 
 /// The element's CPU seconds, start included, less those of `identity`.
-pub(crate) fn cost(description: &str, rate: u32, frames: usize, feed: impl Fn(&mut dyn FnMut(&[u8]))) -> f64 {
+pub(crate) fn cost(
+    description: &str,
+    rate: u32,
+    frames: usize,
+    feed: impl Fn(&mut dyn FnMut(&[u8])),
+) -> f64 {
     let whole = |description: &str| {
         cpu_seconds(|| {
             let mut pipeline = Pipeline::new(description, rate);
@@ -81,12 +105,16 @@ pub(crate) fn cost(description: &str, rate: u32, frames: usize, feed: impl Fn(&m
     };
     // In turns, so that a slow spell of the machine falls on both.
     let turns = (0..TRIES).map(|_| (whole(description), whole("identity")));
-    let (ours, identity) = turns.fold((f64::MAX, f64::MAX), |best, turn| (best.0.min(turn.0), best.1.min(turn.1)));
+    let (ours, identity) = turns.fold((f64::MAX, f64::MAX), |best, turn| {
+        (best.0.min(turn.0), best.1.min(turn.1))
+    });
     ours - identity
 }
 
 /// For 300 s of noise.
 pub(crate) fn usual_cost(description: &str, frames: usize, peak: f32) -> f64 {
     let bytes = noise_bytes(peak);
-    cost(description, RATE, frames, |push| (0..REPEATS).for_each(|_| push(&bytes)))
+    cost(description, RATE, frames, |push| {
+        (0..REPEATS).for_each(|_| push(&bytes))
+    })
 }

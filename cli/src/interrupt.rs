@@ -26,5 +26,9 @@ pub(crate) fn check() -> Result<(), Interrupted> {
             .for_each(|signal| drop(signal_hook::flag::register(signal, caught.clone())));
         caught
     });
-    if CAUGHT.load(Ordering::Relaxed) { Err(Interrupted) } else { Ok(()) }
+    if CAUGHT.load(Ordering::Relaxed) {
+        Err(Interrupted)
+    } else {
+        Ok(())
+    }
 }

@@ -73,7 +73,11 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("xtc: {error:#}");
-            ExitCode::from(if error.is::<interrupt::Interrupted>() { 130 } else { 1 })
+            ExitCode::from(if error.is::<interrupt::Interrupted>() {
+                130
+            } else {
+                1
+            })
         }
     }
 }

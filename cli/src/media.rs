@@ -19,39 +19,57 @@ pub(crate) fn init() -> Result<()> {
 
 pub(crate) fn make(factory: &str) -> Result<gst::Element> {
     let missing = || format!("GStreamer has no {factory}; install its base and good plugins");
-    gst::ElementFactory::make(factory).build().with_context(missing)
+    gst::ElementFactory::make(factory)
+        .build()
+        .with_context(missing)
 }
 
 /// A user's description of a source or a sink, as `gst-launch-1.0` takes it.
 pub(crate) fn device(description: &str) -> Result<gst::Element> {
     let bin = gst::parse::bin_from_description(description, true);
-    Ok(bin.with_context(|| format!("cannot make the device {description:?}"))?.upcast())
+    Ok(bin
+        .with_context(|| format!("cannot make the device {description:?}"))?
+        .upcast())
 }
 
 pub(crate) fn caps_filter(caps: gst::Caps) -> Result<gst::Element> {
-    Ok(gst::ElementFactory::make("capsfilter").property("caps", caps).build()?)
+    Ok(gst::ElementFactory::make("capsfilter")
+        .property("caps", caps)
+        .build()?)
 }
 
 pub(crate) fn element(settings: &Settings) -> Result<gst::Element> {
     // In its own words, before a host can wrap them.
     Designer::default().load(settings)?;
     let element = make(settings.filter.element())?;
-    settings.changes().iter().for_each(|(name, text)| element.set_property_from_str(name, text));
+    settings
+        .changes()
+        .iter()
+        .for_each(|(name, text)| element.set_property_from_str(name, text));
     Ok(element)
 }
 
 pub(crate) fn check_input(path: &Path) -> Result<()> {
-    let file = path.metadata().with_context(|| format!("cannot read {}", path.display()))?;
+    let file = path
+        .metadata()
+        .with_context(|| format!("cannot read {}", path.display()))?;
     ensure!(!file.is_dir(), "{} is a folder", path.display());
-    ensure!(!file.is_file() || file.len() > 0, "{} is empty", path.display());
+    ensure!(
+        !file.is_file() || file.len() > 0,
+        "{} is empty",
+        path.display()
+    );
     Ok(())
 }
 
 /// Drawn only on a terminal.
 pub(crate) fn progress_bar(label: &'static str) -> ProgressBar {
-    let style =
-        ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {eta} left").expect("the template is valid");
-    ProgressBar::new(0).with_style(style).with_prefix(label).with_finish(indicatif::ProgressFinish::AndClear)
+    let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {eta} left")
+        .expect("the template is valid");
+    ProgressBar::new(0)
+        .with_style(style)
+        .with_prefix(label)
+        .with_finish(indicatif::ProgressFinish::AndClear)
 }
 
 /// A pipeline that is playing until dropped.
@@ -77,7 +95,11 @@ impl Running {
             match message.view() {
                 MessageView::Error(error) => return Err(anyhow!("{}", error.error().message())),
                 MessageView::Warning(warning) => warn(warning.error().message()),
-                MessageView::Latency(_) => drop(self.0.downcast_ref::<gst::Bin>().map(|bin| bin.recalculate_latency())),
+                MessageView::Latency(_) => drop(
+                    self.0
+                        .downcast_ref::<gst::Bin>()
+                        .map(|bin| bin.recalculate_latency()),
+                ),
                 _ => return Ok(false),
             }
         }

@@ -45,7 +45,9 @@ pub(crate) fn filter_word(filter: Filter) -> &'static str {
 }
 
 pub(crate) fn filter_named(word: &str) -> Option<Filter> {
-    [Filter::Xtc, Filter::Race].into_iter().find(|&filter| word == filter_word(filter) || word == filter.element())
+    [Filter::Xtc, Filter::Race]
+        .into_iter()
+        .find(|&filter| word == filter_word(filter) || word == filter.element())
 }
 
 impl FilterOptions {
@@ -57,10 +59,23 @@ impl FilterOptions {
     pub(crate) fn applied_to(&self, base: &Settings) -> Result<Settings> {
         let filter = self.filter.unwrap_or(base.filter);
         let mut settings = Settings::new(filter);
-        for (name, text) in base.changes().iter().filter(|change| filter.spec(change.0).is_some()).chain(&self.given) {
+        for (name, text) in base
+            .changes()
+            .iter()
+            .filter(|change| filter.spec(change.0).is_some())
+            .chain(&self.given)
+        {
             if filter.spec(name).is_none() {
-                let other = if filter == Filter::Xtc { Filter::Race } else { Filter::Xtc };
-                bail!("--{name} is not a setting of {}; it needs --filter {}", filter.element(), filter_word(other));
+                let other = if filter == Filter::Xtc {
+                    Filter::Race
+                } else {
+                    Filter::Xtc
+                };
+                bail!(
+                    "--{name} is not a setting of {}; it needs --filter {}",
+                    filter.element(),
+                    filter_word(other)
+                );
             }
             settings.set_text(name, text)?;
         }
@@ -96,17 +111,31 @@ fn option(spec: &'static Spec) -> Arg {
         _ if spec.unit.is_empty() => "VALUE".into(),
         _ => spec.unit.to_uppercase(),
     };
-    let hint = if spec.kind == Kind::File { ValueHint::FilePath } else { ValueHint::Other };
-    let option =
-        Arg::new(spec.name).long(spec.name).value_name(value).value_hint(hint).help(help).help_heading(heading);
-    option.allow_hyphen_values(spec.range().is_some()).overrides_with(spec.name)
+    let hint = if spec.kind == Kind::File {
+        ValueHint::FilePath
+    } else {
+        ValueHint::Other
+    };
+    let option = Arg::new(spec.name)
+        .long(spec.name)
+        .value_name(value)
+        .value_hint(hint)
+        .help(help)
+        .help_heading(heading);
+    option
+        .allow_hyphen_values(spec.range().is_some())
+        .overrides_with(spec.name)
 }
 
 impl Args for FilterOptions {
     fn augment_args(command: Command) -> Command {
         let words = [Filter::Xtc, Filter::Race]
             .map(|each| clap::builder::PossibleValue::new(filter_word(each)).alias(each.element()));
-        let filter = Arg::new(FILTER).long(FILTER).value_name("FILTER").value_parser(words).help_heading("Settings");
+        let filter = Arg::new(FILTER)
+            .long(FILTER)
+            .value_name("FILTER")
+            .value_parser(words)
+            .help_heading("Settings");
         command
             .arg(filter.help("A designed filter, or the Ambiophonic recursion [default xtc]"))
             .args(SPECS.iter().map(option))
@@ -119,9 +148,13 @@ impl Args for FilterOptions {
 
 impl FromArgMatches for FilterOptions {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given = SPECS.iter().filter_map(|spec| Some((spec.name, matches.get_one::<String>(spec.name)?.clone())));
+        let given = SPECS
+            .iter()
+            .filter_map(|spec| Some((spec.name, matches.get_one::<String>(spec.name)?.clone())));
         Ok(Self {
-            filter: matches.get_one::<String>(FILTER).and_then(|word| filter_named(word)),
+            filter: matches
+                .get_one::<String>(FILTER)
+                .and_then(|word| filter_named(word)),
             given: given.collect(),
         })
     }
@@ -135,11 +168,20 @@ impl FromArgMatches for FilterOptions {
 /// Lets `--bypass` stand alone without taking the file name that follows it for its value.
 pub(crate) fn with_bare_switches(words: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let mut words: Vec<OsString> = words.collect();
-    for at in 0..words.iter().position(|word| word == "--").unwrap_or(words.len()) {
+    for at in 0..words
+        .iter()
+        .position(|word| word == "--")
+        .unwrap_or(words.len())
+    {
         let name = words[at].to_str().and_then(|word| word.strip_prefix("--"));
-        let switch = SPECS.iter().find(|spec| spec.kind == Kind::Switch && Some(spec.name) == name);
-        if switch.is_some_and(|spec| words.get(at + 1).is_none_or(|next| spec.parse(&next.to_string_lossy()).is_err()))
-        {
+        let switch = SPECS
+            .iter()
+            .find(|spec| spec.kind == Kind::Switch && Some(spec.name) == name);
+        if switch.is_some_and(|spec| {
+            words
+                .get(at + 1)
+                .is_none_or(|next| spec.parse(&next.to_string_lossy()).is_err())
+        }) {
             words[at].push("=true");
         }
     }
@@ -148,8 +190,13 @@ pub(crate) fn with_bare_switches(words: impl Iterator<Item = OsString>) -> Vec<O
 
 /// The options that give these settings, quoted for a shell.
 pub(crate) fn typed(settings: &Settings) -> String {
-    let filter = (settings.filter != Filter::Xtc).then(|| (FILTER, filter_word(settings.filter).to_owned()));
-    filter.into_iter().chain(settings.changes()).map(|(name, text)| format!(" --{name} {}", quoted(&text))).collect()
+    let filter =
+        (settings.filter != Filter::Xtc).then(|| (FILTER, filter_word(settings.filter).to_owned()));
+    filter
+        .into_iter()
+        .chain(settings.changes())
+        .map(|(name, text)| format!(" --{name} {}", quoted(&text)))
+        .collect()
 }
 
 pub(crate) fn quoted(text: &str) -> String {
@@ -158,7 +205,14 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// The files that the settings read.
 pub(crate) fn files(settings: &Settings) -> impl Iterator<Item = &Path> {
-    [&settings.hrtf_file, &settings.filter_file, &settings.ambience_file].into_iter().flatten().map(Path::new)
+    [
+        &settings.hrtf_file,
+        &settings.filter_file,
+        &settings.ambience_file,
+    ]
+    .into_iter()
+    .flatten()
+    .map(Path::new)
 }
 
 /// One page for all commands, with the settings that most of them share listed once.
@@ -178,16 +232,34 @@ pub(crate) fn man_page(mut root: Command) -> Result<String> {
         )
     };
     let is_listed = |command: &&Command| command.get_name() != "help" && !command.is_hide_set();
-    let leaves = root.get_subcommands().filter(is_listed).flat_map(|command| match command.has_subcommands() {
-        true => command.get_subcommands().filter(is_listed).collect(),
-        false => vec![command],
-    });
+    let leaves = root
+        .get_subcommands()
+        .filter(is_listed)
+        .flat_map(|command| match command.has_subcommands() {
+            true => command.get_subcommands().filter(is_listed).collect(),
+            false => vec![command],
+        });
     for command in leaves {
-        let is_setting =
-            |option: &Arg| option.get_help_heading().is_some_and(|heading| heading.starts_with("Settings"));
-        let brief = command.clone().mut_args(|option| if is_setting(&option) { option.hide(true) } else { option });
-        let title = command.get_bin_name().unwrap_or(command.get_name()).to_uppercase();
-        page += &format!(".SH \"{title}\"\n{}", verbatim(&brief.term_width(72).render_long_help().to_string()));
+        let is_setting = |option: &Arg| {
+            option
+                .get_help_heading()
+                .is_some_and(|heading| heading.starts_with("Settings"))
+        };
+        let brief = command.clone().mut_args(|option| {
+            if is_setting(&option) {
+                option.hide(true)
+            } else {
+                option
+            }
+        });
+        let title = command
+            .get_bin_name()
+            .unwrap_or(command.get_name())
+            .to_uppercase();
+        page += &format!(
+            ".SH \"{title}\"\n{}",
+            verbatim(&brief.term_width(72).render_long_help().to_string())
+        );
     }
     let mut settings = FilterOptions::augment_args(Command::new("settings"))
         .disable_help_flag(true)

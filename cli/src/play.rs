@@ -39,7 +39,10 @@ impl Play {
         media::check_input(&self.input)?;
         media::init()?;
         let (player, element) = (media::make("playbin")?, media::element(&settings)?);
-        player.set_property("uri", gst::glib::filename_to_uri(std::path::absolute(&self.input)?, None)?);
+        player.set_property(
+            "uri",
+            gst::glib::filename_to_uri(std::path::absolute(&self.input)?, None)?,
+        );
         player.set_property_from_str("flags", "audio");
         player.set_property("audio-filter", &element);
         player.set_property("audio-sink", media::device(&self.sink)?);
@@ -80,8 +83,14 @@ impl Tuner {
         if interactive {
             eprintln!("{KEYS}");
         }
-        let raw = interactive.then(|| terminal::enable_raw_mode().map(|()| RawTerminal)).transpose()?;
-        let (clear, end) = if interactive { ("\r\x1b[K", "\r\n") } else { ("", "\n") };
+        let raw = interactive
+            .then(|| terminal::enable_raw_mode().map(|()| RawTerminal))
+            .transpose()?;
+        let (clear, end) = if interactive {
+            ("\r\x1b[K", "\r\n")
+        } else {
+            ("", "\n")
+        };
         let mut shown = String::new();
         while running.tick(&mut |warning| eprint!("{clear}xtc: warning: {warning}{end}"))? {
             while raw.is_some() && event::poll(Duration::ZERO)? {
@@ -91,7 +100,12 @@ impl Tuner {
             }
             let (seconds, pose) = (running.progress().0 as u64, self.pose());
             let line = match interactive {
-                true => format!("{}:{:02}  {}{pose}", seconds / 60, seconds % 60, self.summary()),
+                true => format!(
+                    "{}:{:02}  {}{pose}",
+                    seconds / 60,
+                    seconds % 60,
+                    self.summary()
+                ),
                 false => pose.trim_start().into(),
             };
             if std::mem::replace(&mut shown, line) != shown {
@@ -114,8 +128,12 @@ impl Tuner {
         match key.code {
             KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => return false,
             KeyCode::Char('q') | KeyCode::Esc => return false,
-            KeyCode::Char(' ' | 'b') => self.nudge("bypass", if self.settings.bypass { -1.0 } else { 1.0 }),
-            KeyCode::Char('c') if self.settings.filter == Filter::Xtc => self.element.emit_by_name("recenter", &[]),
+            KeyCode::Char(' ' | 'b') => {
+                self.nudge("bypass", if self.settings.bypass { -1.0 } else { 1.0 })
+            }
+            KeyCode::Char('c') if self.settings.filter == Filter::Xtc => {
+                self.element.emit_by_name("recenter", &[])
+            }
             KeyCode::Left | KeyCode::Right => {
                 // A spacing would overrule the span.
                 self.settings.span = self.settings.effective_span();
@@ -132,19 +150,35 @@ impl Tuner {
     }
 
     fn nudge(&mut self, name: &str, step: f64) {
-        let Some((spec, (least, most))) = self.settings.filter.spec(name).and_then(|spec| Some((spec, spec.range()?)))
+        let Some((spec, (least, most))) = self
+            .settings
+            .filter
+            .spec(name)
+            .and_then(|spec| Some((spec, spec.range()?)))
         else {
             return;
         };
-        let value =
-            Value::Number((((spec.get(&self.settings).number() + step) * 1e4).round() / 1e4).clamp(least, most));
-        self.element.set_property_from_str(name, &spec.format(&value));
+        let value = Value::Number(
+            (((spec.get(&self.settings).number() + step) * 1e4).round() / 1e4).clamp(least, most),
+        );
+        self.element
+            .set_property_from_str(name, &spec.format(&value));
         spec.set(&mut self.settings, value);
     }
 
     fn summary(&self) -> String {
-        let Settings { filter, bypass, head_radius, strength, .. } = self.settings;
-        let strength = if filter == Filter::Xtc { format!("  strength {strength:.2}") } else { String::new() };
+        let Settings {
+            filter,
+            bypass,
+            head_radius,
+            strength,
+            ..
+        } = self.settings;
+        let strength = if filter == Filter::Xtc {
+            format!("  strength {strength:.2}")
+        } else {
+            String::new()
+        };
         format!(
             "{}  span {:.0}  head-radius {head_radius:.3}{strength}",
             if bypass { "BYPASS" } else { "on" },
@@ -156,9 +190,12 @@ impl Tuner {
         if self.settings.tracker.is_none() {
             return String::new();
         }
-        self.element.property::<Option<gst::Structure>>("tracked-pose").map_or("  tracker: no packets".into(), |pose| {
-            let [x, y, yaw] = ["x", "y", "yaw"].map(|field| pose.get::<f64>(field).unwrap_or(0.0));
-            format!("  x {x:+.2} y {y:+.2} yaw {yaw:+.0}")
-        })
+        self.element
+            .property::<Option<gst::Structure>>("tracked-pose")
+            .map_or("  tracker: no packets".into(), |pose| {
+                let [x, y, yaw] =
+                    ["x", "y", "yaw"].map(|field| pose.get::<f64>(field).unwrap_or(0.0));
+                format!("  x {x:+.2} y {y:+.2} yaw {yaw:+.0}")
+            })
     }
 }

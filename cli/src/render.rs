@@ -34,7 +34,10 @@ pub(crate) struct Render {
 impl Render {
     pub(crate) fn run(self) -> Result<()> {
         let settings = self.filter.settings()?;
-        let extension = self.output.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+        let extension = self
+            .output
+            .extension()
+            .map(|extension| extension.to_string_lossy().to_lowercase());
         let (encoder, format) = match (extension.as_deref(), self.bits.as_deref()) {
             (Some("wav"), None) => ("wavenc", AudioFormat::F32le),
             (Some("wav"), Some("16")) => ("wavenc", AudioFormat::S16le),
@@ -49,18 +52,30 @@ impl Render {
             "FLAC holds {MAX_FLAC_CHANNELS} channels, not {channels}: write WAV"
         );
         media::check_input(&self.input)?;
-        output::spare(options::files(&settings).chain([self.input.as_path()]), &self.output)?;
+        output::spare(
+            options::files(&settings).chain([self.input.as_path()]),
+            &self.output,
+        )?;
 
         media::init()?;
-        let (source, sink, pending) = (make("filesrc")?, make("fdsink")?, Pending::new(&self.output)?);
+        let (source, sink, pending) = (
+            make("filesrc")?,
+            make("fdsink")?,
+            Pending::new(&self.output)?,
+        );
         source.set_property("location", &self.input);
         sink.set_property("fd", pending.file().as_raw_fd());
         let decoder = make("decodebin")?;
         decoder.set_property("caps", gst::Caps::new_empty_simple("audio/x-raw"));
         decoder.set_property("expose-all-streams", false);
-        let float = AudioCapsBuilder::new_interleaved().format(gst_audio::AUDIO_FORMAT_F32).build();
+        let float = AudioCapsBuilder::new_interleaved()
+            .format(gst_audio::AUDIO_FORMAT_F32)
+            .build();
         // The count is fixed so that the converter cannot mix the outputs.
-        let encoded = AudioCapsBuilder::new_interleaved().format(format).channels(channels as i32).build();
+        let encoded = AudioCapsBuilder::new_interleaved()
+            .format(format)
+            .channels(channels as i32)
+            .build();
         let chain = [
             make("audioconvert")?,
             make("audioresample")?,
@@ -75,22 +90,33 @@ impl Render {
         pipeline.add_many([&source, &decoder].into_iter().chain(&chain))?;
         source.link(&decoder)?;
         gst::Element::link_many(&chain)?;
-        let entry = chain[0].static_pad("sink").context("the converter has no input")?;
+        let entry = chain[0]
+            .static_pad("sink")
+            .context("the converter has no input")?;
         // Only the first audio stream can link.
         decoder.connect_pad_added(move |_, pad| {
             let _ = pad.link(&entry);
         });
 
-        let too_long =
-            || Ok::<_, anyhow::Error>(encoder == "wavenc" && pending.file().metadata()?.len() > MAX_WAV_BYTES);
+        let too_long = || {
+            Ok::<_, anyhow::Error>(
+                encoder == "wavenc" && pending.file().metadata()?.len() > MAX_WAV_BYTES,
+            )
+        };
         let filter = || {
             let (running, bar) = (Running::start(pipeline)?, media::progress_bar("Rendering"));
-            while running.tick(&mut |warning| bar.suspend(|| eprintln!("xtc: warning: {warning}")))? && !too_long()? {
+            while running
+                .tick(&mut |warning| bar.suspend(|| eprintln!("xtc: warning: {warning}")))?
+                && !too_long()?
+            {
                 let (done, all) = running.progress();
                 bar.set_length(all.unwrap_or(done) as u64);
                 bar.set_position(done as u64);
             }
-            ensure!(!too_long()?, "the result is over WAV's limit of 4 GiB: write FLAC");
+            ensure!(
+                !too_long()?,
+                "the result is over WAV's limit of 4 GiB: write FLAC"
+            );
             Ok(())
         };
         filter().with_context(|| format!("cannot render {}", self.input.display()))?;

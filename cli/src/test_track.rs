@@ -31,9 +31,13 @@ pub(crate) struct TestTrack {
 
 impl TestTrack {
     pub(crate) fn run(self) -> Result<()> {
-        let (mut left, mut right, mut random) = (Vec::new(), Vec::new(), fastrand::Rng::with_seed(1));
+        let (mut left, mut right, mut random) =
+            (Vec::new(), Vec::new(), fastrand::Rng::with_seed(1));
         let mut add = |sound: Vec<f32>, pan: &dyn Fn(f32) -> f32| {
-            let scale = PEAK / sound.iter().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
+            let scale = PEAK
+                / sound
+                    .iter()
+                    .fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
             for (at, sample) in sound.iter().enumerate() {
                 let position = pan(at as f32 / sound.len() as f32);
                 left.push(sample * scale * (FRAC_PI_2 * (1.0 - position)).sin());
@@ -59,15 +63,19 @@ fn cue(hz: f32, notes: u8, random: &mut fastrand::Rng) -> Vec<f32> {
     const APART: f32 = 0.16;
     let pluck = |time: f32, noise: f32| {
         let overtone = |order: u8| {
-            (TAU * hz * f32::from(order) * time).sin() / f32::from(order) * (-time * f32::from(order)).exp()
+            (TAU * hz * f32::from(order) * time).sin() / f32::from(order)
+                * (-time * f32::from(order)).exp()
         };
-        let envelope = (time / 0.003).min(1.0) * (1.0 - time / (GROUP - 2.0 * APART)).max(0.0).powi(3);
+        let envelope =
+            (time / 0.003).min(1.0) * (1.0 - time / (GROUP - 2.0 * APART)).max(0.0).powi(3);
         envelope * ((1..=10).map(overtone).sum::<f32>() + noise * (-time * 30.0).exp())
     };
     let sample = |time: f32| {
         let (noise, sounds) = (2.0 * random.f32() - 1.0, time < 3.0 * GROUP);
         let ages = (0..notes).map(|note| time % GROUP - APART * f32::from(note));
-        ages.filter(|&age| sounds && age >= 0.0).map(|age| pluck(age, noise)).sum()
+        ages.filter(|&age| sounds && age >= 0.0)
+            .map(|age| pluck(age, noise))
+            .sum()
     };
     times(CUE_SECONDS).map(sample).collect()
 }

@@ -36,16 +36,23 @@ impl Channel {
             1 => vec![Mono],
             4 => vec![FrontLeft, FrontRight, RearLeft, RearRight],
             5 => vec![FrontLeft, FrontRight, Center, RearLeft, RearRight],
-            7 => vec![FrontLeft, FrontRight, Center, Lfe, RearCenter, SideLeft, SideRight],
-            _ => [FrontLeft, FrontRight, Center, Lfe, RearLeft, RearRight, SideLeft, SideRight]
-                .into_iter()
-                .take(count)
-                .collect(),
+            7 => vec![
+                FrontLeft, FrontRight, Center, Lfe, RearCenter, SideLeft, SideRight,
+            ],
+            _ => [
+                FrontLeft, FrontRight, Center, Lfe, RearLeft, RearRight, SideLeft, SideRight,
+            ]
+            .into_iter()
+            .take(count)
+            .collect(),
         }
     }
 
     pub(crate) fn is_surround(self) -> bool {
-        matches!(self, Self::RearLeft | Self::RearRight | Self::RearCenter | Self::SideLeft | Self::SideRight)
+        matches!(
+            self,
+            Self::RearLeft | Self::RearRight | Self::RearCenter | Self::SideLeft | Self::SideRight
+        )
     }
 
     /// Its share of the left and right speaker of its own pair, front or rear.
@@ -60,7 +67,13 @@ impl Channel {
 
     /// Its share of a stereo mix: surrounds come in at -3 dB, as in ITU-R BS.775.
     pub(crate) fn downmix(self) -> [f64; 2] {
-        self.pan().map(|share| if self.is_surround() { share * FRAC_1_SQRT_2 } else { share })
+        self.pan().map(|share| {
+            if self.is_surround() {
+                share * FRAC_1_SQRT_2
+            } else {
+                share
+            }
+        })
     }
 }
 
@@ -73,15 +86,26 @@ pub struct Stream {
 
 impl Stream {
     pub fn stereo(rate: u32) -> Self {
-        Self { rate, channels: Channel::usual(2) }
+        Self {
+            rate,
+            channels: Channel::usual(2),
+        }
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         if !RATES.contains(&self.rate) {
-            refuse!("the rate must be from {} to {} Hz, not {}", RATES.start(), RATES.end(), self.rate);
+            refuse!(
+                "the rate must be from {} to {} Hz, not {}",
+                RATES.start(),
+                RATES.end(),
+                self.rate
+            );
         }
         if !(1..=MAX_INPUTS).contains(&self.channels.len()) {
-            refuse!("the input must have 1 to {MAX_INPUTS} channels, not {}", self.channels.len());
+            refuse!(
+                "the input must have 1 to {MAX_INPUTS} channels, not {}",
+                self.channels.len()
+            );
         }
         Ok(())
     }
@@ -92,7 +116,14 @@ impl Stream {
 
     /// A mix to a left and a right speaker.
     pub(crate) fn mix(&self, shares: impl Fn(Channel) -> [f64; 2]) -> Mix {
-        (0..2).map(|side| self.channels.iter().map(|&channel| shares(channel)[side]).collect()).collect()
+        (0..2)
+            .map(|side| {
+                self.channels
+                    .iter()
+                    .map(|&channel| shares(channel)[side])
+                    .collect()
+            })
+            .collect()
     }
 
     pub(crate) fn downmix(&self) -> Mix {
@@ -111,6 +142,10 @@ impl Stream {
             _ if channel.is_surround() => 110.0,
             _ => 0.0,
         };
-        if channel.pan()[0] == 0.0 { -angle } else { angle }
+        if channel.pan()[0] == 0.0 {
+            -angle
+        } else {
+            angle
+        }
     }
 }

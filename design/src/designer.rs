@@ -26,7 +26,11 @@ impl Designer {
 
     /// The modeling delay and the outputs that these settings would have. A host cannot change either while playing.
     #[doc(hidden)]
-    pub fn footprint(&mut self, settings: &Settings, stream: &Stream) -> Result<(usize, Vec<Channel>), Error> {
+    pub fn footprint(
+        &mut self,
+        settings: &Settings,
+        stream: &Stream,
+    ) -> Result<(usize, Vec<Channel>), Error> {
         stream.check()?;
         self.load(settings)?;
         let delay = match settings.filter {
@@ -41,8 +45,14 @@ impl Designer {
         match settings.filter {
             Filter::Xtc => Channel::usual(2),
             Filter::Race => {
-                let ambience = std::iter::repeat_n(Channel::Ambience, settings.ambience_speakers.clamp(0, 16) as usize);
-                race::speakers(settings).into_iter().chain(ambience).collect()
+                let ambience = std::iter::repeat_n(
+                    Channel::Ambience,
+                    settings.ambience_speakers.clamp(0, 16) as usize,
+                );
+                race::speakers(settings)
+                    .into_iter()
+                    .chain(ambience)
+                    .collect()
             }
         }
     }
@@ -60,14 +70,26 @@ impl Designer {
 
     fn design(&mut self, settings: &Settings, stream: &Stream, quick: bool) -> Result<Plan, Error> {
         let (modeling_delay, channels) = self.footprint(settings, stream)?;
-        let kept = if settings.bypass { &mut self.bypass } else { &mut self.main };
-        let main = kept.get((shaping(settings), stream.clone(), quick), || match settings.filter {
-            Filter::Xtc => self.workshop.network(settings, stream, &self.files, modeling_delay, quick).map(Arc::new),
-            Filter::Race => Ok(Arc::new(race::network(settings, stream))),
-        })?;
+        let kept = if settings.bypass {
+            &mut self.bypass
+        } else {
+            &mut self.main
+        };
+        let main = kept.get(
+            (shaping(settings), stream.clone(), quick),
+            || match settings.filter {
+                Filter::Xtc => self
+                    .workshop
+                    .network(settings, stream, &self.files, modeling_delay, quick)
+                    .map(Arc::new),
+                Filter::Race => Ok(Arc::new(race::network(settings, stream))),
+            },
+        )?;
         let ambience = channels.contains(&Channel::Ambience).then(|| {
             let build = || race::ambience(settings, stream, &self.files).map(Arc::new);
-            self.ambience.get((hall_shaping(settings), stream.clone()), build).cloned()
+            self.ambience
+                .get((hall_shaping(settings), stream.clone()), build)
+                .cloned()
         });
 
         let (main, ambience, outputs) = (main.clone(), ambience.transpose()?, Self::aim(settings));
@@ -85,10 +107,18 @@ impl Designer {
     #[doc(hidden)]
     pub fn aim(settings: &Settings) -> Vec<Output> {
         let gain = amplitude(settings.gain);
-        let ambience_gain = if settings.bypass { 0.0 } else { gain * amplitude(settings.ambience_gain) };
+        let ambience_gain = if settings.bypass {
+            0.0
+        } else {
+            gain * amplitude(settings.ambience_gain)
+        };
         let output = |channel| Output {
             channel,
-            gain: if channel == Channel::Ambience { ambience_gain } else { gain },
+            gain: if channel == Channel::Ambience {
+                ambience_gain
+            } else {
+                gain
+            },
             delay: 0.0,
         };
         let mut outputs: Vec<Output> = Self::outputs(settings).into_iter().map(output).collect();
@@ -133,7 +163,11 @@ impl<K, V> Default for Kept<K, V> {
 
 impl<K: PartialEq, V> Kept<K, V> {
     /// Makes the value anew if the key has changed. A failure leaves the last one in place.
-    pub(crate) fn get(&mut self, key: K, make: impl FnOnce() -> Result<V, Error>) -> Result<&mut V, Error> {
+    pub(crate) fn get(
+        &mut self,
+        key: K,
+        make: impl FnOnce() -> Result<V, Error>,
+    ) -> Result<&mut V, Error> {
         if self.0.as_ref().is_none_or(|kept| kept.0 != key) {
             self.0 = Some((key, make()?));
         }

@@ -14,7 +14,10 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn file(path: &Path, cause: impl Into<String>) -> Self {
-        Self::File { path: path.to_owned(), cause: cause.into() }
+        Self::File {
+            path: path.to_owned(),
+            cause: cause.into(),
+        }
     }
 
     /// The message without a file's name.

@@ -14,7 +14,12 @@ pub(crate) type Point = Vector3<f64>;
 
 pub(crate) fn point_at(azimuth: f64, elevation: f64, distance: f64) -> Point {
     let (azimuth, elevation) = (azimuth.to_radians(), elevation.to_radians());
-    distance * Point::new(elevation.cos() * azimuth.cos(), elevation.cos() * azimuth.sin(), elevation.sin())
+    distance
+        * Point::new(
+            elevation.cos() * azimuth.cos(),
+            elevation.cos() * azimuth.sin(),
+            elevation.sin(),
+        )
 }
 
 pub(crate) fn azimuth_of(point: Point) -> f64 {
@@ -53,13 +58,21 @@ impl Pose {
     }
 
     pub fn of(settings: &Settings) -> Self {
-        Self { x: settings.listener_x, y: settings.listener_y, yaw: settings.listener_yaw }
+        Self {
+            x: settings.listener_x,
+            y: settings.listener_y,
+            yaw: settings.listener_yaw,
+        }
     }
 
     /// Where a point given from the seat lies for this listener.
     pub(crate) fn sees(self, point: Point) -> Point {
         let turn = Rotation3::from_axis_angle(&Point::z_axis(), -self.yaw.to_radians());
         let seen = turn * (point - Point::new(self.y, -self.x, 0.0));
-        if seen.norm() >= NEAREST { seen } else { seen.try_normalize(1e-9).unwrap_or(Point::x()) * NEAREST }
+        if seen.norm() >= NEAREST {
+            seen
+        } else {
+            seen.try_normalize(1e-9).unwrap_or(Point::x()) * NEAREST
+        }
     }
 }

@@ -22,7 +22,10 @@ pub(crate) struct Transform {
 impl Transform {
     pub(crate) fn new(size: usize) -> Self {
         let mut planner = RealFftPlanner::new();
-        Self { forward: planner.plan_fft_forward(size), backward: planner.plan_fft_inverse(size) }
+        Self {
+            forward: planner.plan_fft_forward(size),
+            backward: planner.plan_fft_inverse(size),
+        }
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -33,7 +36,9 @@ impl Transform {
     pub(crate) fn spectrum(&self, mut signal: Vec<f64>) -> Spectrum {
         signal.resize(self.size(), 0.0);
         let mut spectrum = self.forward.make_output_vec();
-        self.forward.process(&mut signal, &mut spectrum).expect("the lengths are the transform's own");
+        self.forward
+            .process(&mut signal, &mut spectrum)
+            .expect("the lengths are the transform's own");
         spectrum
     }
 
@@ -43,7 +48,9 @@ impl Transform {
         spectrum.resize(nyquist + 1, Complex::ZERO);
         (spectrum[0].im, spectrum[nyquist].im) = (0.0, 0.0);
         let mut signal = self.backward.make_output_vec();
-        self.backward.process(&mut spectrum, &mut signal).expect("the lengths are the transform's own");
+        self.backward
+            .process(&mut spectrum, &mut signal)
+            .expect("the lengths are the transform's own");
         let scale = 1.0 / self.size() as f64;
         signal.iter_mut().for_each(|sample| *sample *= scale);
         signal
@@ -65,8 +72,16 @@ impl Grid {
     pub(crate) fn new(rate: f64, size: usize) -> Self {
         let whole = Transform::new(size);
         let decimation = ((rate / HIGHEST_WORKING_RATE).ceil() as usize).next_power_of_two();
-        let working = if decimation == 1 { whole.clone() } else { Transform::new(size / decimation) };
-        Self { rate, whole, working }
+        let working = if decimation == 1 {
+            whole.clone()
+        } else {
+            Transform::new(size / decimation)
+        };
+        Self {
+            rate,
+            whole,
+            working,
+        }
     }
 
     pub(crate) fn step_hz(&self) -> f64 {
@@ -94,15 +109,24 @@ impl Grid {
     }
 
     pub(crate) fn delayed(&self, spectrum: &[Complex], seconds: f64) -> Spectrum {
-        spectrum.iter().zip(self.delay(seconds)).map(|(value, turn)| value * turn).collect()
+        spectrum
+            .iter()
+            .zip(self.delay(seconds))
+            .map(|(value, turn)| value * turn)
+            .collect()
     }
 
     /// The response of taps at any rate, by the chirp transform: exact, so the gain is kept. Zero above their band.
     pub(crate) fn response(&self, taps: &[f64], rate: f64) -> Spectrum {
         let (bins, size) = (self.bins(), (taps.len() + self.bins()).next_power_of_two());
-        let chirp = |index: usize| Complex::cis(-PI * self.step_hz() / rate * (index as f64).powi(2));
+        let chirp =
+            |index: usize| Complex::cis(-PI * self.step_hz() / rate * (index as f64).powi(2));
         let chirps: Spectrum = (0..bins.max(taps.len())).map(chirp).collect();
-        let mut signal: Spectrum = taps.iter().zip(&chirps).map(|(tap, chirp)| tap * chirp).collect();
+        let mut signal: Spectrum = taps
+            .iter()
+            .zip(&chirps)
+            .map(|(tap, chirp)| tap * chirp)
+            .collect();
         signal.resize(size, Complex::ZERO);
         let mut kernel = vec![Complex::ZERO; size];
         (0..bins).for_each(|lag| kernel[lag] = chirps[lag].conj());
@@ -111,10 +135,25 @@ impl Grid {
         let fft = rustfft::FftPlanner::new().plan_fft_forward(size);
         fft.process(&mut signal);
         fft.process(&mut kernel);
-        signal.iter_mut().zip(&kernel).for_each(|(value, kernel)| *value = (*value * kernel).conj());
+        signal
+            .iter_mut()
+            .zip(&kernel)
+            .for_each(|(value, kernel)| *value = (*value * kernel).conj());
         fft.process(&mut signal);
-        let values = signal.iter().zip(&chirps).map(|(value, chirp)| value.conj() * chirp / size as f64);
-        values.zip(self.frequencies()).map(|(value, hz)| if hz <= rate / 2.0 { value } else { Complex::ZERO }).collect()
+        let values = signal
+            .iter()
+            .zip(&chirps)
+            .map(|(value, chirp)| value.conj() * chirp / size as f64);
+        values
+            .zip(self.frequencies())
+            .map(|(value, hz)| {
+                if hz <= rate / 2.0 {
+                    value
+                } else {
+                    Complex::ZERO
+                }
+            })
+            .collect()
     }
 
     /// Fills in a smooth response known every `step_hz` from 0 Hz, by cubic interpolation. The last value holds.
@@ -124,9 +163,14 @@ impl Grid {
             let position = hz / step_hz;
             let index = position as usize;
             let t = position - index as f64;
-            let before = if index == 0 { at(1).conj() } else { at(index - 1) };
+            let before = if index == 0 {
+                at(1).conj()
+            } else {
+                at(index - 1)
+            };
             let (from, to, after) = (at(index), at(index + 1), at(index + 2));
-            let bend = 2.0 * before - 5.0 * from + 4.0 * to - after + t * (3.0 * (from - to) + after - before);
+            let bend = 2.0 * before - 5.0 * from + 4.0 * to - after
+                + t * (3.0 * (from - to) + after - before);
             from + 0.5 * t * (to - before + t * bend)
         };
         self.frequencies().map(value).collect()
@@ -134,21 +178,36 @@ impl Grid {
 
     /// Seconds by which `late` follows `early`, judged mostly below the pinna's notches.
     pub(crate) fn lag(&self, late: &[Complex], early: &[Complex]) -> f64 {
-        let weighted =
-            |((late, early), hz): ((&Complex, &Complex), f64)| late * early.conj() / (1.0 + (hz / 4000.0).powi(2));
-        let correlation = self.working.signal(late.iter().zip(early).zip(self.frequencies()).map(weighted).collect());
+        let weighted = |((late, early), hz): ((&Complex, &Complex), f64)| {
+            late * early.conj() / (1.0 + (hz / 4000.0).powi(2))
+        };
+        let correlation = self.working.signal(
+            late.iter()
+                .zip(early)
+                .zip(self.frequencies())
+                .map(weighted)
+                .collect(),
+        );
         let size = correlation.len();
-        let peak = (0..size).max_by(|&a, &b| correlation[a].total_cmp(&correlation[b])).unwrap_or(0);
-        let [before, top, after] = [size - 1, 0, 1].map(|offset| correlation[(peak + offset) % size]);
+        let peak = (0..size)
+            .max_by(|&a, &b| correlation[a].total_cmp(&correlation[b]))
+            .unwrap_or(0);
+        let [before, top, after] =
+            [size - 1, 0, 1].map(|offset| correlation[(peak + offset) % size]);
         let fraction = 0.5 * (after - before) / (2.0 * top - before - after).max(1e-300);
-        (peak as f64 + fraction - if peak > size / 2 { size as f64 } else { 0.0 }) / self.working_rate()
+        (peak as f64 + fraction - if peak > size / 2 { size as f64 } else { 0.0 })
+            / self.working_rate()
     }
 }
 
 /// Where the largest magnitude is.
 pub(crate) fn peak_index(samples: impl IntoIterator<Item = f64>) -> usize {
     let larger = |best: (usize, f64), (index, sample): (usize, f64)| {
-        if sample.abs() > best.1 { (index, sample.abs()) } else { best }
+        if sample.abs() > best.1 {
+            (index, sample.abs())
+        } else {
+            best
+        }
     };
     samples.into_iter().enumerate().fold((0, 0.0), larger).0
 }
@@ -160,8 +219,16 @@ mod tests {
     #[test]
     fn taps_at_another_rate_keep_their_response() {
         let (grid, taps) = (Grid::new(96000.0, 1024), [0.5, 0.0, -0.25, 1.0]);
-        for (value, hz) in grid.response(&taps, 44100.0).iter().zip(grid.frequencies()).filter(|at| at.1 < 22050.0) {
-            let terms = taps.iter().enumerate().map(|(n, tap)| tap * Complex::cis(-TAU * hz * n as f64 / 44100.0));
+        for (value, hz) in grid
+            .response(&taps, 44100.0)
+            .iter()
+            .zip(grid.frequencies())
+            .filter(|at| at.1 < 22050.0)
+        {
+            let terms = taps
+                .iter()
+                .enumerate()
+                .map(|(n, tap)| tap * Complex::cis(-TAU * hz * n as f64 / 44100.0));
             assert!((value - terms.sum::<Complex>()).norm() < 1e-10);
         }
     }

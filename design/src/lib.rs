@@ -47,7 +47,11 @@ fn smooth_step(position: f64) -> f64 {
 fn bisect(good: f64, bad: f64, halvings: usize, fits: impl Fn(f64) -> bool) -> f64 {
     let halve = |(good, bad): (f64, f64), _| {
         let middle = (good + bad) / 2.0;
-        if fits(middle) { (middle, bad) } else { (good, middle) }
+        if fits(middle) {
+            (middle, bad)
+        } else {
+            (good, middle)
+        }
     };
     (0..halvings).fold((good, bad), halve).0
 }

@@ -9,13 +9,25 @@ pub(crate) type Pair = nalgebra::Vector2<Complex>;
 
 /// Converts between left/right and mid/side, on inputs and outputs alike. It is its own inverse.
 pub(crate) fn shuffle(m: &Matrix) -> Matrix {
-    let (top, bottom) = ([m.m11 + m.m12, m.m11 - m.m12], [m.m21 + m.m22, m.m21 - m.m22]);
-    Matrix::new(top[0] + bottom[0], top[1] + bottom[1], top[0] - bottom[0], top[1] - bottom[1]).scale(0.5)
+    let (top, bottom) = (
+        [m.m11 + m.m12, m.m11 - m.m12],
+        [m.m21 + m.m22, m.m21 - m.m22],
+    );
+    Matrix::new(
+        top[0] + bottom[0],
+        top[1] + bottom[1],
+        top[0] - bottom[0],
+        top[1] - bottom[1],
+    )
+    .scale(0.5)
 }
 
 /// The square of the largest singular value: the most that any input's power is raised.
 pub(crate) fn largest_power(m: &Matrix) -> f64 {
-    let (first, second) = (m.m11.norm_sqr() + m.m21.norm_sqr(), m.m12.norm_sqr() + m.m22.norm_sqr());
+    let (first, second) = (
+        m.m11.norm_sqr() + m.m21.norm_sqr(),
+        m.m12.norm_sqr() + m.m22.norm_sqr(),
+    );
     let overlap = (m.m11.conj() * m.m12 + m.m21.conj() * m.m22).norm_sqr();
     0.5 * (first + second) + (0.25 * (first - second).powi(2) + overlap).sqrt()
 }
@@ -33,7 +45,11 @@ pub(crate) fn inverse(m: &Matrix) -> Matrix {
 /// The number of size 1 with the same phase.
 pub(crate) fn phase_of(value: Complex) -> Complex {
     let size = value.norm_sqr().sqrt();
-    if size > 1e-150 { value / size } else { Complex::ONE }
+    if size > 1e-150 {
+        value / size
+    } else {
+        Complex::ONE
+    }
 }
 
 /// One input's way to the two speakers or the two ears, at each frequency.
@@ -44,7 +60,10 @@ pub(crate) fn real_pair([left, right]: [f64; 2]) -> Pair {
 }
 
 pub(crate) fn paired(left: &[Complex], right: &[Complex]) -> Column {
-    left.iter().zip(right).map(|(left, right)| Pair::new(*left, *right)).collect()
+    left.iter()
+        .zip(right)
+        .map(|(left, right)| Pair::new(*left, *right))
+        .collect()
 }
 
 /// The left (0) or right (1) half of a column.
@@ -53,7 +72,10 @@ pub(crate) fn row(column: &[Pair], row: usize) -> Vec<Complex> {
 }
 
 pub(crate) fn joined(left: &[Pair], right: &[Pair]) -> Vec<Matrix> {
-    left.iter().zip(right).map(|(left, right)| Matrix::new(left.x, right.x, left.y, right.y)).collect()
+    left.iter()
+        .zip(right)
+        .map(|(left, right)| Matrix::new(left.x, right.x, left.y, right.y))
+        .collect()
 }
 
 pub(crate) fn times(a: &[Pair], b: &[Pair]) -> Column {

@@ -117,14 +117,32 @@ impl Response {
     /// The cheapest form of some taps; none if they are silent.
     pub(crate) fn of(mut taps: Vec<f32>) -> Option<Self> {
         // Anything smaller is inaudible, and its products could be slow subnormal numbers.
-        taps.iter_mut().filter(|tap| tap.abs() < 1e-15).for_each(|tap| *tap = 0.0);
-        let (first, last) = (taps.iter().position(|&tap| tap != 0.0)?, taps.iter().rposition(|&tap| tap != 0.0)?);
+        taps.iter_mut()
+            .filter(|tap| tap.abs() < 1e-15)
+            .for_each(|tap| *tap = 0.0);
+        let (first, last) = (
+            taps.iter().position(|&tap| tap != 0.0)?,
+            taps.iter().rposition(|&tap| tap != 0.0)?,
+        );
         taps.truncate(last + 1);
-        Some(if first == last { Self::Tap { delay: first, gain: taps[first].into() } } else { Self::Taps(taps) })
+        Some(if first == last {
+            Self::Tap {
+                delay: first,
+                gain: taps[first].into(),
+            }
+        } else {
+            Self::Taps(taps)
+        })
     }
 }
 
 /// The mix that changes nothing.
 pub(crate) fn identity(count: usize) -> Mix {
-    (0..count).map(|row| (0..count).map(|column| f64::from(u8::from(row == column))).collect()).collect()
+    (0..count)
+        .map(|row| {
+            (0..count)
+                .map(|column| f64::from(u8::from(row == column)))
+                .collect()
+        })
+        .collect()
 }

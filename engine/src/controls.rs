@@ -28,7 +28,13 @@ impl Controls {
             Value::Text(text) => (spec, Slot::Text(text.into())),
         };
         let (filter, slots) = (settings.filter, settings.filter.specs().map(slot).collect());
-        Self { filter, slots, revision: 0.into(), recenter: false.into(), tracked: None.into() }
+        Self {
+            filter,
+            slots,
+            revision: 0.into(),
+            recenter: false.into(),
+            tracked: None.into(),
+        }
     }
 
     /// Stores a value, which the worker will judge. A name or type that this filter does not have is ignored.
@@ -37,7 +43,9 @@ impl Controls {
             (Some(Slot::Number(bits)), Value::Number(number)) => {
                 bits.swap(number.to_bits(), Relaxed) != number.to_bits()
             }
-            (Some(Slot::Text(kept)), Value::Text(text)) => std::mem::replace(&mut *locked(kept), text.clone()) != text,
+            (Some(Slot::Text(kept)), Value::Text(text)) => {
+                std::mem::replace(&mut *locked(kept), text.clone()) != text
+            }
             _ => false,
         };
         if changed {
@@ -51,7 +59,9 @@ impl Controls {
 
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::new(self.filter);
-        self.slots.iter().for_each(|(spec, slot)| spec.set(&mut settings, slot.value()));
+        self.slots
+            .iter()
+            .for_each(|(spec, slot)| spec.set(&mut settings, slot.value()));
         settings
     }
 
@@ -79,7 +89,10 @@ impl Controls {
     }
 
     fn slot(&self, name: &str) -> Option<&Slot> {
-        self.slots.iter().find(|slot| slot.0.name == name).map(|slot| &slot.1)
+        self.slots
+            .iter()
+            .find(|slot| slot.0.name == name)
+            .map(|slot| &slot.1)
     }
 }
 

@@ -30,7 +30,14 @@ pub struct Exchange<'a> {
 impl Engine {
     pub(crate) fn new(processor: Processor, link: Link, plan: &Plan) -> Self {
         let outputs = plan.outputs.iter().map(|output| output.channel).collect();
-        Self { processor, link, outputs, filled: 0, silent: true, announced: 0 }
+        Self {
+            processor,
+            link,
+            outputs,
+            filled: 0,
+            silent: true,
+            announced: 0,
+        }
     }
 
     pub fn outputs(&self) -> &[Channel] {
@@ -50,13 +57,17 @@ impl Engine {
     /// Exchanges up to `most` frames, and at least one if `most` is not zero.
     #[inline]
     pub fn exchange(&mut self, most: usize) -> Exchange<'_> {
-        Exchange { frames: most.min(self.processor.block() - self.filled), engine: self }
+        Exchange {
+            frames: most.min(self.processor.block() - self.filled),
+            engine: self,
+        }
     }
 
     /// Forgets all sound.
     pub fn reset(&mut self) {
         (self.filled, self.silent) = (0, true);
-        self.processor.reset(&mut |stage| self.link.give_back(stage));
+        self.processor
+            .reset(&mut |stage| self.link.give_back(stage));
     }
 
     /// Whether the controls have changed since the worker last answered.
@@ -79,9 +90,11 @@ impl Engine {
         let revision = self.link.controls.revision();
         let mut wake = std::mem::replace(&mut self.announced, revision) != revision;
         while let Ok(update) = self.link.updates.pop() {
-            self.processor.apply(update, &mut |stage| self.link.give_back(stage));
+            self.processor
+                .apply(update, &mut |stage| self.link.give_back(stage));
             if self.silent {
-                self.processor.arrive(&mut |stage| self.link.give_back(stage));
+                self.processor
+                    .arrive(&mut |stage| self.link.give_back(stage));
             }
             wake = true;
         }
@@ -107,7 +120,10 @@ impl Exchange<'_> {
     #[inline]
     pub fn inputs(&mut self) -> impl Iterator<Item = &mut [f32]> {
         let range = self.engine.filled..self.engine.filled + self.frames;
-        self.engine.processor.inputs().map(move |input| &mut input[range.clone()])
+        self.engine
+            .processor
+            .inputs()
+            .map(move |input| &mut input[range.clone()])
     }
 
     #[inline]

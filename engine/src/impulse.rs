@@ -28,7 +28,12 @@ impl Impulses {
         plan.limiter = false;
         let mut processor = Processor::new(&plan, stream, &mut Builder::new(stream.rate));
         // A fractional delay rings ahead of itself.
-        let glide = plan.outputs.iter().map(|output| output.delay).fold(0.0, f64::max) * f64::from(stream.rate);
+        let glide = plan
+            .outputs
+            .iter()
+            .map(|output| output.delay)
+            .fold(0.0, f64::max)
+            * f64::from(stream.rate);
         let margin = if glide > 0.0 { crate::dsp::REACH } else { 0 };
         let (latency, delay) = (processor.latency(), plan.modeling_delay + margin);
         let least = processor.length() + glide.ceil() as usize + 2 * margin;
@@ -43,16 +48,38 @@ impl Impulses {
                 recursive.then_some(stream.rate as usize),
             );
             // The processor's own output comes one block sooner than a host's.
-            taps.iter_mut().for_each(|taps| drop(taps.drain(..latency - delay - processor.block())));
+            taps.iter_mut()
+                .for_each(|taps| drop(taps.drain(..latency - delay - processor.block())));
             taps
         };
         let mut taps: Vec<Vec<Vec<f32>>> = (0..stream.channels.len()).map(&mut respond).collect();
-        let floor = DIED_AWAY * taps.iter().flatten().map(|taps| peak(taps)).fold(0.0, f32::max);
-        let audible = |taps: &Vec<f32>| taps.iter().rposition(|tap| tap.abs() > floor).map_or(1, |last| last + 1);
-        let length = if recursive { taps.iter().flatten().map(audible).max().unwrap_or(1) } else { least };
-        taps.iter_mut().flatten().for_each(|taps| taps.resize(length, 0.0));
+        let floor = DIED_AWAY
+            * taps
+                .iter()
+                .flatten()
+                .map(|taps| peak(taps))
+                .fold(0.0, f32::max);
+        let audible = |taps: &Vec<f32>| {
+            taps.iter()
+                .rposition(|tap| tap.abs() > floor)
+                .map_or(1, |last| last + 1)
+        };
+        let length = if recursive {
+            taps.iter().flatten().map(audible).max().unwrap_or(1)
+        } else {
+            least
+        };
+        taps.iter_mut()
+            .flatten()
+            .for_each(|taps| taps.resize(length, 0.0));
         let outputs = plan.outputs.iter().map(|output| output.channel).collect();
-        Ok(Self { rate: stream.rate, outputs, taps, delay, latency })
+        Ok(Self {
+            rate: stream.rate,
+            outputs,
+            taps,
+            delay,
+            latency,
+        })
     }
 }
 
@@ -68,7 +95,9 @@ fn respond(
     let (mut taps, mut loudest, mut last_heard) = (vec![Vec::new(); outputs], 0.0f32, 0);
     loop {
         let length = taps[0].len();
-        let rings = |rate: usize| length < last_heard + rate / 10 && length < frames + LONGEST_RECURSION_SECONDS * rate;
+        let rings = |rate: usize| {
+            length < last_heard + rate / 10 && length < frames + LONGEST_RECURSION_SECONDS * rate
+        };
         if length >= frames && !recursion_rate.is_some_and(rings) {
             return taps;
         }
@@ -88,5 +117,7 @@ fn respond(
 }
 
 fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
+    samples
+        .iter()
+        .fold(0.0, |peak, sample| peak.max(sample.abs()))
 }

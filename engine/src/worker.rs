@@ -66,7 +66,10 @@ pub(crate) fn start(
     };
     let mut builder = Builder::new(stream.rate);
     let processor = Processor::new(plan, &stream, &mut builder);
-    let shared = Arc::new(Shared { stop: false.into(), answered: revision.into() });
+    let shared = Arc::new(Shared {
+        stop: false.into(),
+        answered: revision.into(),
+    });
     let ((updates, mailbox), (bin, returns)) = (RingBuffer::new(MAILBOX), RingBuffer::new(RETURNS));
     let (sent, rested) = (plan.clone(), Instant::now());
     let worker = Worker {
@@ -82,21 +85,35 @@ pub(crate) fn start(
         rested,
         warned: Vec::new(),
     };
-    let thread = thread::Builder::new().name("xtc-design".into()).spawn(move || worker.run());
-    let thread = thread.map_err(|error| Error::Settings(format!("the design thread cannot start: {error}")))?;
-    let link = Link { controls, updates: mailbox, returns: bin, shared, thread: Some(thread) };
+    let thread = thread::Builder::new()
+        .name("xtc-design".into())
+        .spawn(move || worker.run());
+    let thread = thread
+        .map_err(|error| Error::Settings(format!("the design thread cannot start: {error}")))?;
+    let link = Link {
+        controls,
+        updates: mailbox,
+        returns: bin,
+        shared,
+        thread: Some(thread),
+    };
     Ok(Engine::new(processor, link, plan))
 }
 
 impl Link {
     pub(crate) fn wake(&self) {
-        self.thread.iter().for_each(|thread| thread.thread().unpark());
+        self.thread
+            .iter()
+            .for_each(|thread| thread.thread().unpark());
     }
 
     /// Hands a stage to the worker to be freed.
     pub(crate) fn give_back(&mut self, stage: Box<Stage>) {
         let returned = self.returns.push(stage);
-        debug_assert!(returned.is_ok(), "the worker empties the queue before it builds");
+        debug_assert!(
+            returned.is_ok(),
+            "the worker empties the queue before it builds"
+        );
         self.wake();
     }
 
@@ -105,7 +122,9 @@ impl Link {
     }
 
     pub(crate) fn is_alive(&self) -> bool {
-        self.thread.as_ref().is_some_and(|thread| !thread.is_finished())
+        self.thread
+            .as_ref()
+            .is_some_and(|thread| !thread.is_finished())
     }
 }
 
@@ -114,7 +133,11 @@ impl Drop for Link {
         self.shared.stop.store(true, Ordering::Release);
         self.wake();
         // A host may stop from inside a warning, which is on the worker's own thread.
-        if let Some(worker) = self.thread.take().filter(|worker| worker.thread().id() != thread::current().id()) {
+        if let Some(worker) = self
+            .thread
+            .take()
+            .filter(|worker| worker.thread().id() != thread::current().id())
+        {
             drop(worker.join());
         }
     }
@@ -134,7 +157,9 @@ impl Worker {
     fn turn(&mut self) -> Option<Duration> {
         let (shared_desk, warnings) = (self.desk.clone(), std::cell::RefCell::new(Vec::new()));
         let mut desk = locked(&shared_desk);
-        let Desk { tracker, controls, .. } = &mut *desk;
+        let Desk {
+            tracker, controls, ..
+        } = &mut *desk;
         let (started, revision) = (Instant::now(), controls.revision());
         tracker.poll(started, controls);
         let changed = revision != self.shared.answered.load(Ordering::Relaxed);
@@ -147,23 +172,35 @@ impl Worker {
             self.designed_for = desk.tracker.state();
             let keep = |warning| warnings.borrow_mut().push(warning);
             let delay = Some(self.sent.modeling_delay);
-            match if changed { desk.follow(&self.stream, delay, &keep) } else { desk.replan(&self.stream) } {
+            match if changed {
+                desk.follow(&self.stream, delay, &keep)
+            } else {
+                desk.replan(&self.stream)
+            } {
                 Ok(plan) => self.send(plan),
                 Err(error) => keep(error),
             }
             self.rested = Instant::now() + (REST * started.elapsed()).clamp(LEAST_REST, MOST_REST);
-        } else if let Some(outputs) =
-            desk.aim().filter(|outputs| *outputs != self.sent.outputs && self.updates.slots() == MAILBOX)
+        } else if let Some(outputs) = desk
+            .aim()
+            .filter(|outputs| *outputs != self.sent.outputs && self.updates.slots() == MAILBOX)
         {
             // Between designs the delays, which matter most, still follow the listener.
-            self.send(Plan { outputs, ..self.sent.clone() });
+            self.send(Plan {
+                outputs,
+                ..self.sent.clone()
+            });
         }
         let pause = desk.tracker.pause();
         // The host's handler may call back into the session.
         drop(desk);
         if designs && changed {
             let warnings = warnings.into_inner();
-            warnings.iter().filter(|warning| !self.warned.contains(warning)).cloned().for_each(&self.warn);
+            warnings
+                .iter()
+                .filter(|warning| !self.warned.contains(warning))
+                .cloned()
+                .for_each(&self.warn);
             self.warned = warnings;
             self.shared.answered.store(revision, Ordering::Release);
         }
@@ -172,7 +209,10 @@ impl Worker {
 
     /// There is room in the mailbox.
     fn send(&mut self, plan: Plan) {
-        drop(self.updates.push(self.builder.update(&plan, Some(&self.sent))));
+        drop(
+            self.updates
+                .push(self.builder.update(&plan, Some(&self.sent))),
+        );
         self.sent = plan;
     }
 }

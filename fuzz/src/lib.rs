@@ -8,10 +8,16 @@ use xtc_design::{Designer, Filter, Settings, Stream};
 /// Settings that are accepted must give finite taps. A low rate keeps each try short.
 pub fn design(filter: Filter, words: &[(&str, &str)], stream: &Stream) {
     let mut settings = Settings::new(filter);
-    words.iter().for_each(|(name, text)| settings.set_text(name, text).unwrap());
-    let Ok(plan) = Designer::default().plan(&settings, stream) else { return };
+    words
+        .iter()
+        .for_each(|(name, text)| settings.set_text(name, text).unwrap());
+    let Ok(plan) = Designer::default().plan(&settings, stream) else {
+        return;
+    };
     for network in plan.ambience.iter().chain([&plan.main]) {
-        let Core::Paths(paths) = &network.core else { continue };
+        let Core::Paths(paths) = &network.core else {
+            continue;
+        };
         assert!(paths.iter().all(|path| match &path.response {
             Response::Tap { gain, .. } => gain.is_finite(),
             Response::Taps(taps) => taps.iter().all(|tap| tap.is_finite()),
@@ -27,7 +33,10 @@ pub fn file(bytes: &[u8]) -> String {
         let abort = std::panic::take_hook();
         let is_theirs = |file: &str| file.contains("hdf5-pure") || file.contains("symphonia");
         std::panic::set_hook(Box::new(move |panic| {
-            if !panic.location().is_some_and(|location| is_theirs(location.file())) {
+            if !panic
+                .location()
+                .is_some_and(|location| is_theirs(location.file()))
+            {
                 abort(panic);
             }
         }));

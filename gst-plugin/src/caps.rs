@@ -9,20 +9,37 @@ use crate::samples::FORMATS;
 const MASK: &str = "channel-mask";
 
 pub(crate) fn templates(filter: Filter) -> Vec<gst::PadTemplate> {
-    let any = || AudioCapsBuilder::new().format_list(FORMATS).rate_range(*RATES.start() as i32..=*RATES.end() as i32);
-    let source = if filter == Filter::Xtc { any().channels(2) } else { any().channels_range(2..=MAX_OUTPUTS as i32) };
+    let any = || {
+        AudioCapsBuilder::new()
+            .format_list(FORMATS)
+            .rate_range(*RATES.start() as i32..=*RATES.end() as i32)
+    };
+    let source = if filter == Filter::Xtc {
+        any().channels(2)
+    } else {
+        any().channels_range(2..=MAX_OUTPUTS as i32)
+    };
     let pads = [
-        ("sink", gst::PadDirection::Sink, any().channels_range(1..=MAX_INPUTS as i32)),
+        (
+            "sink",
+            gst::PadDirection::Sink,
+            any().channels_range(1..=MAX_INPUTS as i32),
+        ),
         ("src", gst::PadDirection::Src, source),
     ];
     let template = |(name, direction, caps): (_, _, AudioCapsBuilder<_>)| {
-        gst::PadTemplate::new(name, direction, gst::PadPresence::Always, &caps.build()).expect("the caps are valid")
+        gst::PadTemplate::new(name, direction, gst::PadPresence::Always, &caps.build())
+            .expect("the caps are valid")
     };
     pads.into_iter().map(template).collect()
 }
 
 /// What the other pad can have, given the caps of the pad in `direction`. Only the channels differ.
-pub(crate) fn across(caps: &gst::Caps, direction: gst::PadDirection, outputs: &[Channel]) -> gst::Caps {
+pub(crate) fn across(
+    caps: &gst::Caps,
+    direction: gst::PadDirection,
+    outputs: &[Channel],
+) -> gst::Caps {
     let mut caps = caps.clone();
     for structure in caps.make_mut().iter_mut() {
         if direction == gst::PadDirection::Sink {
@@ -69,15 +86,22 @@ pub(crate) fn stream(info: &AudioInfo) -> Stream {
         Some(positions) if positions.len() > 1 => positions.iter().copied().map(channel).collect(),
         _ => Channel::usual(info.channels() as usize),
     };
-    Stream { rate: info.rate(), channels }
+    Stream {
+        rate: info.rate(),
+        channels,
+    }
 }
 
 /// Positions beyond 7.1 go to the nearest one within it.
 fn channel(position: Position) -> Channel {
     use Position::*;
     match position {
-        FrontLeft | FrontLeftOfCenter | TopFrontLeft | BottomFrontLeft | WideLeft => Channel::FrontLeft,
-        FrontRight | FrontRightOfCenter | TopFrontRight | BottomFrontRight | WideRight => Channel::FrontRight,
+        FrontLeft | FrontLeftOfCenter | TopFrontLeft | BottomFrontLeft | WideLeft => {
+            Channel::FrontLeft
+        }
+        FrontRight | FrontRightOfCenter | TopFrontRight | BottomFrontRight | WideRight => {
+            Channel::FrontRight
+        }
         Lfe1 | Lfe2 => Channel::Lfe,
         RearLeft | TopRearLeft => Channel::RearLeft,
         RearRight | TopRearRight => Channel::RearRight,

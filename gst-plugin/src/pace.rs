@@ -22,7 +22,9 @@ impl Pace {
     /// Notes a buffer's arrival, and returns the time to spare.
     pub(crate) fn spare(&mut self, now: Instant, plays_for: Duration) -> Duration {
         if let Some((then, played)) = self.last.replace((now, plays_for)) {
-            self.lead = (self.lead + played).saturating_sub(CLOCK_WEIGHT * (now - then)).min(MOST_LEAD);
+            self.lead = (self.lead + played)
+                .saturating_sub(CLOCK_WEIGHT * (now - then))
+                .min(MOST_LEAD);
         }
         self.lead.saturating_sub(LEAST_LEAD)
     }
@@ -37,7 +39,10 @@ mod tests {
         let (start, buffer) = (Instant::now(), Duration::from_millis(10));
         let spare_after = |apart: Duration| {
             let mut pace = Pace::default();
-            (0..=100).map(|count| pace.spare(start + apart * count, buffer)).max().unwrap()
+            (0..=100)
+                .map(|count| pace.spare(start + apart * count, buffer))
+                .max()
+                .unwrap()
         };
         assert_eq!(spare_after(buffer.mul_f64(0.99)), Duration::ZERO);
         assert_eq!(spare_after(Duration::ZERO), Duration::from_millis(950));

@@ -29,36 +29,62 @@ pub(crate) struct Streaming {
 impl Streaming {
     pub(crate) fn new(engine: Engine, input: AudioInfo, output: AudioInfo, codec: Codec) -> Self {
         let (timeline, leading) = (Timeline::new(input.rate()), engine.latency());
-        Self { engine, timeline, input, output, codec, pace: Pace::default(), leading, has_played: false }
+        Self {
+            engine,
+            timeline,
+            input,
+            output,
+            codec,
+            pace: Pace::default(),
+            leading,
+            has_played: false,
+        }
     }
 
     /// The frames for which a hall would ring on, if it has that much room.
     pub(crate) fn tail(&self, room: gst::ClockTime) -> usize {
-        if self.timeline.has_begun() { self.engine.tail().min(self.timeline.frames(room)) } else { 0 }
+        if self.timeline.has_begun() {
+            self.engine.tail().min(self.timeline.frames(room))
+        } else {
+            0
+        }
     }
 
     /// Ends the run and forgets its sound.
     pub(crate) fn reset(&mut self) {
         if self.timeline.has_begun() {
             self.engine.reset();
-            (self.timeline, self.leading) = (Timeline::new(self.input.rate()), self.engine.latency());
+            (self.timeline, self.leading) =
+                (Timeline::new(self.input.rate()), self.engine.latency());
         }
     }
 
     /// Returns nothing while the engine fills.
-    pub(crate) fn filter(&mut self, mut buffer: gst::Buffer) -> Result<Option<gst::Buffer>, glib::BoolError> {
+    pub(crate) fn filter(
+        &mut self,
+        mut buffer: gst::Buffer,
+    ) -> Result<Option<gst::Buffer>, glib::BoolError> {
         let Some((places, frames)) = Places::of_input(&buffer, &self.input) else {
-            return Err(glib::bool_error!("a buffer of {} bytes does not hold whole frames", buffer.size()));
+            return Err(glib::bool_error!(
+                "a buffer of {} bytes does not hold whole frames",
+                buffer.size()
+            ));
         };
-        let spare = self.pace.spare(Instant::now(), self.timeline.duration(frames as u64).into());
-        let patience = if std::mem::replace(&mut self.has_played, true) { spare } else { FIRST_PATIENCE };
+        let spare = self
+            .pace
+            .spare(Instant::now(), self.timeline.duration(frames as u64).into());
+        let patience = if std::mem::replace(&mut self.has_played, true) {
+            spare
+        } else {
+            FIRST_PATIENCE
+        };
         if !patience.is_zero() && self.engine.is_behind() {
             self.engine.catch_up(patience);
         }
         self.timeline.receive(&buffer, frames);
 
-        let same_shape =
-            self.input.channels() == self.output.channels() && self.input.layout() == AudioLayout::Interleaved;
+        let same_shape = self.input.channels() == self.output.channels()
+            && self.input.layout() == AudioLayout::Interleaved;
         if !same_shape || self.leading > 0 || frames == 0 {
             let input = buffer.map_readable()?;
             return self.produce(Some((&input, &places)), frames);
@@ -85,7 +111,10 @@ impl Streaming {
     }
 
     /// After the remainder: the next buffer of a tail that has `left` frames to go.
-    pub(crate) fn ring(&mut self, left: &mut usize) -> Result<Option<gst::Buffer>, glib::BoolError> {
+    pub(crate) fn ring(
+        &mut self,
+        left: &mut usize,
+    ) -> Result<Option<gst::Buffer>, glib::BoolError> {
         let frames = TAIL_FRAMES.min(*left);
         *left -= frames;
         self.produce(None, frames)
@@ -104,7 +133,11 @@ impl Streaming {
         let (target, places) = (buffer.make_mut(), Places::of_output(&self.output, kept));
         let mut bytes = target.map_writable()?;
         while done < frames {
-            let mut exchange = self.engine.exchange(if done < skipped { skipped - done } else { frames - done });
+            let mut exchange = self.engine.exchange(if done < skipped {
+                skipped - done
+            } else {
+                frames - done
+            });
             match input {
                 Some((bytes, places)) => (self.codec.read)(bytes, places, done, &mut exchange),
                 None => exchange.inputs().for_each(|input| input.fill(0.0)),

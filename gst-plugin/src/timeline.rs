@@ -21,7 +21,14 @@ pub(crate) struct Timeline {
 
 impl Timeline {
     pub(crate) fn new(rate: u32) -> Self {
-        Self { rate: rate.into(), anchor: None, first_offset: None, received: 0, sent: 0, discont: false }
+        Self {
+            rate: rate.into(),
+            anchor: None,
+            first_offset: None,
+            received: 0,
+            sent: 0,
+            discont: false,
+        }
     }
 
     pub(crate) fn has_begun(&self) -> bool {
@@ -34,11 +41,16 @@ impl Timeline {
     }
 
     pub(crate) fn duration(&self, frames: u64) -> ClockTime {
-        ClockTime::SECOND.mul_div_floor(frames, self.rate).unwrap_or(ClockTime::MAX)
+        ClockTime::SECOND
+            .mul_div_floor(frames, self.rate)
+            .unwrap_or(ClockTime::MAX)
     }
 
     pub(crate) fn frames(&self, duration: ClockTime) -> usize {
-        duration.nseconds().mul_div_floor(self.rate, *ClockTime::SECOND).unwrap_or(u64::MAX) as usize
+        duration
+            .nseconds()
+            .mul_div_floor(self.rate, *ClockTime::SECOND)
+            .unwrap_or(u64::MAX) as usize
     }
 
     /// The time of the next frame to be sent.
@@ -48,15 +60,20 @@ impl Timeline {
 
     pub(crate) fn is_broken_by(&self, buffer: &BufferRef) -> bool {
         self.has_begun()
-            && (buffer.flags().contains(BufferFlags::DISCONT) || self.error(buffer).is_some_and(|error| error > JUMP))
+            && (buffer.flags().contains(BufferFlags::DISCONT)
+                || self.error(buffer).is_some_and(|error| error > JUMP))
     }
 
     pub(crate) fn receive(&mut self, buffer: &BufferRef, frames: usize) {
         if !self.has_begun() {
-            self.first_offset = Some(buffer.offset()).filter(|&offset| offset != gst::format::Buffers::OFFSET_NONE);
+            self.first_offset =
+                Some(buffer.offset()).filter(|&offset| offset != gst::format::Buffers::OFFSET_NONE);
             self.discont |= buffer.flags().contains(BufferFlags::DISCONT);
         }
-        if let Some(time) = buffer.pts().filter(|_| self.error(buffer).is_none_or(|error| error > DRIFT)) {
+        if let Some(time) = buffer
+            .pts()
+            .filter(|_| self.error(buffer).is_none_or(|error| error > DRIFT))
+        {
             self.anchor = Some((self.received, time));
         }
         self.received += frames as u64;
@@ -67,9 +84,16 @@ impl Timeline {
         let (start, stop) = (self.time_of(first), self.time_of(end));
         buffer.set_pts(start);
         buffer.set_dts(None);
-        buffer.set_duration(stop.opt_saturating_sub(start).unwrap_or_else(|| self.duration(frames as u64)));
-        let offset =
-            |frame| self.first_offset.map_or(gst::format::Buffers::OFFSET_NONE, |first| first.wrapping_add(frame));
+        buffer.set_duration(
+            stop.opt_saturating_sub(start)
+                .unwrap_or_else(|| self.duration(frames as u64)),
+        );
+        let offset = |frame| {
+            self.first_offset
+                .map_or(gst::format::Buffers::OFFSET_NONE, |first| {
+                    first.wrapping_add(frame)
+                })
+        };
         buffer.set_offset(offset(first));
         buffer.set_offset_end(offset(end));
         // The filter rings into a gap.
@@ -83,7 +107,11 @@ impl Timeline {
     fn time_of(&self, frame: u64) -> Option<ClockTime> {
         let (anchor, time) = self.anchor?;
         let apart = self.duration(frame.abs_diff(anchor));
-        Some(if frame >= anchor { time.saturating_add(apart) } else { time.saturating_sub(apart) })
+        Some(if frame >= anchor {
+            time.saturating_add(apart)
+        } else {
+            time.saturating_sub(apart)
+        })
     }
 
     /// How far a buffer's timestamp is from the expected one.

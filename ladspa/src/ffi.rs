@@ -61,10 +61,20 @@ fn text(text: &str) -> *const c_char {
 
 fn describe(index: usize) -> Descriptor {
     let plugin = Plugin::ALL[index];
-    let audio = |names: &'static [&str], way| names.iter().map(move |&name| (name, AUDIO | way, Hint::default()));
-    let controls = plugin.controls().into_iter().map(|control| (control.name, CONTROL | INPUT, Hint::of(&control)));
+    let audio = |names: &'static [&str], way| {
+        names
+            .iter()
+            .map(move |&name| (name, AUDIO | way, Hint::default()))
+    };
+    let controls = plugin
+        .controls()
+        .into_iter()
+        .map(|control| (control.name, CONTROL | INPUT, Hint::of(&control)));
     let fixed = audio(plugin.inputs(), INPUT).chain(audio(plugin.outputs(), OUTPUT));
-    let ports: Vec<_> = fixed.chain([("latency", CONTROL | OUTPUT, Hint::LATENCY)]).chain(controls).collect();
+    let ports: Vec<_> = fixed
+        .chain([("latency", CONTROL | OUTPUT, Hint::LATENCY)])
+        .chain(controls)
+        .collect();
     Descriptor {
         unique_id: FIRST_ID + index as c_ulong,
         label: text(plugin.label()),
@@ -73,9 +83,15 @@ fn describe(index: usize) -> Descriptor {
         maker: c"The xtc developers".as_ptr(),
         copyright: c"MIT".as_ptr(),
         port_count: ports.len() as c_ulong,
-        port_kinds: Vec::from_iter(ports.iter().map(|port| port.1)).leak().as_ptr(),
-        port_names: Vec::from_iter(ports.iter().map(|port| text(port.0))).leak().as_ptr(),
-        port_hints: Vec::from_iter(ports.iter().map(|port| port.2)).leak().as_ptr(),
+        port_kinds: Vec::from_iter(ports.iter().map(|port| port.1))
+            .leak()
+            .as_ptr(),
+        port_names: Vec::from_iter(ports.iter().map(|port| text(port.0)))
+            .leak()
+            .as_ptr(),
+        port_hints: Vec::from_iter(ports.iter().map(|port| port.2))
+            .leak()
+            .as_ptr(),
         implementation_data: ptr::null_mut(),
         instantiate,
         connect_port,
@@ -90,28 +106,44 @@ fn describe(index: usize) -> Descriptor {
 
 #[unsafe(no_mangle)]
 extern "C" fn ladspa_descriptor(index: c_ulong) -> *const Descriptor {
-    static DESCRIPTORS: Lazy<[Descriptor; Plugin::ALL.len()]> = Lazy::new(|| std::array::from_fn(describe));
-    catch_unwind(|| DESCRIPTORS.get(index as usize).map_or(ptr::null(), ptr::from_ref)).unwrap_or(ptr::null())
+    static DESCRIPTORS: Lazy<[Descriptor; Plugin::ALL.len()]> =
+        Lazy::new(|| std::array::from_fn(describe));
+    catch_unwind(|| {
+        DESCRIPTORS
+            .get(index as usize)
+            .map_or(ptr::null(), ptr::from_ref)
+    })
+    .unwrap_or(ptr::null())
 }
 
 /// Runs `work` on an instance; false if it panicked.
 unsafe fn guarded(handle: Handle, work: impl FnOnce(&mut Host)) -> bool {
     // SAFETY: the handle came from `instantiate`, and nothing else uses it during this call.
-    unsafe { handle.as_mut() }.is_none_or(|host| catch_unwind(AssertUnwindSafe(|| work(host))).is_ok())
+    unsafe { handle.as_mut() }
+        .is_none_or(|host| catch_unwind(AssertUnwindSafe(|| work(host))).is_ok())
 }
 
 unsafe extern "C" fn instantiate(descriptor: *const Descriptor, rate: c_ulong) -> Handle {
     // SAFETY: the host passes back one of our descriptors.
-    let (index, port_count) = unsafe { ((*descriptor).unique_id - FIRST_ID, (*descriptor).port_count) };
-    let Some(rate) = u32::try_from(rate).ok().filter(|rate| RATES.contains(rate)) else { return ptr::null_mut() };
-    let host =
-        || Host { instance: Instance::new(Plugin::ALL[index as usize], rate), ports: vec![None; port_count as usize] };
+    let (index, port_count) =
+        unsafe { ((*descriptor).unique_id - FIRST_ID, (*descriptor).port_count) };
+    let Some(rate) = u32::try_from(rate).ok().filter(|rate| RATES.contains(rate)) else {
+        return ptr::null_mut();
+    };
+    let host = || Host {
+        instance: Instance::new(Plugin::ALL[index as usize], rate),
+        ports: vec![None; port_count as usize],
+    };
     catch_unwind(|| Box::into_raw(Box::new(host()))).unwrap_or(ptr::null_mut())
 }
 
 unsafe extern "C" fn connect_port(handle: Handle, port: c_ulong, buffer: *mut f32) {
-    let connect =
-        |host: &mut Host| host.ports.get_mut(port as usize).into_iter().for_each(|port| *port = NonNull::new(buffer));
+    let connect = |host: &mut Host| {
+        host.ports
+            .get_mut(port as usize)
+            .into_iter()
+            .for_each(|port| *port = NonNull::new(buffer))
+    };
     unsafe { guarded(handle, connect) };
 }
 
@@ -132,7 +164,9 @@ unsafe extern "C" fn deactivate(handle: Handle) {
 unsafe extern "C" fn cleanup(handle: Handle) {
     if !handle.is_null() {
         // SAFETY: the handle came from `Box::into_raw`, and the host is done with it. Dropping it ends the worker.
-        drop(catch_unwind(AssertUnwindSafe(|| drop(unsafe { Box::from_raw(handle) }))));
+        drop(catch_unwind(AssertUnwindSafe(|| {
+            drop(unsafe { Box::from_raw(handle) })
+        })));
     }
 }
 
@@ -140,13 +174,18 @@ impl Host {
     /// The counts of audio inputs and of all audio ports.
     fn counts(&self) -> (usize, usize) {
         let plugin = self.instance.plugin();
-        (plugin.inputs().len(), plugin.inputs().len() + plugin.outputs().len())
+        (
+            plugin.inputs().len(),
+            plugin.inputs().len() + plugin.outputs().len(),
+        )
     }
 
     /// A control that is not connected reads as NaN, which stands for its default.
     fn values(controls: &[Option<NonNull<f32>>]) -> impl Iterator<Item = f32> {
         // SAFETY: a connected control port is one valid float.
-        controls.iter().map(|port| port.map_or(f32::NAN, |port| unsafe { port.read() }))
+        controls
+            .iter()
+            .map(|port| port.map_or(f32::NAN, |port| unsafe { port.read() }))
     }
 
     fn activate(&mut self) {
@@ -166,7 +205,9 @@ impl Host {
         let (inputs, audio) = self.counts();
         self.instance.follow(Self::values(&self.ports[audio + 1..]));
         self.report_latency();
-        let Some(engine) = &mut self.instance.engine else { return self.silence(frames) };
+        let Some(engine) = &mut self.instance.engine else {
+            return self.silence(frames);
+        };
         let mut done = 0;
         while done < frames {
             let mut exchange = engine.exchange(frames - done);
@@ -175,14 +216,20 @@ impl Host {
             for (samples, port) in exchange.inputs().zip(&self.ports[..inputs]) {
                 match port {
                     Some(port) => unsafe {
-                        samples.as_mut_ptr().copy_from_nonoverlapping(port.as_ptr().add(done), samples.len())
+                        samples
+                            .as_mut_ptr()
+                            .copy_from_nonoverlapping(port.as_ptr().add(done), samples.len())
                     },
                     None => samples.fill(0.0),
                 }
             }
             for (channel, port) in self.ports[inputs..audio].iter().enumerate() {
                 if let (Some(port), samples) = (port, exchange.output(channel)) {
-                    unsafe { port.as_ptr().add(done).copy_from_nonoverlapping(samples.as_ptr(), samples.len()) };
+                    unsafe {
+                        port.as_ptr()
+                            .add(done)
+                            .copy_from_nonoverlapping(samples.as_ptr(), samples.len())
+                    };
                 }
             }
             done += exchange.finish();
@@ -192,6 +239,9 @@ impl Host {
     fn silence(&self, frames: usize) {
         let (inputs, audio) = self.counts();
         // SAFETY: the ports hold `frames` floats.
-        self.ports[inputs..audio].iter().flatten().for_each(|port| unsafe { port.write_bytes(0, frames) });
+        self.ports[inputs..audio]
+            .iter()
+            .flatten()
+            .for_each(|port| unsafe { port.write_bytes(0, frames) });
     }
 }

@@ -24,7 +24,11 @@ pub(crate) struct Hint {
 }
 
 impl Hint {
-    pub(crate) const LATENCY: Self = Self { flags: BOUNDED | INTEGER | DEFAULT_0, lower: 0.0, upper: (1 << 24) as f32 };
+    pub(crate) const LATENCY: Self = Self {
+        flags: BOUNDED | INTEGER | DEFAULT_0,
+        lower: 0.0,
+        upper: (1 << 24) as f32,
+    };
 
     /// Where no hint lands on the default, the bounds are widened until one does. Values are clamped inside.
     pub(crate) fn of(control: &Control) -> Self {
@@ -32,7 +36,11 @@ impl Hint {
         let widened = |(flag, part): (i32, f64)| {
             let width = ((default - least) / part).max((most - default) / (1.0 - part));
             // A whole number of quarters, so that a host's floats land exactly.
-            let width = if width > 4.0 { (width / 4.0).ceil() * 4.0 } else { width };
+            let width = if width > 4.0 {
+                (width / 4.0).ceil() * 4.0
+            } else {
+                width
+            };
             (flag, default - part * width, default + (1.0 - part) * width)
         };
         let (flag, lower, upper) = match default {
@@ -41,9 +49,19 @@ impl Hint {
             100.0 => (DEFAULT_100, least, most),
             _ if default == least => (DEFAULT_MINIMUM, least, most),
             _ => {
-                let [low, others @ ..] =
-                    [(DEFAULT_LOW, 0.25), (DEFAULT_MIDDLE, 0.5), (DEFAULT_HIGH, 0.75)].map(widened);
-                others.into_iter().fold(low, |best, next| if next.2 - next.1 < best.2 - best.1 { next } else { best })
+                let [low, others @ ..] = [
+                    (DEFAULT_LOW, 0.25),
+                    (DEFAULT_MIDDLE, 0.5),
+                    (DEFAULT_HIGH, 0.75),
+                ]
+                .map(widened);
+                others.into_iter().fold(low, |best, next| {
+                    if next.2 - next.1 < best.2 - best.1 {
+                        next
+                    } else {
+                        best
+                    }
+                })
             }
         };
         let kind = match control.spec.map(|spec| spec.kind) {
@@ -51,6 +69,10 @@ impl Hint {
             _ if control.is_whole() => INTEGER,
             _ => 0,
         };
-        Self { flags: BOUNDED | kind | flag, lower: lower as f32, upper: upper as f32 }
+        Self {
+            flags: BOUNDED | kind | flag,
+            lower: lower as f32,
+            upper: upper as f32,
+        }
     }
 }

@@ -27,19 +27,45 @@ fn warn(error: Error) {
 
 impl Instance {
     pub(crate) fn new(plugin: Plugin, rate: u32) -> Self {
-        let (ports, stream) = (plugin.controls(), Stream { rate, channels: plugin.channels() });
+        let (ports, stream) = (
+            plugin.controls(),
+            Stream {
+                rate,
+                channels: plugin.channels(),
+            },
+        );
         let controls = Arc::new(Controls::new(&plugin.defaults()));
-        Self { plugin, stream, seen: vec![0; ports.len()], ports, controls, engine: None }
+        Self {
+            plugin,
+            stream,
+            seen: vec![0; ports.len()],
+            ports,
+            controls,
+            engine: None,
+        }
     }
 
     /// Designs the first filter here, so that the first sample is already filtered.
     pub(crate) fn activate(&mut self, values: &[f32]) {
         self.engine = None;
-        self.seen.iter_mut().zip(values).for_each(|(seen, value)| *seen = !value.to_bits());
+        self.seen
+            .iter_mut()
+            .zip(values)
+            .for_each(|(seen, value)| *seen = !value.to_bits());
         self.follow(values.iter().copied());
-        let numbers = self.ports.iter().zip(values).filter(|(port, _)| port.spec.is_none());
-        self.controls
-            .set("tracker", tracker_text(&numbers.map(|(port, &value)| port.clamp(value)).collect::<Vec<_>>()));
+        let numbers = self
+            .ports
+            .iter()
+            .zip(values)
+            .filter(|(port, _)| port.spec.is_none());
+        self.controls.set(
+            "tracker",
+            tracker_text(
+                &numbers
+                    .map(|(port, &value)| port.clamp(value))
+                    .collect::<Vec<_>>(),
+            ),
+        );
 
         // The desktop's sound goes on whatever is wrong: without the tracker, or else at the defaults.
         let start = || Session::open_shared(self.controls.clone())?.engine(&self.stream, warn);
@@ -49,24 +75,32 @@ impl Instance {
             start()
         };
         let at_defaults = |_| {
-            let defaults = self.ports.iter().filter(|port| port.spec.is_some() && port.name != "gain");
+            let defaults = self
+                .ports
+                .iter()
+                .filter(|port| port.spec.is_some() && port.name != "gain");
             defaults.for_each(|port| self.controls.set(port.name, Value::Number(port.default)));
             let engine = start();
             // The worker takes the real values up again, as soon as they are possible.
-            self.ports
-                .iter()
-                .zip(values)
-                .for_each(|(port, &value)| self.controls.set(port.name, Value::Number(port.clamp(value))));
+            self.ports.iter().zip(values).for_each(|(port, &value)| {
+                self.controls
+                    .set(port.name, Value::Number(port.clamp(value)))
+            });
             engine
         };
-        self.engine = start().or_else(without_tracker).or_else(at_defaults).map_err(warn).ok();
+        self.engine = start()
+            .or_else(without_tracker)
+            .or_else(at_defaults)
+            .map_err(warn)
+            .ok();
     }
 
     /// Passes changed controls on, without allocating or locking.
     pub(crate) fn follow(&mut self, values: impl Iterator<Item = f32>) {
         for ((port, seen), value) in self.ports.iter().zip(&mut self.seen).zip(values) {
             if std::mem::replace(seen, value.to_bits()) != value.to_bits() && port.spec.is_some() {
-                self.controls.set(port.name, Value::Number(port.clamp(value)));
+                self.controls
+                    .set(port.name, Value::Number(port.clamp(value)));
             }
         }
     }

@@ -6,13 +6,23 @@ use hdf5_pure::{AttrValue, FileBuilder};
 
 use crate::signal::{Sound, interleaved, planar};
 
-pub const THREE_HEADS: [&str; 3] = ["KEMAR_HRTFs_lfcorr.sofa", "FHK_HRIR_L2354.sofa", "dtf_nh2.sofa"];
+pub const THREE_HEADS: [&str; 3] = [
+    "KEMAR_HRTFs_lfcorr.sofa",
+    "FHK_HRIR_L2354.sofa",
+    "dtf_nh2.sofa",
+];
 
 /// Straight to standard error, which the test runner does not hide.
 pub fn skipped<T>(why: &str) -> Option<T> {
     use std::io::Write;
     std::io::stderr()
-        .write_all(format!("skipped {}: {why}\n", std::thread::current().name().unwrap_or("a test")).as_bytes())
+        .write_all(
+            format!(
+                "skipped {}: {why}\n",
+                std::thread::current().name().unwrap_or("a test")
+            )
+            .as_bytes(),
+        )
         .unwrap();
     None
 }
@@ -37,7 +47,9 @@ pub fn write_wav(path: &Path, rate: u32, sound: &[Vec<f32>]) {
         sample_format: hound::SampleFormat::Float,
     };
     let mut writer = hound::WavWriter::create(path, format).unwrap();
-    interleaved(sound).into_iter().for_each(|sample| writer.write_sample(sample).unwrap());
+    interleaved(sound)
+        .into_iter()
+        .for_each(|sample| writer.write_sample(sample).unwrap());
     writer.finalize().unwrap();
 }
 
@@ -45,7 +57,13 @@ pub fn write_wav(path: &Path, rate: u32, sound: &[Vec<f32>]) {
 pub fn read_wav(path: &Path) -> Sound {
     let reader = hound::WavReader::open(path).unwrap();
     let channels = reader.spec().channels.into();
-    planar(&reader.into_samples().map(Result::unwrap).collect::<Vec<f32>>(), channels)
+    planar(
+        &reader
+            .into_samples()
+            .map(Result::unwrap)
+            .collect::<Vec<f32>>(),
+        channels,
+    )
 }
 
 /// A name, a shape and values. A name that ends in `:cartesian` or `:spherical` gets that type.

@@ -52,29 +52,51 @@ impl Plugin {
     pub fn new(label: &str, rate: u32) -> Self {
         let text = |text: *const c_char| unsafe { CStr::from_ptr(text) }.to_str().unwrap();
         let mut all = (0..).map_while(|index| unsafe { ladspa_descriptor(index).as_ref() });
-        let descriptor = all.find(|descriptor| text(descriptor.label) == label).unwrap();
+        let descriptor = all
+            .find(|descriptor| text(descriptor.label) == label)
+            .unwrap();
         let port = |index: usize| {
-            let (kind, name, Hint(flags, lower, upper)) =
-                unsafe { (*descriptor.kinds.add(index), *descriptor.names.add(index), *descriptor.hints.add(index)) };
+            let (kind, name, Hint(flags, lower, upper)) = unsafe {
+                (
+                    *descriptor.kinds.add(index),
+                    *descriptor.names.add(index),
+                    *descriptor.hints.add(index),
+                )
+            };
             let default = match flags & 0x3c0 {
                 0 => f32::NAN,
                 fixed @ 0x200.. => [0.0, 1.0, 100.0, 440.0][(fixed as usize - 0x200) / 0x40],
                 quarter => lower + (upper - lower) * (quarter / 0x40 - 1) as f32 / 4.0,
             };
-            Port { name: text(name), is_control: kind & 4 != 0, is_input: kind & 1 != 0, default }
+            Port {
+                name: text(name),
+                is_control: kind & 4 != 0,
+                is_input: kind & 1 != 0,
+                default,
+            }
         };
         let ports: Vec<Port> = (0..descriptor.port_count as usize).map(port).collect();
-        let values = Vec::from_iter(ports.iter().map(|port| std::cell::Cell::new(port.default))).leak();
+        let values =
+            Vec::from_iter(ports.iter().map(|port| std::cell::Cell::new(port.default))).leak();
         let handle = unsafe { (descriptor.instantiate)(descriptor, rate.into()) };
         assert!(!handle.is_null());
         for (index, _) in ports.iter().enumerate().filter(|(_, port)| port.is_control) {
             unsafe { (descriptor.connect)(handle, index as c_ulong, values[index].as_ptr()) };
         }
-        Self { descriptor, handle, ports, values }
+        Self {
+            descriptor,
+            handle,
+            ports,
+            values,
+        }
     }
 
     pub fn control(&self, name: &str) -> &std::cell::Cell<f32> {
-        &self.values[self.ports.iter().position(|port| port.name == name).unwrap()]
+        &self.values[self
+            .ports
+            .iter()
+            .position(|port| port.name == name)
+            .unwrap()]
     }
 
     pub fn activate(&mut self) {
@@ -86,12 +108,36 @@ impl Plugin {
     }
 
     /// Runs some frames of `sound`. The outputs are its channels from `first_output`, so 0 is in place.
-    pub fn run(&mut self, sound: &mut [Vec<f32>], frames: std::ops::Range<usize>, first_output: usize) {
-        let inputs = self.ports.iter().filter(|port| !port.is_control && port.is_input).count();
-        for (index, port) in self.ports.iter().enumerate().filter(|(_, port)| !port.is_control) {
-            let channel = &mut sound[if port.is_input { index } else { first_output + index - inputs }];
+    pub fn run(
+        &mut self,
+        sound: &mut [Vec<f32>],
+        frames: std::ops::Range<usize>,
+        first_output: usize,
+    ) {
+        let inputs = self
+            .ports
+            .iter()
+            .filter(|port| !port.is_control && port.is_input)
+            .count();
+        for (index, port) in self
+            .ports
+            .iter()
+            .enumerate()
+            .filter(|(_, port)| !port.is_control)
+        {
+            let channel = &mut sound[if port.is_input {
+                index
+            } else {
+                first_output + index - inputs
+            }];
             assert!(frames.end <= channel.len());
-            unsafe { (self.descriptor.connect)(self.handle, index as c_ulong, channel.as_mut_ptr().add(frames.start)) };
+            unsafe {
+                (self.descriptor.connect)(
+                    self.handle,
+                    index as c_ulong,
+                    channel.as_mut_ptr().add(frames.start),
+                )
+            };
         }
         unsafe { (self.descriptor.run)(self.handle, frames.len() as c_ulong) };
     }

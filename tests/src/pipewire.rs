@@ -42,7 +42,10 @@ impl Desktop {
             "link-factory",
             "session-manager",
         ];
-        let modules: String = modules.iter().map(|name| format!("{{ name = libpipewire-module-{name} }} ")).collect();
+        let modules: String = modules
+            .iter()
+            .map(|name| format!("{{ name = libpipewire-module-{name} }} "))
+            .collect();
         // A long period, so that a busy machine drops nothing.
         let daemon = format!(
             "context.properties = {{ core.daemon = true core.name = pipewire-0 support.dbus = false mem.allow-mlock = false default.clock.rate = {rate}
@@ -55,11 +58,20 @@ impl Desktop {
             null_sink("speakers", 1000),
             null_sink("headphones", 500),
         );
-        let mut desktop = Self { processes: Vec::new(), home: Home::default(), rate };
+        let mut desktop = Self {
+            processes: Vec::new(),
+            home: Home::default(),
+            rate,
+        };
         desktop.home.write(".config/pipewire/pipewire.conf", daemon);
         let is_old = desktop.home.sh("wireplumber --version").contains(" 0.4.");
-        for (name, text) in SESSION_MANAGER.iter().filter(|(name, _)| name.ends_with(".lua") == is_old) {
-            desktop.home.write(&format!(".config/wireplumber/{name}"), text);
+        for (name, text) in SESSION_MANAGER
+            .iter()
+            .filter(|(name, _)| name.ends_with(".lua") == is_old)
+        {
+            desktop
+                .home
+                .write(&format!(".config/wireplumber/{name}"), text);
         }
         desktop.restart();
         desktop
@@ -68,10 +80,14 @@ impl Desktop {
     /// As logging out and in would.
     pub fn restart(&mut self) {
         self.stop();
-        self.processes.push(Process::start(&mut self.home.command("pipewire")));
+        self.processes
+            .push(Process::start(&mut self.home.command("pipewire")));
         eventually("the daemon answers", || self.has("speakers"));
-        self.processes.push(Process::start(&mut self.home.command("wireplumber")));
-        eventually("there is a default sink", || !self.default_sink().is_empty());
+        self.processes
+            .push(Process::start(&mut self.home.command("wireplumber")));
+        eventually("there is a default sink", || {
+            !self.default_sink().is_empty()
+        });
     }
 
     pub fn stop(&mut self) {
@@ -82,12 +98,17 @@ impl Desktop {
 
     fn objects(&self) -> Vec<Value> {
         let dump = self.home.attempt("pw-dump").stdout;
-        serde_json::Deserializer::from_slice(&dump).into_iter::<Vec<Value>>().map_while(Result::ok).flatten().collect()
+        serde_json::Deserializer::from_slice(&dump)
+            .into_iter::<Vec<Value>>()
+            .map_while(Result::ok)
+            .flatten()
+            .collect()
     }
 
     pub fn id(&self, node: &str) -> Option<u64> {
         let is_it = |object: &&Value| {
-            object["type"] == "PipeWire:Interface:Node" && object["info"]["props"]["node.name"] == node
+            object["type"] == "PipeWire:Interface:Node"
+                && object["info"]["props"]["node.name"] == node
         };
         self.objects().iter().find(is_it)?["id"].as_u64()
     }
@@ -97,13 +118,20 @@ impl Desktop {
     }
 
     pub fn is_linked(&self, from: &str, to: &str) -> bool {
-        let Some((from, to)) = self.id(from).zip(self.id(to)) else { return false };
-        self.objects().iter().any(|link| link["info"]["output-node-id"] == from && link["info"]["input-node-id"] == to)
+        let Some((from, to)) = self.id(from).zip(self.id(to)) else {
+            return false;
+        };
+        self.objects().iter().any(|link| {
+            link["info"]["output-node-id"] == from && link["info"]["input-node-id"] == to
+        })
     }
 
     pub fn default_sink(&self) -> String {
         let objects = self.objects();
-        let mut entries = objects.iter().filter_map(|object| object["metadata"].as_array()).flatten();
+        let mut entries = objects
+            .iter()
+            .filter_map(|object| object["metadata"].as_array())
+            .flatten();
         entries
             .find(|entry| entry["key"] == "default.audio.sink")
             .and_then(|entry| entry["value"]["name"].as_str())
@@ -114,17 +142,40 @@ impl Desktop {
     /// Plays to the default sink as any program would, and records the speakers. `meanwhile` runs while it plays.
     pub fn play(&self, sound: &[Vec<f32>], meanwhile: impl FnOnce()) -> Sound {
         let silence = vec![vec![0.0; self.rate as usize * 6 / 10]; sound.len()];
-        self.home.write_wav("played.wav", self.rate, &joined(&joined(&silence, sound), &silence));
+        self.home.write_wav(
+            "played.wav",
+            self.rate,
+            &joined(&joined(&silence, sound), &silence),
+        );
         let mut record = self.home.command("pw-record");
-        record.args(["--target", "0", "--format", "f32", "--channels", "2", "--rate"]);
+        record.args([
+            "--target",
+            "0",
+            "--format",
+            "f32",
+            "--channels",
+            "2",
+            "--rate",
+        ]);
         let mut recorder = Process::start(record.args([&self.rate.to_string(), "recorded.wav"]));
         // By hand, since WirePlumber 0.5 would record ahead of the filter.
         for side in ["FL", "FR"] {
             let link = format!("pw-link speakers:monitor_{side} pw-record:input_{side}");
-            eventually("the recorder is linked", || self.home.attempt(&link).status.success());
+            eventually("the recorder is linked", || {
+                self.home.attempt(&link).status.success()
+            });
         }
-        let map = if sound.len() == 6 { "FL,FR,FC,LFE,RL,RR" } else { "FL,FR" };
-        let mut player = Process::start(self.home.command("pw-play").args(["--channel-map", map, "played.wav"]));
+        let map = if sound.len() == 6 {
+            "FL,FR,FC,LFE,RL,RR"
+        } else {
+            "FL,FR"
+        };
+        let mut player =
+            Process::start(
+                self.home
+                    .command("pw-play")
+                    .args(["--channel-map", map, "played.wav"]),
+            );
         meanwhile();
         eventually("the player ends", || player.0.try_wait().unwrap().is_some());
         recorder.signal("INT");
@@ -141,5 +192,8 @@ impl Drop for Desktop {
 /// The error in dB of the part of a recording that fits `expected` times `gain` best.
 pub fn mismatch_db(recording: &[Vec<f32>], expected: &[Vec<f32>], gain: f64) -> f64 {
     let start = find(&recording[0], &expected[0]);
-    error_db(&part(recording, start..start + expected[0].len()), &scaled(expected, gain))
+    error_db(
+        &part(recording, start..start + expected[0].len()),
+        &scaled(expected, gain),
+    )
 }

@@ -29,7 +29,10 @@ pub fn project() -> &'static Path {
 pub fn eventually(about: &str, mut condition: impl FnMut() -> bool) {
     let started = Instant::now();
     while !condition() {
-        assert!(started.elapsed() < Duration::from_secs(30), "it never happened that {about}");
+        assert!(
+            started.elapsed() < Duration::from_secs(30),
+            "it never happened that {about}"
+        );
         std::thread::sleep(Duration::from_millis(20));
     }
 }
@@ -49,7 +52,10 @@ impl Process {
     }
 
     pub fn signal(&mut self, name: &str) -> std::process::ExitStatus {
-        Command::new("sh").args(["-c", &format!("kill -{name} {}", self.0.id())]).status().unwrap();
+        Command::new("sh")
+            .args(["-c", &format!("kill -{name} {}", self.0.id())])
+            .status()
+            .unwrap();
         self.0.wait().unwrap()
     }
 }
@@ -108,15 +114,28 @@ impl Home {
     /// Any audio file, by way of ffmpeg.
     pub fn decode(&self, name: &str, channels: usize) -> Sound {
         crate::signal::from_bytes(
-            &self.command("ffmpeg").args(["-v", "error", "-i", name, "-f", "f32le", "-"]).output().unwrap().stdout,
+            &self
+                .command("ffmpeg")
+                .args(["-v", "error", "-i", name, "-f", "f32le", "-"])
+                .output()
+                .unwrap()
+                .stdout,
             channels,
         )
     }
 
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
-        let path = format!("{}:{}", self.path("bin").display(), std::env::var("PATH").unwrap());
-        command.current_dir(self.0.path()).stdin(Stdio::null()).env("PATH", path).env("HOME", self.0.path());
+        let path = format!(
+            "{}:{}",
+            self.path("bin").display(),
+            std::env::var("PATH").unwrap()
+        );
+        command
+            .current_dir(self.0.path())
+            .stdin(Stdio::null())
+            .env("PATH", path)
+            .env("HOME", self.0.path());
         for name in [
             "XDG_CONFIG_HOME",
             "XDG_DATA_HOME",
@@ -136,7 +155,9 @@ impl Home {
         ] {
             command.env(name, self.path(folder));
         }
-        command.envs(["DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"].map(|name| (name, "disabled:")));
+        command.envs(
+            ["DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"].map(|name| (name, "disabled:")),
+        );
         command
     }
 
@@ -146,8 +167,17 @@ impl Home {
 
     /// The standard output of a shell script that must succeed.
     pub fn sh(&self, script: &str) -> String {
-        let Output { status, stdout, stderr } = self.attempt(script);
-        assert!(status.success(), "{script}\n{}{}", String::from_utf8_lossy(&stdout), String::from_utf8_lossy(&stderr));
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = self.attempt(script);
+        assert!(
+            status.success(),
+            "{script}\n{}{}",
+            String::from_utf8_lossy(&stdout),
+            String::from_utf8_lossy(&stderr)
+        );
         String::from_utf8_lossy(&stdout).into()
     }
 
@@ -164,17 +194,24 @@ impl Home {
 
 /// The commands in a page of the manual that start with `start`, each on one line.
 pub fn documented(page: &str, start: &str) -> Vec<String> {
-    let text = std::fs::read_to_string(project().join(page)).unwrap().replace("\\\n", " ");
-    let commands: Vec<String> =
-        text.lines().map(str::trim).filter(|line| line.starts_with(start)).map(Into::into).collect();
+    let text = std::fs::read_to_string(project().join(page))
+        .unwrap()
+        .replace("\\\n", " ");
+    let commands: Vec<String> = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| line.starts_with(start))
+        .map(Into::into)
+        .collect();
     assert!(!commands.is_empty(), "{page} has no {start}");
     commands
 }
 
 /// The separation, center ripple and boost by the scorer that `XTC_TEST_SCORER` names.
 pub fn scorer(home: &Home, arguments: &str) -> Option<[f64; 3]> {
-    let script =
-        std::env::var("XTC_TEST_SCORER").ok().or_else(|| crate::files::skipped("XTC_TEST_SCORER is not set"))?;
+    let script = std::env::var("XTC_TEST_SCORER")
+        .ok()
+        .or_else(|| crate::files::skipped("XTC_TEST_SCORER is not set"))?;
     let line = home.sh(&format!("/usr/bin/python3 -B '{script}' {arguments}"));
     line.split_whitespace()
         .filter_map(|word| word.parse().ok())
@@ -186,18 +223,28 @@ pub fn scorer(home: &Home, arguments: &str) -> Option<[f64; 3]> {
 
 /// A loopback port that was free a moment ago.
 pub fn free_port() -> u16 {
-    std::net::UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+    std::net::UdpSocket::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap()
+        .port()
 }
 
 /// Sends a packet to a loopback port 100 times a second while `work` runs, for a minute at most.
 pub fn while_sending<T>(port: u16, packet: &[u8], work: impl FnOnce() -> T) -> T {
-    let (socket, (done, wait)) = (std::net::UdpSocket::bind("127.0.0.1:0").unwrap(), std::sync::mpsc::channel::<()>());
+    let (socket, (done, wait)) = (
+        std::net::UdpSocket::bind("127.0.0.1:0").unwrap(),
+        std::sync::mpsc::channel::<()>(),
+    );
     std::thread::scope(|scope| {
         scope.spawn(move || {
             let going = |_: &u32| {
-                wait.recv_timeout(Duration::from_millis(10)) == Err(std::sync::mpsc::RecvTimeoutError::Timeout)
+                wait.recv_timeout(Duration::from_millis(10))
+                    == Err(std::sync::mpsc::RecvTimeoutError::Timeout)
             };
-            (0..6000).take_while(going).for_each(|_| drop(socket.send_to(packet, ("127.0.0.1", port))));
+            (0..6000)
+                .take_while(going)
+                .for_each(|_| drop(socket.send_to(packet, ("127.0.0.1", port))));
         });
         let _done = done;
         work()
@@ -206,5 +253,8 @@ pub fn while_sending<T>(port: u16, packet: &[u8], work: impl FnOnce() -> T) -> T
 
 /// What opentrack sends for a listener `x` meters to the right, turned `yaw` degrees to the left.
 pub fn opentrack_packet(x: f64, yaw: f64) -> Vec<u8> {
-    [-100.0 * x, 0.0, 0.0, -yaw, 0.0, 0.0].into_iter().flat_map(f64::to_ne_bytes).collect()
+    [-100.0 * x, 0.0, 0.0, -yaw, 0.0, 0.0]
+        .into_iter()
+        .flat_map(f64::to_ne_bytes)
+        .collect()
 }

@@ -55,7 +55,13 @@ impl Rig {
         let (element, bus) = (element(description), gst::Bus::new());
         element.set_bus(Some(&bus));
         let harness = Harness::with_element(&element, Some("sink"), Some("src"));
-        let mut rig = Self { harness, element, bus, rate, position: 0 };
+        let mut rig = Self {
+            harness,
+            element,
+            bus,
+            rate,
+            position: 0,
+        };
         rig.harness.play();
         rig.set_format(rate, channels, "F32LE,layout=interleaved");
         rig
@@ -64,7 +70,9 @@ impl Rig {
     /// `format` may go on with more fields.
     pub fn set_format(&mut self, rate: u32, channels: usize, format: &str) {
         self.rate = rate;
-        self.harness.set_src_caps_str(&format!("audio/x-raw,rate={rate},channels={channels},format={format}"));
+        self.harness.set_src_caps_str(&format!(
+            "audio/x-raw,rate={rate},channels={channels},format={format}"
+        ));
     }
 
     pub fn set(&self, name: &str, value: impl ToString) {
@@ -72,14 +80,18 @@ impl Rig {
     }
 
     pub fn time(&self, frame: u64) -> ClockTime {
-        ClockTime::SECOND.mul_div_floor(frame, self.rate.into()).unwrap()
+        ClockTime::SECOND
+            .mul_div_floor(frame, self.rate.into())
+            .unwrap()
     }
 
     pub fn buffer(&mut self, bytes: Vec<u8>, frames: usize) -> gst::Buffer {
         let (mut buffer, start) = (gst::Buffer::from_mut_slice(bytes), self.time(self.position));
         self.position += frames as u64;
         buffer.make_mut().set_pts(start);
-        buffer.make_mut().set_duration(self.time(self.position) - start);
+        buffer
+            .make_mut()
+            .set_duration(self.time(self.position) - start);
         buffer
     }
 
@@ -89,7 +101,9 @@ impl Rig {
         for size in sizes.iter().cycle() {
             let frames = (sound[0].len() - done).min(*size);
             let buffer = self.buffer(to_bytes(&part(sound, done..done + frames)), frames);
-            self.harness.push(buffer).unwrap_or_else(|flow| panic!("{flow}: {:?}", self.messages()));
+            self.harness
+                .push(buffer)
+                .unwrap_or_else(|flow| panic!("{flow}: {:?}", self.messages()));
             done += frames;
             if done == sound[0].len() {
                 break;
@@ -102,7 +116,9 @@ impl Rig {
     }
 
     pub fn new_segment(&mut self) {
-        self.event(gst::event::Segment::new(&gst::FormattedSegment::<ClockTime>::new()));
+        self.event(gst::event::Segment::new(
+            &gst::FormattedSegment::<ClockTime>::new(),
+        ));
     }
 
     pub fn flush(&mut self) {
@@ -125,11 +141,22 @@ impl Rig {
     }
 
     pub fn output_field<T: for<'a> gst::glib::value::FromValue<'a>>(&self, field: &str) -> T {
-        self.element.static_pad("src").unwrap().current_caps().unwrap().structure(0).unwrap().get(field).unwrap()
+        self.element
+            .static_pad("src")
+            .unwrap()
+            .current_caps()
+            .unwrap()
+            .structure(0)
+            .unwrap()
+            .get(field)
+            .unwrap()
     }
 
     pub fn sound_of(&self, buffers: &[gst::Buffer]) -> Sound {
-        let bytes: Vec<u8> = buffers.iter().flat_map(|buffer| buffer.map_readable().unwrap().to_vec()).collect();
+        let bytes: Vec<u8> = buffers
+            .iter()
+            .flat_map(|buffer| buffer.map_readable().unwrap().to_vec())
+            .collect();
         from_bytes(&bytes, self.output_field::<i32>("channels") as usize)
     }
 
@@ -181,15 +208,21 @@ pub fn impulse_at(rate: u32) -> usize {
 /// The responses from every input to every output, the first input's first.
 pub fn paths(description: &str, rate: u32, inputs: usize) -> Sound {
     let mut rig = Rig::new(description, rate, inputs);
-    (0..inputs).flat_map(|input| impulse_response(&mut rig, inputs, input)).collect()
+    (0..inputs)
+        .flat_map(|input| impulse_response(&mut rig, inputs, input))
+        .collect()
 }
 
 /// A left-only sine at 48 kHz, with `change` called every 10 ms after the first quarter second.
 pub fn under_changes(description: &str, level: f64, mut change: impl FnMut(&Rig, usize)) -> Sound {
-    let (mut rig, tone) =
-        (Rig::new(description, 48000, 2), crate::signal::left_only(crate::signal::sine(1000.0, 48000, 480, level)));
+    let (mut rig, tone) = (
+        Rig::new(description, 48000, 2),
+        crate::signal::left_only(crate::signal::sine(1000.0, 48000, 480, level)),
+    );
     for step in 0..200usize {
-        step.checked_sub(25).into_iter().for_each(|step| change(&rig, step));
+        step.checked_sub(25)
+            .into_iter()
+            .for_each(|step| change(&rig, step));
         rig.push(&tone, &[480]);
     }
     assert_eq!(rig.messages(), [""; 0]);

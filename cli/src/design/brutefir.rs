@@ -13,11 +13,28 @@ const PARTITION: usize = 1024;
 pub(super) fn configuration(impulses: &Impulses, stem: &Path) -> Result<String> {
     let (routes, raw) = (routes(impulses), stem.with_added_extension("raw"));
     let file = output::absolute(&raw)?;
-    ensure!(!file.contains(char::is_control), "BruteFIR cannot take a control character in a file's name");
+    ensure!(
+        !file.contains(char::is_control),
+        "BruteFIR cannot take a control character in a file's name"
+    );
     let file = file.replace('\\', "\\\\").replace('"', "\\\"");
-    let (rate, length) = (impulses.rate, impulses.taps[0][0].len().next_multiple_of(PARTITION));
-    let padded = routes.iter().flat_map(|route| route.taps.iter().chain(std::iter::repeat(&0.0)).take(length));
-    output::write(&raw, padded.flat_map(|tap| tap.to_le_bytes()).collect::<Vec<u8>>())?;
+    let (rate, length) = (
+        impulses.rate,
+        impulses.taps[0][0].len().next_multiple_of(PARTITION),
+    );
+    let padded = routes.iter().flat_map(|route| {
+        route
+            .taps
+            .iter()
+            .chain(std::iter::repeat(&0.0))
+            .take(length)
+    });
+    output::write(
+        &raw,
+        padded
+            .flat_map(|tap| tap.to_le_bytes())
+            .collect::<Vec<u8>>(),
+    )?;
 
     let mut text = format!(
         r#"# Crosstalk cancellation for BruteFIR, from raw 32-bit floats on standard input to the same on standard output:
@@ -40,9 +57,14 @@ convolver_config: "~/.brutefir_convolver";
 "#,
         length / PARTITION
     );
-    for (way, device, count) in [("input", "stdin", impulses.taps.len()), ("output", "stdout", impulses.outputs.len())]
-    {
-        let names = (0..count).map(|channel| channel.to_string()).collect::<Vec<_>>().join(", ");
+    for (way, device, count) in [
+        ("input", "stdin", impulses.taps.len()),
+        ("output", "stdout", impulses.outputs.len()),
+    ] {
+        let names = (0..count)
+            .map(|channel| channel.to_string())
+            .collect::<Vec<_>>()
+            .join(", ");
         text += &format!(
             "{way} {names} {{ device: \"file\" {{ path: \"/dev/{device}\"; }}; sample: \"FLOAT_LE\"; channels: {count}; }};\n"
         );
@@ -54,8 +76,10 @@ convolver_config: "~/.brutefir_convolver";
         );
     }
     for (index, route) in routes.iter().enumerate() {
-        text +=
-            &format!("filter {index} {{ from_inputs: {}; to_outputs: {}; coeff: {index}; }};\n", route.from, route.to);
+        text += &format!(
+            "filter {index} {{ from_inputs: {}; to_outputs: {}; coeff: {index}; }};\n",
+            route.from, route.to
+        );
     }
     Ok(text)
 }

@@ -12,8 +12,12 @@ pub(super) fn configuration(impulses: &Impulses, wav: &str) -> Result<String> {
         "CamillaDSP would replace {} in a file's name",
         tokens.join(" or ")
     );
-    let (routes, rate, inputs, outputs) =
-        (routes(impulses), impulses.rate, impulses.taps.len(), impulses.outputs.len());
+    let (routes, rate, inputs, outputs) = (
+        routes(impulses),
+        impulses.rate,
+        impulses.taps.len(),
+        impulses.outputs.len(),
+    );
     // A JSON string is a YAML string.
     let (count, file) = (routes.len(), serde_json::to_string(wav)?);
     let (mut filters, mut copies, mut steps) = (String::new(), String::new(), String::new());
@@ -23,13 +27,24 @@ pub(super) fn configuration(impulses: &Impulses, wav: &str) -> Result<String> {
             "  {name}:\n    type: Conv\n    parameters: {{ type: Wav, filename: {file}, channel: {} }}\n",
             route.channel
         );
-        copies += &format!("      - {{ dest: {copy}, sources: [{{ channel: {} }}] }}\n", route.from);
+        copies += &format!(
+            "      - {{ dest: {copy}, sources: [{{ channel: {} }}] }}\n",
+            route.from
+        );
         steps += &format!("  - {{ type: Filter, channels: [{copy}], names: [{name}] }}\n");
     }
     let sum = |output: usize| {
-        let sources = routes.iter().enumerate().filter(|(_, route)| route.to == output);
-        let sources: Vec<String> = sources.map(|(copy, _)| format!("{{ channel: {copy} }}")).collect();
-        format!("      - {{ dest: {output}, sources: [{}] }}\n", sources.join(", "))
+        let sources = routes
+            .iter()
+            .enumerate()
+            .filter(|(_, route)| route.to == output);
+        let sources: Vec<String> = sources
+            .map(|(copy, _)| format!("{{ channel: {copy} }}"))
+            .collect();
+        format!(
+            "      - {{ dest: {output}, sources: [{}] }}\n",
+            sources.join(", ")
+        )
     };
     let sums: String = (0..outputs).map(sum).collect();
     Ok(format!(

@@ -7,14 +7,26 @@ use crate::options::quoted;
 pub(super) fn script(impulses: &Impulses, wav: &str) -> String {
     let Impulses { rate, delay, .. } = *impulses;
     let (inputs, outputs, wav) = (impulses.taps.len(), impulses.outputs.len(), quoted(wav));
-    let (paths, layout) = (inputs * outputs, ["stereo", "quad", "5.1", "7.1"][inputs / 2 - 1]);
+    let (paths, layout) = (
+        inputs * outputs,
+        ["stereo", "quad", "5.1", "7.1"][inputs / 2 - 1],
+    );
     // Both are halved, and the sum makes up for it: ffmpeg 5.1 can lose a channel when `pan` only copies.
-    let copies: String = (0..paths).map(|path| format!("|c{path}=0.5*c{}", path / outputs)).collect();
-    let same: String = (0..paths).map(|path| format!("|c{path}=0.5*c{path}")).collect();
+    let copies: String = (0..paths)
+        .map(|path| format!("|c{path}=0.5*c{}", path / outputs))
+        .collect();
+    let same: String = (0..paths)
+        .map(|path| format!("|c{path}=0.5*c{path}"))
+        .collect();
     let sum = |output: usize| {
-        (0..inputs).map(|input| format!("4*c{}", input * outputs + output)).collect::<Vec<_>>().join("+")
+        (0..inputs)
+            .map(|input| format!("4*c{}", input * outputs + output))
+            .collect::<Vec<_>>()
+            .join("+")
     };
-    let sums: String = (0..outputs).map(|output| format!("|c{output}={}", sum(output))).collect();
+    let sums: String = (0..outputs)
+        .map(|output| format!("|c{output}={}", sum(output)))
+        .collect();
     format!(
         r#"#!/bin/sh
 # Crosstalk cancellation with ffmpeg: sh THIS_FILE INPUT [OUTPUT OPTIONS] OUTPUT

@@ -16,11 +16,13 @@ use crate::{output, pipewire};
 
 /// Write the filter as a float WAV file, for any convolver
 #[derive(clap::Args)]
-#[command(after_help = "The channels are L>L, L>R, R>L, R>R: for each input, its path to every output.
+#[command(
+    after_help = "The channels are L>L, L>R, R>L, R>R: for each input, its path to every output.
 
 Examples:
   xtc design --span 20 -o filter.wav
-  xtc design --span 10 --rate 44100 --for camilladsp -o filter.wav")]
+  xtc design --span 10 --rate 44100 --for camilladsp -o filter.wav"
+)]
 pub(crate) struct Design {
     /// The WAV file to write
     #[arg(short, long, value_name = "FILE")]
@@ -58,23 +60,49 @@ pub(crate) struct Route<'a> {
 /// The paths that are not silent.
 pub(crate) fn routes(impulses: &Impulses) -> Vec<Route<'_>> {
     let outputs = impulses.outputs.len();
-    let all = impulses.taps.iter().flatten().enumerate().filter(|(_, taps)| taps.iter().any(|&tap| tap != 0.0));
-    all.map(|(channel, taps)| Route { from: channel / outputs, to: channel % outputs, channel, taps }).collect()
+    let all = impulses
+        .taps
+        .iter()
+        .flatten()
+        .enumerate()
+        .filter(|(_, taps)| taps.iter().any(|&tap| tap != 0.0));
+    all.map(|(channel, taps)| Route {
+        from: channel / outputs,
+        to: channel % outputs,
+        channel,
+        taps,
+    })
+    .collect()
 }
 
 pub(crate) fn export(path: &Path, impulses: &Impulses, lead: usize) -> Result<()> {
-    output::write_wav(path, impulses.rate, lead, &impulses.taps.iter().flatten().map(Vec::as_slice).collect::<Vec<_>>())
+    output::write_wav(
+        path,
+        impulses.rate,
+        lead,
+        &impulses
+            .taps
+            .iter()
+            .flatten()
+            .map(Vec::as_slice)
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// The dB by which a tone at full scale on every input, in the worst phases, would overload an output.
 pub(crate) fn headroom_db(impulses: &Impulses) -> f64 {
-    let fft = RealFftPlanner::<f32>::new().plan_fft_forward((4 * impulses.taps[0][0].len()).next_power_of_two());
+    let fft = RealFftPlanner::<f32>::new()
+        .plan_fft_forward((4 * impulses.taps[0][0].len()).next_power_of_two());
     let mut gains = vec![vec![0.0f32; fft.len() / 2 + 1]; impulses.outputs.len()];
     for route in routes(impulses) {
         let (mut taps, mut spectrum) = (route.taps.to_vec(), fft.make_output_vec());
         taps.resize(fft.len(), 0.0);
-        fft.process(&mut taps, &mut spectrum).expect("the lengths are the transform's own");
-        gains[route.to].iter_mut().zip(spectrum).for_each(|(gain, value)| *gain += value.norm());
+        fft.process(&mut taps, &mut spectrum)
+            .expect("the lengths are the transform's own");
+        gains[route.to]
+            .iter_mut()
+            .zip(spectrum)
+            .for_each(|(gain, value)| *gain += value.norm());
     }
     let most = gains.into_iter().flatten().fold(1.0, f32::max);
     (200.0 * f64::from(most).log10() - 1e-4).ceil().abs() / 10.0
@@ -82,9 +110,16 @@ pub(crate) fn headroom_db(impulses: &Impulses) -> f64 {
 
 impl Design {
     pub(crate) fn run(self) -> Result<()> {
-        let (settings, inputs): (_, Vec<Channel>) = (self.filter.settings()?, self.channels.positions());
+        let (settings, inputs): (_, Vec<Channel>) =
+            (self.filter.settings()?, self.channels.positions());
         output::spare(options::files(&settings), &self.output)?;
-        let impulses = Impulses::of(&settings, &Stream { rate: self.rate, channels: inputs.clone() })?;
+        let impulses = Impulses::of(
+            &settings,
+            &Stream {
+                rate: self.rate,
+                channels: inputs.clone(),
+            },
+        )?;
         let beside = |ending: &str| self.output.with_extension(ending);
         let (wav, headroom) = (|| output::absolute(&self.output), headroom_db(&impulses));
         let configuration = match self.host {
@@ -93,15 +128,22 @@ impl Design {
                 beside("pipewire.conf"),
                 pipewire::exported_graph(&settings, &inputs, self.rate, &beside("pipewire"))?,
             )),
-            Some(Host::Camilladsp) => Some((beside("camilladsp.yml"), camilladsp::configuration(&impulses, &wav()?)?)),
-            Some(Host::Brutefir) => {
-                Some((beside("brutefir.conf"), brutefir::configuration(&impulses, &beside("brutefir"))?))
-            }
+            Some(Host::Camilladsp) => Some((
+                beside("camilladsp.yml"),
+                camilladsp::configuration(&impulses, &wav()?)?,
+            )),
+            Some(Host::Brutefir) => Some((
+                beside("brutefir.conf"),
+                brutefir::configuration(&impulses, &beside("brutefir"))?,
+            )),
             Some(Host::Ffmpeg) => Some((beside("ffmpeg.sh"), ffmpeg::script(&impulses, &wav()?))),
         };
         export(&self.output, &impulses, 0)?;
 
-        let (channels, taps) = (inputs.len() * impulses.outputs.len(), impulses.taps[0][0].len());
+        let (channels, taps) = (
+            inputs.len() * impulses.outputs.len(),
+            impulses.taps[0][0].len(),
+        );
         let mut summary = format!(
             "Wrote {}: {channels} channels of {taps} taps at {} Hz, delayed by {} samples\n",
             self.output.display(),

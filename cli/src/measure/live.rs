@@ -14,7 +14,12 @@ const MARGIN: f64 = 1.0;
 /// A source that gives nothing is given up on after this long.
 const PATIENCE: Duration = Duration::from_secs(30);
 
-pub(super) fn record(program: &[Vec<f32>; 2], rate: u32, sink: &str, source: &str) -> Result<[Vec<f32>; 2]> {
+pub(super) fn record(
+    program: &[Vec<f32>; 2],
+    rate: u32,
+    sink: &str,
+    source: &str,
+) -> Result<[Vec<f32>; 2]> {
     media::init()?;
     let caps = gst_audio::AudioCapsBuilder::new_interleaved()
         .format(gst_audio::AUDIO_FORMAT_F32)
@@ -22,12 +27,18 @@ pub(super) fn record(program: &[Vec<f32>; 2], rate: u32, sink: &str, source: &st
         .channels(2)
         .build();
     let (sweeps, ears) = (
-        AppSrc::builder().caps(&caps).format(gst::Format::Time).build(),
+        AppSrc::builder()
+            .caps(&caps)
+            .format(gst::Format::Time)
+            .build(),
         AppSink::builder().caps(&caps).sync(false).build(),
     );
     // Two pipelines, so that neither device is resampled to the other's clock.
     let start = |first: gst::Element, last: gst::Element| {
-        let (pipeline, chain) = (gst::Pipeline::new(), [first, make("audioconvert")?, make("audioresample")?, last]);
+        let (pipeline, chain) = (
+            gst::Pipeline::new(),
+            [first, make("audioconvert")?, make("audioresample")?, last],
+        );
         pipeline.add_many(&chain)?;
         gst::Element::link_many(&chain)?;
         Running::start(pipeline)
@@ -45,16 +56,27 @@ pub(super) fn record(program: &[Vec<f32>; 2], rate: u32, sink: &str, source: &st
     sweeps.push_buffer(buffer)?;
     sweeps.end_of_stream()?;
 
-    let (wanted, started) = (((PROGRAM_SECONDS + MARGIN) * f64::from(rate)) as usize, Instant::now());
+    let (wanted, started) = (
+        ((PROGRAM_SECONDS + MARGIN) * f64::from(rate)) as usize,
+        Instant::now(),
+    );
     let (mut recording, bar) = ([Vec::new(), Vec::new()], media::progress_bar("Keep still"));
     bar.set_length(wanted as u64);
     let (mut playing, mut listening) = (true, true);
     while playing || listening {
         let warn = &mut |warning: &str| bar.suspend(|| eprintln!("xtc: warning: {warning}"));
         playing = playing && player.tick(warn).context("cannot play")?;
-        listening = listening && recorder.tick(warn).context("cannot record")? && recording[0].len() < wanted;
-        while let Some(sample) = ears.try_pull_sample(gst::ClockTime::ZERO).filter(|_| recording[0].len() < wanted) {
-            let bytes = sample.buffer().context("the source gave no sound")?.map_readable()?;
+        listening = listening
+            && recorder.tick(warn).context("cannot record")?
+            && recording[0].len() < wanted;
+        while let Some(sample) = ears
+            .try_pull_sample(gst::ClockTime::ZERO)
+            .filter(|_| recording[0].len() < wanted)
+        {
+            let bytes = sample
+                .buffer()
+                .context("the source gave no sound")?
+                .map_readable()?;
             bytes
                 .as_chunks()
                 .0
@@ -63,7 +85,10 @@ pub(super) fn record(program: &[Vec<f32>; 2], rate: u32, sink: &str, source: &st
                 .for_each(|(at, sample)| recording[at % 2].push(f32::from_ne_bytes(*sample)));
         }
         bar.set_position(recording[0].len() as u64);
-        ensure!(started.elapsed() < PATIENCE, "the sound devices have stalled");
+        ensure!(
+            started.elapsed() < PATIENCE,
+            "the sound devices have stalled"
+        );
     }
     Ok(recording)
 }

@@ -53,13 +53,28 @@ pub(crate) struct Measure {
 
 impl Measure {
     pub(crate) fn run(self) -> Result<()> {
-        ensure!((-60.0..=-3.0).contains(&self.level), "--level must be from -60 to -3 dBFS, not {}", self.level);
-        ensure!((1.0..=50.0).contains(&self.window), "--window must be from 1 to 50 ms, not {}", self.window);
-        ensure!((44100..=192_000).contains(&self.rate), "--rate must be from 44100 to 192000 Hz, not {}", self.rate);
+        ensure!(
+            (-60.0..=-3.0).contains(&self.level),
+            "--level must be from -60 to -3 dBFS, not {}",
+            self.level
+        );
+        ensure!(
+            (1.0..=50.0).contains(&self.window),
+            "--window must be from 1 to 50 ms, not {}",
+            self.window
+        );
+        ensure!(
+            (44100..=192_000).contains(&self.rate),
+            "--rate must be from 44100 to 192000 Hz, not {}",
+            self.rate
+        );
         let program = || sweep::program(self.rate, self.level);
         let (rate, recording, origin) = match (&self.from, &self.sweep) {
             (Some(path), _) => {
-                output::spare(self.sweep.iter().chain([path]).map(PathBuf::as_path), &self.output)?;
+                output::spare(
+                    self.sweep.iter().chain([path]).map(PathBuf::as_path),
+                    &self.output,
+                )?;
                 let audio = Audio::read(path)?;
                 (audio.rate, audio.channels, path.display().to_string())
             }
@@ -81,11 +96,20 @@ impl Measure {
             }
         };
         let analyze = || {
-            let responses = deconvolve::responses(checks::recording(&recording, rate)?, rate, self.window / 1e3)?;
+            let responses = deconvolve::responses(
+                checks::recording(&recording, rate)?,
+                rate,
+                self.window / 1e3,
+            )?;
             checks::responses(&responses, rate).map(|quality| (responses, quality))
         };
         let (responses, above_noise) = analyze().context(origin)?;
-        output::write_wav(&self.output, rate, 0, &responses.normalized().each_ref().map(Vec::as_slice))?;
+        output::write_wav(
+            &self.output,
+            rate,
+            0,
+            &responses.normalized().each_ref().map(Vec::as_slice),
+        )?;
         let file = quoted(&self.output.to_string_lossy());
         output::print(&format!(
             "Wrote {file}, {above_noise:.0} dB above the noise. Use it with --hrtf-file {file} and your --span and --distance.\n"

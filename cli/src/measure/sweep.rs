@@ -33,7 +33,10 @@ pub(super) fn program(rate: u32, level_db: f64) -> [Vec<f32>; 2] {
     [0, 1].map(|speaker| {
         let sample = |frame: usize| {
             let turns = (0..SPEAKERS.len()).filter(|&turn| SPEAKERS[turn] == speaker);
-            (level * turns.map(|turn| at(frame as f64 / rate - LEAD - PERIOD * turn as f64, rate)).sum::<f64>()) as f32
+            (level
+                * turns
+                    .map(|turn| at(frame as f64 / rate - LEAD - PERIOD * turn as f64, rate))
+                    .sum::<f64>()) as f32
         };
         (0..(PROGRAM_SECONDS * rate) as usize).map(sample).collect()
     })

@@ -28,8 +28,16 @@ pub(super) struct Target<'a> {
 }
 
 pub(super) fn plugin_graph(plugin: Plugin, library: &str, controls: &[(&str, f64)]) -> Value {
-    let controls: Map<String, Value> = controls.iter().map(|&(name, value)| (name.into(), value.into())).collect();
-    let ports = |names: &[&str]| names.iter().map(|port| format!("{NODE}:{port}")).collect::<Vec<_>>();
+    let controls: Map<String, Value> = controls
+        .iter()
+        .map(|&(name, value)| (name.into(), value.into()))
+        .collect();
+    let ports = |names: &[&str]| {
+        names
+            .iter()
+            .map(|port| format!("{NODE}:{port}"))
+            .collect::<Vec<_>>()
+    };
     json!({
         "nodes": [{ "type": "ladspa", "name": NODE, "plugin": library, "label": plugin.label(), "control": controls }],
         "inputs": ports(plugin.inputs()),
@@ -41,33 +49,64 @@ pub(super) fn plugin_graph(plugin: Plugin, library: &str, controls: &[(&str, f64
 pub(super) struct Filters(Vec<(PathBuf, Impulses)>);
 
 impl Filters {
-    pub(super) fn design(settings: &Settings, inputs: &[Channel], also: Option<u32>, stem: &Path) -> Result<Self> {
+    pub(super) fn design(
+        settings: &Settings,
+        inputs: &[Channel],
+        also: Option<u32>,
+        stem: &Path,
+    ) -> Result<Self> {
         let also = also.filter(|rate| RATES.contains(rate) && !USUAL_RATES.contains(rate));
         let design = |rate| {
             let mut path = stem.as_os_str().to_owned();
             path.push(format!("-{rate}.wav"));
-            Ok((path.into(), Impulses::of(settings, &Stream { rate, channels: inputs.to_vec() })?))
+            Ok((
+                path.into(),
+                Impulses::of(
+                    settings,
+                    &Stream {
+                        rate,
+                        channels: inputs.to_vec(),
+                    },
+                )?,
+            ))
         };
-        USUAL_RATES.into_iter().chain(also).map(design).collect::<Result<_>>().map(Self)
+        USUAL_RATES
+            .into_iter()
+            .chain(also)
+            .map(design)
+            .collect::<Result<_>>()
+            .map(Self)
     }
 
     pub(super) fn write(&self) -> Result<()> {
-        self.0.iter().try_for_each(|(path, impulses)| export(path, impulses, LEAD.saturating_sub(impulses.delay)))
+        self.0.iter().try_for_each(|(path, impulses)| {
+            export(path, impulses, LEAD.saturating_sub(impulses.delay))
+        })
     }
 
     pub(super) fn paths(&self) -> Result<Vec<String>> {
-        self.0.iter().map(|(path, _)| output::absolute(path)).collect()
+        self.0
+            .iter()
+            .map(|(path, _)| output::absolute(path))
+            .collect()
     }
 
     pub(super) fn headroom_db(&self) -> f64 {
-        self.0.iter().map(|(_, impulses)| headroom_db(impulses)).fold(0.0, f64::max)
+        self.0
+            .iter()
+            .map(|(_, impulses)| headroom_db(impulses))
+            .fold(0.0, f64::max)
     }
 
     pub(super) fn graph(&self, headroom_db: f64) -> Result<Value> {
         let (files, gain, first) = (self.paths()?, 10f64.powf(-headroom_db / 20.0), &self.0[0].1);
-        let builtin = |label: &str, name: String| json!({ "type": "builtin", "label": label, "name": name });
+        let builtin =
+            |label: &str, name: String| json!({ "type": "builtin", "label": label, "name": name });
         let (inputs, outputs) = (0..first.taps.len(), 0..first.outputs.len());
-        let mut nodes: Vec<Value> = inputs.clone().map(|input| builtin("copy", format!("in{input}"))).collect();
+        let mut nodes: Vec<Value> = inputs
+            .clone()
+            .map(|input| builtin("copy", format!("in{input}")))
+            .collect();
         let mut paths: Vec<_> = self
             .0
             .iter()
@@ -85,7 +124,11 @@ impl Filters {
             convolver["config"] = json!({ "filename": files, "channel": channel, "gain": gain });
             nodes.push(convolver);
         }
-        nodes.extend(outputs.clone().map(|output| builtin("mixer", format!("out{output}"))));
+        nodes.extend(
+            outputs
+                .clone()
+                .map(|output| builtin("mixer", format!("out{output}"))),
+        );
         Ok(json!({
             "nodes": nodes,
             "links": links,
@@ -111,7 +154,12 @@ fn positions(channels: &[Channel]) -> Vec<String> {
     channels.iter().enumerate().map(position).collect()
 }
 
-pub(super) fn module(graph: Value, settings: &Settings, inputs: &[Channel], target: Option<Target>) -> Value {
+pub(super) fn module(
+    graph: Value,
+    settings: &Settings,
+    inputs: &[Channel],
+    target: Option<Target>,
+) -> Value {
     let outputs = Designer::outputs(settings);
     let mut capture = json!({ "node.name": SINK, "media.class": "Audio/Sink", "audio.channels": inputs.len(), "audio.position": positions(inputs) });
     let mut playback = json!({ "node.name": OUTPUT, "node.passive": true, "audio.channels": outputs.len(), "audio.position": positions(&outputs) });
@@ -126,7 +174,11 @@ pub(super) fn module(graph: Value, settings: &Settings, inputs: &[Channel], targ
         playback["target.object"] = speakers.into();
         // With the speakers gone, the sound must not move to headphones.
         playback["node.dont-fallback"] = true.into();
-        playback[if smart { "node.linger" } else { "node.dont-reconnect" }] = true.into();
+        playback[if smart {
+            "node.linger"
+        } else {
+            "node.dont-reconnect"
+        }] = true.into();
     }
     let arguments = json!({ "node.description": "Crosstalk cancellation", "filter.graph": graph, "capture.props": capture, "playback.props": playback });
     json!({ "name": "libpipewire-module-filter-chain", "flags": ["nofail"], "args": arguments })

@@ -25,7 +25,10 @@ struct Draft {
 }
 
 /// The plugin and its controls, if it can do what is asked.
-fn plugin_for(settings: &Settings, channels: Channels) -> Option<(Plugin, Vec<(&'static str, f64)>)> {
+fn plugin_for(
+    settings: &Settings,
+    channels: Channels,
+) -> Option<(Plugin, Vec<(&'static str, f64)>)> {
     let plugin = match (channels, settings.filter) {
         (Channels::Stereo, Filter::Xtc) => Plugin::Xtc,
         (Channels::Stereo, Filter::Race) => Plugin::Race,
@@ -42,22 +45,38 @@ fn draft(
     earlier: Option<&Installed>,
     daemon: &Result<Snapshot>,
 ) -> Result<Draft> {
-    let mut settings =
-        base.map_or_else(|| request.filter.settings(), |base| request.filter.applied_to(&base.settings))?;
-    for spec in settings.filter.specs().filter(|spec| spec.kind == Kind::File) {
-        if let Some(file) = Some(spec.format(&spec.get(&settings))).filter(|file| !file.is_empty()) {
-            spec.set(&mut settings, Value::Text(output::absolute(Path::new(&file))?));
+    let mut settings = base.map_or_else(
+        || request.filter.settings(),
+        |base| request.filter.applied_to(&base.settings),
+    )?;
+    for spec in settings
+        .filter
+        .specs()
+        .filter(|spec| spec.kind == Kind::File)
+    {
+        if let Some(file) = Some(spec.format(&spec.get(&settings))).filter(|file| !file.is_empty())
+        {
+            spec.set(
+                &mut settings,
+                Value::Text(output::absolute(Path::new(&file))?),
+            );
         }
     }
     let mut record = base.map_or_else(Record::default, |base| base.record.clone());
-    let usual = if settings.layout == Layout::Panambio && base.is_none() { Channels::FiveOne } else { record.channels };
+    let usual = if settings.layout == Layout::Panambio && base.is_none() {
+        Channels::FiveOne
+    } else {
+        record.channels
+    };
     record.channels = request.channels.unwrap_or(usual);
     if base.is_none() || request.speakers.is_some() {
         (record.speakers, record.port) = find_speakers(request, earlier, daemon)?;
     }
     let (snapshot, inputs) = (daemon.as_ref().ok(), record.channels.positions());
-    let (needed, has) =
-        (Designer::outputs(&settings).len(), snapshot.and_then(|snapshot| snapshot.node(&record.speakers)?.channels()));
+    let (needed, has) = (
+        Designer::outputs(&settings).len(),
+        snapshot.and_then(|snapshot| snapshot.node(&record.speakers)?.channels()),
+    );
     ensure!(
         has.is_none_or(|has| has >= needed),
         "these settings need {needed} channels, and {} has {}",
@@ -69,26 +88,51 @@ fn draft(
         _ => earlier.and_then(|earlier| earlier.record.earlier_default.clone()),
     };
 
-    let (plugin, rate) = (plugin_for(&settings, record.channels), snapshot.and_then(Snapshot::rate));
+    let (plugin, rate) = (
+        plugin_for(&settings, record.channels),
+        snapshot.and_then(Snapshot::rate),
+    );
     record.library = plugin.as_ref().and_then(|_| library::find());
     let (graph, filters, note) = match (&plugin, &record.library) {
         (Some((plugin, controls)), Some(library)) => {
-            Designer::default().plan(&settings, &Stream { rate: 48000, channels: inputs.clone() })?;
-            (graph::plugin_graph(*plugin, library, controls), None, String::new())
+            Designer::default().plan(
+                &settings,
+                &Stream {
+                    rate: 48000,
+                    channels: inputs.clone(),
+                },
+            )?;
+            (
+                graph::plugin_graph(*plugin, library, controls),
+                None,
+                String::new(),
+            )
         }
         (Some(_), None) if settings.tracker.is_some() => {
             bail!("--tracker needs the LADSPA library xtc.so, which is not installed")
         }
         _ if settings.tracker.is_some() => {
-            bail!("on PipeWire, --tracker needs stereo, an IPv4 address, and no settings that name files")
+            bail!(
+                "on PipeWire, --tracker needs stereo, an IPv4 address, and no settings that name files"
+            )
         }
         _ => {
             // New names, so that the files in use stay whole until the new graph is in place.
-            let name = installed::checksum(&format!("{}{}", options::typed(&settings), inputs.len()));
-            let filters = Filters::design(&settings, &inputs, rate, &installed::filter_folder()?.join(name))?;
+            let name =
+                installed::checksum(&format!("{}{}", options::typed(&settings), inputs.len()));
+            let filters = Filters::design(
+                &settings,
+                &inputs,
+                rate,
+                &installed::filter_folder()?.join(name),
+            )?;
             let (headroom, why) = (
                 filters.headroom_db(),
-                if plugin.is_some() { "The LADSPA library xtc.so is not installed, so it" } else { "It" },
+                if plugin.is_some() {
+                    "The LADSPA library xtc.so is not installed, so it"
+                } else {
+                    "It"
+                },
             );
             let note = format!(
                 "{why} runs on PipeWire's convolver, with no limiter, and turned down {headroom:.1} dB for headroom.\n"
@@ -97,9 +141,17 @@ fn draft(
         }
     };
     record.files = filters.as_ref().map_or(Ok(Vec::new()), Filters::paths)?;
-    let target = Target { speakers: &record.speakers, smart: snapshot.is_some_and(Snapshot::has_smart_filters) };
-    let configuration = graph::configuration(&graph::module(graph, &settings, &inputs, Some(target)));
-    Ok(Draft { installed: Installed::new(settings, record, configuration), filters, note })
+    let target = Target {
+        speakers: &record.speakers,
+        smart: snapshot.is_some_and(Snapshot::has_smart_filters),
+    };
+    let configuration =
+        graph::configuration(&graph::module(graph, &settings, &inputs, Some(target)));
+    Ok(Draft {
+        installed: Installed::new(settings, record, configuration),
+        filters,
+        note,
+    })
 }
 
 fn find_speakers(
@@ -110,28 +162,44 @@ fn find_speakers(
     let snapshot = match (daemon, &request.speakers) {
         (Ok(snapshot), _) => snapshot,
         (Err(_), Some(speakers)) => return Ok((speakers.clone(), None)),
-        (Err(error), None) => bail!("{error:#}, so the speakers cannot be found; name them with --speakers"),
+        (Err(error), None) => {
+            bail!("{error:#}, so the speakers cannot be found; name them with --speakers")
+        }
     };
     // While our own sink is the default, it stands for the speakers behind it.
     let behind = earlier.map(|earlier| &earlier.record.speakers);
-    let behind = behind.filter(|speakers| snapshot.default_sink() == Some(SINK) && snapshot.node(speakers).is_some());
+    let behind = behind.filter(|speakers| {
+        snapshot.default_sink() == Some(SINK) && snapshot.node(speakers).is_some()
+    });
     let sink = snapshot.speakers(request.speakers.as_ref().or(behind).map(String::as_str))?;
     Ok((sink.name(), snapshot.port(sink).map(Into::into)))
 }
 
 impl Draft {
     fn write_filters(&self) -> Result<()> {
-        let Some(filters) = &self.filters else { return Ok(()) };
-        fs::create_dir_all(installed::filter_folder()?).context("cannot make the folder for the filters")?;
+        let Some(filters) = &self.filters else {
+            return Ok(());
+        };
+        fs::create_dir_all(installed::filter_folder()?)
+            .context("cannot make the folder for the filters")?;
         filters.write()
     }
 
     /// Writes the graph and puts it into effect. If that fails, what was there before comes back.
-    fn commit(&self, earlier: Option<&Installed>, apply: impl FnOnce() -> Result<()>) -> Result<()> {
+    fn commit(
+        &self,
+        earlier: Option<&Installed>,
+        apply: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
         earlier.map(Installed::rescue_edits).transpose()?;
-        let result = self.write_filters().and_then(|()| self.installed.write()).and_then(|()| apply());
+        let result = self
+            .write_filters()
+            .and_then(|()| self.installed.write())
+            .and_then(|()| apply());
         if result.is_ok() {
-            return earlier.map_or(Ok(()), |earlier| earlier.delete_files(Some(&self.installed)));
+            return earlier.map_or(Ok(()), |earlier| {
+                earlier.delete_files(Some(&self.installed))
+            });
         }
         // The first error is the one to report.
         drop(keeper::stop());
@@ -145,20 +213,33 @@ impl Draft {
 
     /// Replaces the running graph, if there can be one now.
     fn restart(&self, earlier: Option<&Installed>, daemon: &Result<Snapshot>) -> Result<()> {
-        let Installed { settings, record, .. } = &self.installed;
+        let Installed {
+            settings, record, ..
+        } = &self.installed;
         let Ok(snapshot) = daemon else { return Ok(()) };
         keeper::stop()?;
-        if settings.tracker.is_some() && earlier.is_none_or(|earlier| earlier.settings.tracker != settings.tracker) {
+        if settings.tracker.is_some()
+            && earlier.is_none_or(|earlier| earlier.settings.tracker != settings.tracker)
+        {
             // The plugin would go on without a port that is in use, and tell only the log.
             Session::open(Arc::new(Controls::new(settings)))?;
         }
         let speakers = snapshot.node(&record.speakers);
-        keeper::start(speakers.is_some_and(|sink| !snapshot.has_switched_to_headphones(sink, record.port.as_deref())))
+        keeper::start(
+            speakers.is_some_and(|sink| {
+                !snapshot.has_switched_to_headphones(sink, record.port.as_deref())
+            }),
+        )
     }
 }
 
 pub(super) fn print(request: &Request) -> Result<()> {
-    let draft = draft(request, None, Installed::read().unwrap_or(None).as_ref(), &Snapshot::take())?;
+    let draft = draft(
+        request,
+        None,
+        Installed::read().unwrap_or(None).as_ref(),
+        &Snapshot::take(),
+    )?;
     if draft.filters.is_some() {
         eprintln!(
             "xtc: the filters that this graph names are not written; `xtc design --for pipewire` writes a graph with its filters"
@@ -169,8 +250,14 @@ pub(super) fn print(request: &Request) -> Result<()> {
 
 pub(super) fn install(request: &Request) -> Result<()> {
     let (earlier, daemon) = (Installed::read()?, Snapshot::take());
-    if earlier.is_none() && daemon.as_ref().is_ok_and(|snapshot| snapshot.node(SINK).is_some()) {
-        bail!("a graph that xtc did not install already has a sink called {SINK}; take that out first");
+    if earlier.is_none()
+        && daemon
+            .as_ref()
+            .is_ok_and(|snapshot| snapshot.node(SINK).is_some())
+    {
+        bail!(
+            "a graph that xtc did not install already has a sink called {SINK}; take that out first"
+        );
     }
     let draft = draft(request, None, earlier.as_ref(), &daemon)?;
     draft.commit(earlier.as_ref(), || {
@@ -202,20 +289,44 @@ pub(super) fn set(request: &Request) -> Result<()> {
     let draft = draft(request, Some(&earlier), Some(&earlier), &daemon)?;
     let (old, new) = (&earlier, &draft.installed);
     let same_graph = new.record.library.is_some()
-        && (&old.record.library, &old.record.speakers, old.settings.filter)
-            == (&new.record.library, &new.record.speakers, new.settings.filter)
-        && (old.record.channels, &old.settings.tracker) == (new.record.channels, &new.settings.tracker)
-        && new.settings.filter.specs().all(|spec| spec.live || spec.get(&old.settings) == spec.get(&new.settings));
-    let running = daemon.as_ref().ok().and_then(|snapshot| snapshot.node(SINK)).filter(|_| same_graph);
-    draft.commit(Some(old), || match running.zip(plugin_for(&new.settings, new.record.channels)) {
-        Some((sink, (_, controls))) => daemon::set_controls(sink, &controls),
-        None => draft.restart(Some(old), &daemon),
+        && (
+            &old.record.library,
+            &old.record.speakers,
+            old.settings.filter,
+        ) == (
+            &new.record.library,
+            &new.record.speakers,
+            new.settings.filter,
+        )
+        && (old.record.channels, &old.settings.tracker)
+            == (new.record.channels, &new.settings.tracker)
+        && new
+            .settings
+            .filter
+            .specs()
+            .all(|spec| spec.live || spec.get(&old.settings) == spec.get(&new.settings));
+    let running = daemon
+        .as_ref()
+        .ok()
+        .and_then(|snapshot| snapshot.node(SINK))
+        .filter(|_| same_graph);
+    draft.commit(Some(old), || {
+        match running.zip(plugin_for(&new.settings, new.record.channels)) {
+            Some((sink, (_, controls))) => daemon::set_controls(sink, &controls),
+            None => draft.restart(Some(old), &daemon),
+        }
     })?;
-    output::print(&format!("Settings:{}\n{}", options::typed(&new.settings), draft.note))
+    output::print(&format!(
+        "Settings:{}\n{}",
+        options::typed(&new.settings),
+        draft.note
+    ))
 }
 
 pub(super) fn remove() -> Result<()> {
-    let Some(installed) = Installed::read()? else { return output::print("Nothing is installed.\n") };
+    let Some(installed) = Installed::read()? else {
+        return output::print("Nothing is installed.\n");
+    };
     installed.rescue_edits()?;
     let path = installed::path()?;
     fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;

@@ -38,12 +38,16 @@ context.modules = [
 
 fn runtime_file(ending: &str) -> Result<PathBuf> {
     let folder = env::var_os("PIPEWIRE_RUNTIME_DIR").or_else(|| env::var_os("XDG_RUNTIME_DIR"));
-    Ok(PathBuf::from(folder.context("XDG_RUNTIME_DIR is not set")?).join(format!("xtc-graph.{ending}")))
+    Ok(PathBuf::from(folder.context("XDG_RUNTIME_DIR is not set")?)
+        .join(format!("xtc-graph.{ending}")))
 }
 
 /// Whoever holds it is the keeper, and has written its process id there.
 fn lock_file() -> Result<File> {
-    Ok(File::options().append(true).create(true).open(runtime_file("lock")?)?)
+    Ok(File::options()
+        .append(true)
+        .create(true)
+        .open(runtime_file("lock")?)?)
 }
 
 /// Ends the keeper and the graph.
@@ -51,12 +55,18 @@ pub(super) fn stop() -> Result<()> {
     let lock = lock_file()?;
     let ended = wait_for(|| {
         let held = lock.try_lock().is_err();
-        let keeper = fs::read_to_string(runtime_file("lock")?)?.parse().ok().filter(|&id| held && id > 1);
+        let keeper = fs::read_to_string(runtime_file("lock")?)?
+            .parse()
+            .ok()
+            .filter(|&id| held && id > 1);
         // It may have ended meanwhile.
         let _ = keeper.map(|id| kill(Pid::from_raw(id), Signal::SIGTERM));
         Ok(!held)
     })?;
-    ensure!(ended, "the process that keeps the graph running does not end");
+    ensure!(
+        ended,
+        "the process that keeps the graph running does not end"
+    );
     lock.set_len(0)?;
     let gone = wait_for(|| {
         let snapshot = Snapshot::take()?;
@@ -70,10 +80,20 @@ pub(super) fn stop() -> Result<()> {
 /// `expected` says that the graph should come up at once, and is to be waited for.
 pub(super) fn start(expected: bool) -> Result<()> {
     let mut keeper = Command::new(env::current_exe()?);
-    keeper.args(["pipewire", "keep", "--now"]).current_dir("/").process_group(0);
-    keeper.stdin(Stdio::null()).stdout(Stdio::null()).stderr(File::create(runtime_file("log")?)?).spawn()?;
+    keeper
+        .args(["pipewire", "keep", "--now"])
+        .current_dir("/")
+        .process_group(0);
+    keeper
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(File::create(runtime_file("log")?)?)
+        .spawn()?;
     let started = !expected
-        || wait_for(|| Snapshot::take().map(|snapshot| snapshot.node(SINK).and(snapshot.node(OUTPUT)).is_some()))?;
+        || wait_for(|| {
+            Snapshot::take()
+                .map(|snapshot| snapshot.node(SINK).and(snapshot.node(OUTPUT)).is_some())
+        })?;
     ensure!(
         started,
         "the graph did not start. PipeWire said:\n{}",
@@ -95,21 +115,43 @@ impl Drop for Owned {
 /// The daemon's changes, and then `None` when it or we are to end.
 fn news() -> Result<(Owned, Receiver<Option<Vec<Value>>>)> {
     let (sender, receiver) = mpsc::channel();
-    let (mut signals, signalled) = (signal_hook::iterator::Signals::new([SIGTERM, SIGINT])?, sender.clone());
+    let (mut signals, signalled) = (
+        signal_hook::iterator::Signals::new([SIGTERM, SIGINT])?,
+        sender.clone(),
+    );
     thread::spawn(move || signals.forever().try_for_each(|_| signalled.send(None)));
-    let mut monitor = Command::new("pw-dump").args(["--no-colors", "--monitor"]).stdout(Stdio::piped()).spawn()?;
+    let mut monitor = Command::new("pw-dump")
+        .args(["--no-colors", "--monitor"])
+        .stdout(Stdio::piped())
+        .spawn()?;
     let pipe = BufReader::new(monitor.stdout.take().context("no output")?);
     thread::spawn(move || {
-        let batches = serde_json::Deserializer::from_reader(pipe).into_iter().map_while(Result::ok);
-        batches.map(Some).chain([None]).try_for_each(|batch| sender.send(batch))
+        let batches = serde_json::Deserializer::from_reader(pipe)
+            .into_iter()
+            .map_while(Result::ok);
+        batches
+            .map(Some)
+            .chain([None])
+            .try_for_each(|batch| sender.send(batch))
     });
     Ok((Owned(monitor), receiver))
 }
 
 fn run_graph(installed: &Installed) -> Result<Owned> {
     let path = runtime_file("conf")?;
-    output::write(&path, installed.graph().replacen("context.modules = [\n", CLIENT, 1))?;
-    Ok(Owned(Command::new("pipewire").arg("-c").arg(path).spawn().context("cannot run pipewire")?))
+    output::write(
+        &path,
+        installed
+            .graph()
+            .replacen("context.modules = [\n", CLIENT, 1),
+    )?;
+    Ok(Owned(
+        Command::new("pipewire")
+            .arg("-c")
+            .arg(path)
+            .spawn()
+            .context("cannot run pipewire")?,
+    ))
 }
 
 pub(super) fn keep(now: bool) -> Result<()> {
@@ -126,16 +168,20 @@ pub(super) fn keep(now: bool) -> Result<()> {
     let ((_monitor, news), mut snapshot, mut graph) = (news()?, Snapshot::default(), None);
     let (mut due, mut grace, mut retry) = (None, if now { Duration::ZERO } else { GRACE }, RETRY);
     loop {
-        match news.recv_timeout(due.map_or(Duration::MAX, |due: Instant| due.saturating_duration_since(Instant::now())))
-        {
+        match news.recv_timeout(due.map_or(Duration::MAX, |due: Instant| {
+            due.saturating_duration_since(Instant::now())
+        })) {
             Ok(Some(objects)) => snapshot.update(objects),
             Err(RecvTimeoutError::Timeout) => {}
             _ => return Ok(()),
         }
-        let Some(installed) = Installed::read()? else { return Ok(()) };
+        let Some(installed) = Installed::read()? else {
+            return Ok(());
+        };
         let speakers = snapshot.node(&installed.record.speakers);
-        let headphones =
-            speakers.is_some_and(|sink| snapshot.has_switched_to_headphones(sink, installed.record.port.as_deref()));
+        let headphones = speakers.is_some_and(|sink| {
+            snapshot.has_switched_to_headphones(sink, installed.record.port.as_deref())
+        });
         if headphones {
             snapshot.destroy_graph();
         }

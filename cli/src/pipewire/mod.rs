@@ -36,7 +36,9 @@ pub(crate) enum Command {
     /// Take the filter out, and restore the default sink
     Remove,
     /// Only write the graph to standard output
-    #[command(after_help = "Example:\n  xtc pipewire print --span 20 --speakers alsa_output.usb-dac.analog-stereo")]
+    #[command(
+        after_help = "Example:\n  xtc pipewire print --span 20 --speakers alsa_output.usb-dac.analog-stereo"
+    )]
     Print(Request),
     /// Keeps the graph running. Installed graphs name it, so it stays.
     #[command(hide = true)]
@@ -72,15 +74,23 @@ impl Command {
 }
 
 /// A convolver graph to copy into `pipewire.conf.d`. Its filters are written with names that start with `stem`.
-pub(crate) fn exported_graph(settings: &Settings, inputs: &[Channel], rate: u32, stem: &Path) -> Result<String> {
+pub(crate) fn exported_graph(
+    settings: &Settings,
+    inputs: &[Channel],
+    rate: u32,
+    stem: &Path,
+) -> Result<String> {
     let filters = graph::Filters::design(settings, inputs, Some(rate), stem)?;
     filters.write()?;
     let about = "# Crosstalk cancellation. Copy this into ~/.config/pipewire/pipewire.conf.d/, restart PipeWire, and choose it as the output.\n";
-    Ok(about.to_owned() + &graph::configuration(&graph::module(filters.graph(0.0)?, settings, inputs, None)))
+    Ok(about.to_owned()
+        + &graph::configuration(&graph::module(filters.graph(0.0)?, settings, inputs, None)))
 }
 
 pub(crate) fn warn_if_installed(consequence: &str) {
-    if Installed::read().is_ok_and(|installed| installed.is_some_and(|installed| !installed.settings.bypass)) {
+    if Installed::read()
+        .is_ok_and(|installed| installed.is_some_and(|installed| !installed.settings.bypass))
+    {
         eprintln!(
             "xtc: warning: a system-wide filter is installed, and {consequence}; see xtc pipewire set --bypass true"
         );

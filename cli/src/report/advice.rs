@@ -63,5 +63,9 @@ pub(super) fn advice(settings: &Settings, figures: &Figures) -> Vec<String> {
         ),
         (true, "The figures leave the room out. Reflections from the desk and near walls will lower them.".into()),
     ];
-    remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1).collect()
+    remarks
+        .into_iter()
+        .filter(|remark| remark.0)
+        .map(|remark| remark.1)
+        .collect()
 }

@@ -67,7 +67,10 @@ fn head_name(settings: &Settings) -> String {
 }
 
 fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into()
+    path.file_name()
+        .unwrap_or(path.as_os_str())
+        .to_string_lossy()
+        .into()
 }
 
 impl Study {
@@ -81,34 +84,81 @@ impl Study {
         let (own, seat) = (Listener::of(settings)?, Pose::of(settings));
         let case = |kind, head: String, listener: &Listener, pose| {
             let plant = listener.plant(pose);
-            let (separation_db, plain_separation_db) =
-                (filter.separation_db(&plant), Transfer::plain().separation_db(&plant));
-            Case { kind, head, separation_db, plain_separation_db, plant }
+            let (separation_db, plain_separation_db) = (
+                filter.separation_db(&plant),
+                Transfer::plain().separation_db(&plant),
+            );
+            Case {
+                kind,
+                head,
+                separation_db,
+                plain_separation_db,
+                plant,
+            }
         };
         let mut other = settings.clone();
         let is_kemar = other.hrtf_file.take().is_none() && settings.model == Model::Kemar;
-        other.model = if is_kemar { Model::Sphere } else { Model::Kemar };
+        other.model = if is_kemar {
+            Model::Sphere
+        } else {
+            Model::Kemar
+        };
         let mut cases = vec![
             case("best case", head_name(settings), &own, seat),
-            case("sitting 2 cm aside", head_name(settings), &own, Pose { x: seat.x + OFF_SEAT, ..seat }),
-            case("another head", head_name(&other), &Listener::of(&other)?, seat),
+            case(
+                "sitting 2 cm aside",
+                head_name(settings),
+                &own,
+                Pose {
+                    x: seat.x + OFF_SEAT,
+                    ..seat
+                },
+            ),
+            case(
+                "another head",
+                head_name(&other),
+                &Listener::of(&other)?,
+                seat,
+            ),
         ];
         // Someone who has measured a head has no use for another.
         let mut headline =
-            if settings.hrtf_file.is_some() || cases[1].separation_db < cases[2].separation_db { 1 } else { 2 };
+            if settings.hrtf_file.is_some() || cases[1].separation_db < cases[2].separation_db {
+                1
+            } else {
+                2
+            };
         if let Some(path) = listener {
             headline = cases.len();
-            cases.push(case("the listener", file_name(path), &Listener::measured(path, settings)?, seat));
+            cases.push(case(
+                "the listener",
+                file_name(path),
+                &Listener::measured(path, settings)?,
+                seat,
+            ));
         }
-        Ok(Self { settings: settings.clone(), impulses, filter, own, cases, headline })
+        Ok(Self {
+            settings: settings.clone(),
+            impulses,
+            filter,
+            own,
+            cases,
+            headline,
+        })
     }
 
     pub(super) fn figures(&self) -> Figures {
-        let (settings, rate, headline) = (&self.settings, self.impulses.rate, &self.cases[self.headline]);
+        let (settings, rate, headline) = (
+            &self.settings,
+            self.impulses.rate,
+            &self.cases[self.headline],
+        );
         let (delay, attenuation) = analysis::race_step(settings, rate);
         let derived = match (settings.filter, settings.method) {
             (Filter::Race, _) => BTreeMap::from([("delay", delay), ("attenuation", attenuation)]),
-            (_, Method::Sibbald) => BTreeMap::from([("crosstalk-factor", analysis::crosstalk_factor(settings))]),
+            (_, Method::Sibbald) => {
+                BTreeMap::from([("crosstalk-factor", analysis::crosstalk_factor(settings))])
+            }
             _ => BTreeMap::new(),
         };
         let mut figures = Figures {
@@ -135,9 +185,16 @@ impl Figures {
         let mut rows = vec![
             ("Center ripple", format!("{:.1} dB", self.center_ripple_db)),
             ("Boost", format!("{:.1} dB", self.boost_db)),
-            ("Latency", format!("{:.1} ms at {} Hz", self.latency_ms, self.rate)),
+            (
+                "Latency",
+                format!("{:.1} ms at {} Hz", self.latency_ms, self.rate),
+            ),
         ];
-        let derived: Vec<String> = self.derived.iter().map(|(name, value)| format!("{name} {value:.2}")).collect();
+        let derived: Vec<String> = self
+            .derived
+            .iter()
+            .map(|(name, value)| format!("{name} {value:.2}"))
+            .collect();
         rows.extend((!derived.is_empty()).then(|| ("In effect", derived.join(", "))));
         rows
     }

@@ -43,10 +43,17 @@ impl Report {
         let study = Study::new(&settings, self.rate, self.listener.as_deref())?;
         let figures = study.figures();
         if let Some(path) = &self.output {
-            output::spare(options::files(&settings).chain(self.listener.as_deref()), path)?;
+            output::spare(
+                options::files(&settings).chain(self.listener.as_deref()),
+                path,
+            )?;
             output::write(path, page::page(&study, &figures)?)?;
         }
-        output::print(&if self.json { serde_json::to_string_pretty(&figures)? + "\n" } else { text(&figures) })
+        output::print(&if self.json {
+            serde_json::to_string_pretty(&figures)? + "\n"
+        } else {
+            text(&figures)
+        })
     }
 }
 
@@ -58,7 +65,15 @@ fn text(figures: &Figures) -> String {
             case.separation_db, case.head, case.kind, case.plain_separation_db
         );
     }
-    text +=
-        &figures.rows().iter().map(|(name, value)| format!("{:15}{value}\n", format!("{name}:"))).collect::<String>();
-    text + "\n" + &figures.advice.iter().map(|advice| format!("- {advice}\n")).collect::<String>()
+    text += &figures
+        .rows()
+        .iter()
+        .map(|(name, value)| format!("{:15}{value}\n", format!("{name}:")))
+        .collect::<String>();
+    text + "\n"
+        + &figures
+            .advice
+            .iter()
+            .map(|advice| format!("- {advice}\n"))
+            .collect::<String>()
 }

@@ -8,12 +8,23 @@ use super::{drawings, plots};
 use crate::options;
 
 pub(super) fn page(study: &Study, figures: &Figures) -> Result<String> {
-    let row = |name: &str, value: &str| format!("<tr><td>{}</td><td>{}</td></tr>", text(name), text(value));
+    let row = |name: &str, value: &str| {
+        format!("<tr><td>{}</td><td>{}</td></tr>", text(name), text(value))
+    };
     let cases = figures.cases.iter().map(|case| {
-        row(&format!("Separation on {} ({})", case.head, case.kind), &format!("{:.1}\u{a0}dB", case.separation_db))
+        row(
+            &format!("Separation on {} ({})", case.head, case.kind),
+            &format!("{:.1}\u{a0}dB", case.separation_db),
+        )
     });
-    let table: String = cases.chain(figures.rows().iter().map(|(name, value)| row(name, value))).collect();
-    let advice: String = figures.advice.iter().map(|advice| format!("<li>{}</li>", text(advice))).collect();
+    let table: String = cases
+        .chain(figures.rows().iter().map(|(name, value)| row(name, value)))
+        .collect();
+    let advice: String = figures
+        .advice
+        .iter()
+        .map(|advice| format!("<li>{}</li>", text(advice)))
+        .collect();
     let own = &figures.cases[0].head;
     let sections = [
         (
@@ -41,7 +52,10 @@ pub(super) fn page(study: &Study, figures: &Figures) -> Result<String> {
         ("Impulse responses", plots::impulses(study)?, "From the left input, with the latency taken out.".into()),
     ];
     let section = |(title, body, caption): &(&str, String, String)| {
-        format!("<section><h2>{title}</h2>{body}<p>{}</p></section>\n", text(caption))
+        format!(
+            "<section><h2>{title}</h2>{body}<p>{}</p></section>\n",
+            text(caption)
+        )
     };
     Ok(format!(
         r#"<!doctype html>

@@ -20,27 +20,43 @@ pub struct Listener {
 impl Listener {
     /// The head that the settings design for, with no smoothing.
     pub fn of(settings: &Settings) -> Result<Self, Error> {
-        let file = settings.hrtf_file.as_ref().map(|name| Measurements::read(Path::new(name))).transpose()?;
+        let file = settings
+            .hrtf_file
+            .as_ref()
+            .map(|name| Measurements::read(Path::new(name)))
+            .transpose()?;
         Self::new(head::choose(settings, file.as_ref()), settings)
     }
 
     /// The head in a file that `hrtf-file` would take, exactly as it was measured.
     pub fn measured(path: &Path, settings: &Settings) -> Result<Self, Error> {
-        Self::new(Box::new(Measured::untouched(Measurements::read(path)?, settings)), settings)
+        Self::new(
+            Box::new(Measured::untouched(Measurements::read(path)?, settings)),
+            settings,
+        )
     }
 
     fn new(head: Box<dyn Head>, settings: &Settings) -> Result<Self, Error> {
         settings.check()?;
-        Ok(Self { speakers: head.speakers(settings)?, head, grid: grid() })
+        Ok(Self {
+            speakers: head.speakers(settings)?,
+            head,
+            grid: grid(),
+        })
     }
 
     /// The paths from the speakers to the ears, time of flight included.
     pub fn plant(&self, pose: Pose) -> Transfer {
         let [left, right] = self.speakers.map(|speaker| -> Column {
             let seen = pose.sees(speaker);
-            let (flight, spreading) = ((seen.norm() - speaker.norm()) / SOUND_SPEED, speaker.norm() / seen.norm());
+            let (flight, spreading) = (
+                (seen.norm() - speaker.norm()) / SOUND_SPEED,
+                speaker.norm() / seen.norm(),
+            );
             let ears = self.head.ears(seen, &self.grid).into_iter();
-            ears.zip(self.grid.delay(flight)).map(|(ears, turn)| ears * (turn * spreading)).collect()
+            ears.zip(self.grid.delay(flight))
+                .map(|(ears, turn)| ears * (turn * spreading))
+                .collect()
         });
         Transfer(joined(&left, &right))
     }

@@ -42,8 +42,12 @@ impl Transfer {
     /// From impulse responses in the order L>L, L>R, R>L, R>R.
     pub fn of_taps(taps: [&[f32]; 4], rate: u32) -> Self {
         let grid = grid();
-        let [a, b, c, d] =
-            taps.map(|taps| grid.response(&taps.iter().map(|&tap| tap.into()).collect::<Vec<_>>(), rate.into()));
+        let [a, b, c, d] = taps.map(|taps| {
+            grid.response(
+                &taps.iter().map(|&tap| tap.into()).collect::<Vec<_>>(),
+                rate.into(),
+            )
+        });
         let mut matrices = joined(&paired(&a, &b), &paired(&c, &d));
         matrices.truncate((TOP_HZ.min(f64::from(rate) / 2.0) / STEP_HZ) as usize);
         Self(matrices)
@@ -81,27 +85,53 @@ impl Transfer {
 
     /// The most that any tone above 20 Hz is raised.
     fn largest_gain_db(&self) -> f64 {
-        decibels(self.0[(LOWEST_BOOST_HZ / STEP_HZ) as usize..].iter().map(largest_power).fold(0.0, f64::max))
+        decibels(
+            self.0[(LOWEST_BOOST_HZ / STEP_HZ) as usize..]
+                .iter()
+                .map(largest_power)
+                .fold(0.0, f64::max),
+        )
     }
 
     /// Hz and dB of the speakers' mean power, per third octave, for an input with these left and right gains.
     pub fn tone_curve(&self, input: [f64; 2]) -> Vec<(f64, f64)> {
         let bands = third_octaves(&self.powers(real_pair(input)), STEP_HZ, CURVE_HZ);
-        bands.into_iter().map(|(hz, power)| (hz, decibels(power))).collect()
+        bands
+            .into_iter()
+            .map(|(hz, power)| (hz, decibels(power)))
+            .collect()
     }
 
     fn powers(&self, input: Pair) -> Vec<f64> {
-        self.0.iter().map(|paths| (paths * input).norm_squared() / 2.0).collect()
+        self.0
+            .iter()
+            .map(|paths| (paths * input).norm_squared() / 2.0)
+            .collect()
     }
 
     fn separations(&self, plant: &Self, range: (f64, f64)) -> Vec<(f64, f64)> {
-        let powers =
-            |ears: Matrix| (ears.m11.norm_sqr() + ears.m22.norm_sqr(), ears.m12.norm_sqr() + ears.m21.norm_sqr());
-        let (wanted, unwanted): (Vec<f64>, Vec<f64>) =
-            plant.0.iter().zip(&self.0).map(|(plant, filter)| powers(plant * filter)).unzip();
-        let bands = third_octaves(&wanted, STEP_HZ, range).into_iter().zip(third_octaves(&unwanted, STEP_HZ, range));
+        let powers = |ears: Matrix| {
+            (
+                ears.m11.norm_sqr() + ears.m22.norm_sqr(),
+                ears.m12.norm_sqr() + ears.m21.norm_sqr(),
+            )
+        };
+        let (wanted, unwanted): (Vec<f64>, Vec<f64>) = plant
+            .0
+            .iter()
+            .zip(&self.0)
+            .map(|(plant, filter)| powers(plant * filter))
+            .unzip();
+        let bands = third_octaves(&wanted, STEP_HZ, range)
+            .into_iter()
+            .zip(third_octaves(&unwanted, STEP_HZ, range));
         bands
-            .map(|(wanted, unwanted)| (wanted.0, (decibels(wanted.1) - decibels(unwanted.1)).min(BAND_CAP_DB)))
+            .map(|(wanted, unwanted)| {
+                (
+                    wanted.0,
+                    (decibels(wanted.1) - decibels(unwanted.1)).min(BAND_CAP_DB),
+                )
+            })
             .collect()
     }
 }

@@ -41,10 +41,16 @@ impl Audio {
     }
 
     pub(super) fn decode(path: &Path, bytes: Vec<u8>) -> Result<Self, Cause> {
-        let Interleaved { rate, width, samples } = match &bytes {
+        let Interleaved {
+            rate,
+            width,
+            samples,
+        } = match &bytes {
             bytes if wav::is_wav(bytes) => wav::decode(bytes)?,
             _ if flac::is_flac(&bytes) => flac::decode(bytes)?,
-            bytes if sofa::is_sofa(bytes) => reject!("this is a SOFA file, not WAV or FLAC; hrtf-file takes SOFA"),
+            bytes if sofa::is_sofa(bytes) => {
+                reject!("this is a SOFA file, not WAV or FLAC; hrtf-file takes SOFA")
+            }
             _ => reject!("this is not a WAV or FLAC file"),
         };
         check_rate(rate.into())?;
@@ -58,8 +64,17 @@ impl Audio {
         if samples.iter().all(|&sample| sample == 0.0) {
             reject!("it holds only silence");
         }
-        let channel = |index| samples.chunks_exact(width).map(|frame| frame[index]).collect();
-        Ok(Self { path: path.to_owned(), rate, channels: (0..width).map(channel).collect() })
+        let channel = |index| {
+            samples
+                .chunks_exact(width)
+                .map(|frame| frame[index])
+                .collect()
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            rate,
+            channels: (0..width).map(channel).collect(),
+        })
     }
 
     /// The four paths L>L, L>R, R>L and R>R. Two channels are the direct and the cross path.
@@ -69,7 +84,10 @@ impl Audio {
             [a, b, c, d] => Ok([a, b, c, d]),
             other => {
                 let expected = "expected 4 (L>L, L>R, R>L, R>R) or 2 (direct path, cross path)";
-                Err(Error::file(&self.path, format!("it has {} channel(s); {expected}", other.len())))
+                Err(Error::file(
+                    &self.path,
+                    format!("it has {} channel(s); {expected}", other.len()),
+                ))
             }
         }
     }

@@ -18,7 +18,11 @@ const LAST_BLOCK: u8 = 0x80;
 /// Skips the ID3 tag that some taggers put first.
 fn untagged(bytes: &[u8]) -> &[u8] {
     let length = bytes.get(6..10).filter(|_| bytes.starts_with(b"ID3"));
-    let tag = length.map_or(0, |length| 10 + length.iter().fold(0, |sum, &byte| sum << 7 | usize::from(byte & 0x7f)));
+    let tag = length.map_or(0, |length| {
+        10 + length
+            .iter()
+            .fold(0, |sum, &byte| sum << 7 | usize::from(byte & 0x7f))
+    });
     bytes.get(tag..).unwrap_or_default()
 }
 
@@ -30,7 +34,9 @@ pub(super) fn is_flac(bytes: &[u8]) -> bool {
 fn bare(bytes: &[u8]) -> Option<Vec<u8>> {
     let mut at = MARKER.len();
     loop {
-        let &[kind, a, b, c] = bytes.get(at..at + 4)? else { return None };
+        let &[kind, a, b, c] = bytes.get(at..at + 4)? else {
+            return None;
+        };
         at += 4 + u32::from_be_bytes([0, a, b, c]) as usize;
         if kind & LAST_BLOCK != 0 {
             let mut bare = [bytes.get(..HEAD_BYTES)?, bytes.get(at..)?].concat();
@@ -42,23 +48,39 @@ fn bare(bytes: &[u8]) -> Option<Vec<u8>> {
 
 pub(super) fn decode(bytes: Vec<u8>) -> Result<Interleaved, Cause> {
     let damaged = |error: Error| format!("the FLAC data is damaged or truncated ({error})");
-    let Some(bare) = bare(untagged(&bytes)) else { reject!("the file is truncated in its header") };
-    let source = MediaSourceStream::new(Box::new(Cursor::new(bare)), MediaSourceStreamOptions::default());
+    let Some(bare) = bare(untagged(&bytes)) else {
+        reject!("the file is truncated in its header")
+    };
+    let source = MediaSourceStream::new(
+        Box::new(Cursor::new(bare)),
+        MediaSourceStreamOptions::default(),
+    );
     let probe = symphonia::default::get_probe();
-    let mut reader =
-        probe.probe(&Hint::new(), source, FormatOptions::default(), Default::default()).map_err(damaged)?;
+    let mut reader = probe
+        .probe(
+            &Hint::new(),
+            source,
+            FormatOptions::default(),
+            Default::default(),
+        )
+        .map_err(damaged)?;
     let track = reader.default_track(TrackType::Audio);
     let Some((frames, format)) =
         track.and_then(|track| Some((track.num_frames, track.codec_params.as_ref()?.audio()?)))
     else {
         reject!("it holds no audio");
     };
-    let (rate, width) = (format.sample_rate.unwrap_or(0), format.channels.as_ref().map_or(0, |all| all.count()));
+    let (rate, width) = (
+        format.sample_rate.unwrap_or(0),
+        format.channels.as_ref().map_or(0, |all| all.count()),
+    );
     let promised = frames.unwrap_or(0).saturating_mul(width as u64);
     check_count(promised)?;
 
     let codecs = symphonia::default::get_codecs();
-    let mut decoder = codecs.make_audio_decoder(format, &AudioDecoderOptions::default()).map_err(damaged)?;
+    let mut decoder = codecs
+        .make_audio_decoder(format, &AudioDecoderOptions::default())
+        .map_err(damaged)?;
     let mut samples = Vec::new();
     while let Some(packet) = reader.next_packet().map_err(damaged)? {
         let (block, start) = (decoder.decode(&packet).map_err(damaged)?, samples.len());
@@ -67,7 +89,14 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<Interleaved, Cause> {
         block.copy_to_slice_interleaved(&mut samples[start..]);
     }
     if (samples.len() as u64) < promised {
-        reject!("the file is truncated: it has {} of {promised} samples", samples.len());
+        reject!(
+            "the file is truncated: it has {} of {promised} samples",
+            samples.len()
+        );
     }
-    Ok(Interleaved { rate, width, samples })
+    Ok(Interleaved {
+        rate,
+        width,
+        samples,
+    })
 }

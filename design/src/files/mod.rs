@@ -45,18 +45,33 @@ pub(crate) struct Files {
 
 impl Files {
     pub(crate) fn load(&mut self, settings: &Settings) -> Result<(), Error> {
-        fn read<T>(name: &Option<String>, read: fn(&Path) -> Result<T, Error>) -> Result<Option<T>, Error> {
+        fn read<T>(
+            name: &Option<String>,
+            read: fn(&Path) -> Result<T, Error>,
+        ) -> Result<Option<T>, Error> {
             name.as_ref().map(|name| read(Path::new(name))).transpose()
         }
-        let Settings { hrtf_file, filter_file, ambience_file, .. } = settings;
-        self.head.get(hrtf_file.clone(), || read(hrtf_file, Measurements::read))?;
-        self.filter.get(filter_file.clone(), || read(filter_file, xtc::read_filter))?;
+        let Settings {
+            hrtf_file,
+            filter_file,
+            ambience_file,
+            ..
+        } = settings;
+        self.head
+            .get(hrtf_file.clone(), || read(hrtf_file, Measurements::read))?;
+        self.filter
+            .get(filter_file.clone(), || read(filter_file, xtc::read_filter))?;
         let hall = self.hall.get(ambience_file.clone(), || {
             read(ambience_file, Audio::read).map_err(|error| race::explain_hall(error, settings))
         })?;
-        hall.as_ref().map_or(Ok(()), |hall| race::check_hall(hall, settings))?;
+        hall.as_ref()
+            .map_or(Ok(()), |hall| race::check_hall(hall, settings))?;
         // Directions that cannot serve should fail the start, not the first buffer.
-        self.head().map_or(Ok(()), |head| crate::head::choose(settings, Some(head)).speakers(settings).map(drop))
+        self.head().map_or(Ok(()), |head| {
+            crate::head::choose(settings, Some(head))
+                .speakers(settings)
+                .map(drop)
+        })
     }
 
     pub(crate) fn head(&self) -> Option<&Arc<Measurements>> {
@@ -73,9 +88,13 @@ impl Files {
 }
 
 /// Reads a file and hands it to a parser, whose panic on damaged data becomes an error like any other.
-fn parse_file<T>(path: &Path, parse: impl FnOnce(Vec<u8>) -> Result<T, Cause> + UnwindSafe) -> Result<T, Error> {
-    let parsed = read_bytes(path)
-        .and_then(|bytes| catch_unwind(|| parse(bytes)).unwrap_or_else(|_| reject!("the file is damaged")));
+fn parse_file<T>(
+    path: &Path,
+    parse: impl FnOnce(Vec<u8>) -> Result<T, Cause> + UnwindSafe,
+) -> Result<T, Error> {
+    let parsed = read_bytes(path).and_then(|bytes| {
+        catch_unwind(|| parse(bytes)).unwrap_or_else(|_| reject!("the file is damaged"))
+    });
     parsed.map_err(|cause| Error::file(path, cause))
 }
 
@@ -89,10 +108,14 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, Cause> {
     match metadata.len() {
         _ if !metadata.is_file() => reject!("this is a folder, a pipe or a device, not a file"),
         0 => reject!("the file is empty"),
-        size if size > MAX_FILE_BYTES => reject!("the file is {size} bytes, over the limit of 1 GiB"),
+        size if size > MAX_FILE_BYTES => {
+            reject!("the file is {size} bytes, over the limit of 1 GiB")
+        }
         size => {
             let mut bytes = Vec::with_capacity(size as usize);
-            std::fs::File::open(path).and_then(|file| file.take(size).read_to_end(&mut bytes)).map_err(unreadable)?;
+            std::fs::File::open(path)
+                .and_then(|file| file.take(size).read_to_end(&mut bytes))
+                .map_err(unreadable)?;
             Ok(bytes)
         }
     }
@@ -100,7 +123,11 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, Cause> {
 
 fn check_rate(rate: f64) -> Result<(), Cause> {
     if !FILE_RATES.contains(&rate) {
-        reject!("its sample rate is {rate} Hz, not from {} to {}", FILE_RATES.start(), FILE_RATES.end());
+        reject!(
+            "its sample rate is {rate} Hz, not from {} to {}",
+            FILE_RATES.start(),
+            FILE_RATES.end()
+        );
     }
     Ok(())
 }
@@ -113,8 +140,13 @@ fn check_count(samples: u64) -> Result<(), Cause> {
 }
 
 fn check_samples(samples: &[f32]) -> Result<(), Cause> {
-    match samples.iter().find(|sample| sample.is_nan() || sample.abs() > MAX_MAGNITUDE) {
-        Some(sample) if sample.is_finite() => reject!("it holds a sample of {sample:e}, which is not sound"),
+    match samples
+        .iter()
+        .find(|sample| sample.is_nan() || sample.abs() > MAX_MAGNITUDE)
+    {
+        Some(sample) if sample.is_finite() => {
+            reject!("it holds a sample of {sample:e}, which is not sound")
+        }
         Some(sample) => reject!("it holds a sample that is not finite ({sample})"),
         None => Ok(()),
     }

@@ -26,18 +26,32 @@ impl Resampler {
         }
         let (down, up) = (from as usize / divisor.0, to as usize / divisor.0);
         let periods = length.div_ceil(up).max(2).next_power_of_two();
-        let transforms = (from != to).then(|| (Transform::new(down * periods), Transform::new(up * periods)));
-        Self { transforms, lead, length }
+        let transforms =
+            (from != to).then(|| (Transform::new(down * periods), Transform::new(up * periods)));
+        Self {
+            transforms,
+            lead,
+            length,
+        }
     }
 
     /// The lead and the length of the result.
     pub(crate) fn extent(frames: usize, from: u32, to: u32) -> (usize, usize) {
-        let lead = if from == to { 0 } else { (RINGING * to as usize).div_ceil(from.min(to) as usize) };
-        (lead, 2 * lead + (frames * to as usize).div_ceil(from as usize))
+        let lead = if from == to {
+            0
+        } else {
+            (RINGING * to as usize).div_ceil(from.min(to) as usize)
+        };
+        (
+            lead,
+            2 * lead + (frames * to as usize).div_ceil(from as usize),
+        )
     }
 
     pub(crate) fn apply(&self, taps: &[f32]) -> Vec<f32> {
-        let Some((from, to)) = &self.transforms else { return taps.to_vec() };
+        let Some((from, to)) = &self.transforms else {
+            return taps.to_vec();
+        };
         let mut spectrum = from.spectrum(taps.iter().map(|&tap| tap.into()).collect());
         let edge = (from.size().min(to.size()) / 2) as f64;
         for (bin, value) in spectrum.iter_mut().enumerate() {
@@ -45,7 +59,10 @@ impl Resampler {
         }
         let mut signal = to.signal(spectrum);
         signal.rotate_right(self.lead);
-        signal[..self.length].iter().map(|&tap| tap as f32).collect()
+        signal[..self.length]
+            .iter()
+            .map(|&tap| tap as f32)
+            .collect()
     }
 }
 
@@ -59,10 +76,18 @@ mod tests {
         let grid = Grid::new(32000.0, 64);
         for (from, to) in [(44100, 48000), (96000, 44100), (48000, 192000)] {
             let resampler = Resampler::new(4, from, to);
-            let taps: Vec<f64> = resampler.apply(&[0.0, 0.0, 0.0, 0.5]).into_iter().map(f64::from).collect();
-            let expected = grid.delay(3.0 / f64::from(from) + resampler.lead as f64 / f64::from(to));
+            let taps: Vec<f64> = resampler
+                .apply(&[0.0, 0.0, 0.0, 0.5])
+                .into_iter()
+                .map(f64::from)
+                .collect();
+            let expected =
+                grid.delay(3.0 / f64::from(from) + resampler.lead as f64 / f64::from(to));
             for (value, expected) in grid.response(&taps, to.into()).into_iter().zip(expected) {
-                assert!((value - 0.5 * expected).norm() < 1e-3, "{from} to {to}: {value}");
+                assert!(
+                    (value - 0.5 * expected).norm() < 1e-3,
+                    "{from} to {to}: {value}"
+                );
             }
         }
     }

@@ -15,8 +15,13 @@ pub(super) fn is_wav(bytes: &[u8]) -> bool {
 
 /// The little-endian number at an offset.
 fn number(bytes: &[u8], at: usize, size: usize) -> Result<u32, Cause> {
-    let Some(field) = bytes.get(at..at + size) else { reject!("the file is truncated in its header") };
-    Ok(field.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte)))
+    let Some(field) = bytes.get(at..at + size) else {
+        reject!("the file is truncated in its header")
+    };
+    Ok(field
+        .iter()
+        .rev()
+        .fold(0, |number, &byte| number << 8 | u32::from(byte)))
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Interleaved, Cause> {
@@ -31,7 +36,10 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Interleaved, Cause> {
         let (length, body) = (number(bytes, at + 4, 4)? as usize, &bytes[at + 8..]);
         match (&bytes[at..at + 4], body.get(..length)) {
             (b"data", None) if length >= UNKNOWN_LENGTH => data = Some(body),
-            (b"data", None) => reject!("the file is truncated: it has {} of {length} bytes of sound", body.len()),
+            (b"data", None) => reject!(
+                "the file is truncated: it has {} of {length} bytes of sound",
+                body.len()
+            ),
             (b"data", whole) => data = whole,
             (b"fmt ", whole) => format = whole,
             _ => {}
@@ -39,7 +47,11 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Interleaved, Cause> {
         at += 8 + length + length % 2;
     };
 
-    let (width, rate, frame_bytes) = (number(format, 2, 2)? as usize, number(format, 4, 4)?, number(format, 12, 2)?);
+    let (width, rate, frame_bytes) = (
+        number(format, 2, 2)? as usize,
+        number(format, 4, 4)?,
+        number(format, 12, 2)?,
+    );
     let encoding = match number(format, 0, 2)? {
         EXTENSIBLE => number(format, 24, 2)?,
         plain => plain,
@@ -48,13 +60,21 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Interleaved, Cause> {
     let sample: fn(&[u8]) -> f32 = match (encoding, size) {
         (INTEGER, 1) => |bytes| (f32::from(bytes[0]) - 128.0) / 128.0,
         (INTEGER, 2..=4) => |bytes| {
-            let high_aligned = bytes.iter().fold(0, |number: u32, &byte| number >> 8 | u32::from(byte) << 24);
+            let high_aligned = bytes
+                .iter()
+                .fold(0, |number: u32, &byte| number >> 8 | u32::from(byte) << 24);
             high_aligned.cast_signed() as f32 / 2f32.powi(31)
         },
         (FLOAT, 4) => |bytes| bytes.try_into().map_or(0.0, f32::from_le_bytes),
         (FLOAT, 8) => |bytes| bytes.try_into().map_or(0.0, f64::from_le_bytes) as f32,
-        _ => reject!("its encoding (format {encoding}, {size} bytes a sample) is not integer or float PCM"),
+        _ => reject!(
+            "its encoding (format {encoding}, {size} bytes a sample) is not integer or float PCM"
+        ),
     };
     check_count((data.len() / size) as u64)?;
-    Ok(Interleaved { rate, width, samples: data.chunks_exact(size).map(sample).collect() })
+    Ok(Interleaved {
+        rate,
+        width,
+        samples: data.chunks_exact(size).map(sample).collect(),
+    })
 }

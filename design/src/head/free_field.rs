@@ -13,7 +13,9 @@ impl Head for FreeField {
     fn ears(&self, source: Point, grid: &Grid) -> Column {
         let [left, right] = [self.radius, -self.radius].map(|side| {
             let (center, path) = (source.norm(), (source - Point::y() * side).norm());
-            grid.delay((path - center) / SOUND_SPEED).map(|turn| turn * (center / path)).collect::<Vec<_>>()
+            grid.delay((path - center) / SOUND_SPEED)
+                .map(|turn| turn * (center / path))
+                .collect::<Vec<_>>()
         });
         paired(&left, &right)
     }

@@ -39,17 +39,28 @@ impl Measured {
     pub(super) fn new(file: Arc<Measurements>, settings: &Settings) -> Self {
         // A WAV file gives no positions: its two responses are from wherever the speakers are.
         let speakers = geometry::speakers(settings);
-        let place =
-            |(index, response): (usize, &crate::files::Measurement)| response.source.unwrap_or_else(|| speakers[index]);
+        let place = |(index, response): (usize, &crate::files::Measurement)| {
+            response.source.unwrap_or_else(|| speakers[index])
+        };
         let sources: Vec<Point> = file.responses.iter().enumerate().map(place).collect();
         let directions = sources.iter().map(Point::normalize).collect();
         let radius = settings.head_radius;
-        Self { file, sources, directions, radius, corrects_distance: true, details: RefCell::default() }
+        Self {
+            file,
+            sources,
+            directions,
+            radius,
+            corrects_distance: true,
+            details: RefCell::default(),
+        }
     }
 
     /// The head at the distance where it was measured, for scoring on it.
     pub(crate) fn untouched(file: Arc<Measurements>, settings: &Settings) -> Self {
-        Self { corrects_distance: false, ..Self::new(file, settings) }
+        Self {
+            corrects_distance: false,
+            ..Self::new(file, settings)
+        }
     }
 
     /// A response over the outline of a head, which leaves little that changes with direction.
@@ -63,32 +74,57 @@ impl Measured {
             // A room rings for longer than the filter could undo: keep half the filter's length.
             let keep = rate / grid.step_hz() / 4.0;
             let [left, right] = [0, 1].map(|ear| {
-                let arrival = (-response.delays[ear] * rate).clamp(0.0, response.ears[ear].len() as f64);
+                let arrival =
+                    (-response.delays[ear] * rate).clamp(0.0, response.ears[ear].len() as f64);
                 let first = (arrival - keep / 2.0).max(0.0) as usize;
                 let fade = |at: usize| smooth_step(4.0 * (arrival + keep - at as f64) / keep);
-                let kept = response.ears[ear].iter().enumerate().take((arrival + keep) as usize).skip(first);
-                let taps: Vec<f64> = kept.map(|(at, &tap)| f64::from(tap) * fade(at) * self.file.scale).collect();
-                grid.delayed(&grid.response(&taps, rate), response.delays[ear] + first as f64 / rate)
+                let kept = response.ears[ear]
+                    .iter()
+                    .enumerate()
+                    .take((arrival + keep) as usize)
+                    .skip(first);
+                let taps: Vec<f64> = kept
+                    .map(|(at, &tap)| f64::from(tap) * fade(at) * self.file.scale)
+                    .collect();
+                grid.delayed(
+                    &grid.response(&taps, rate),
+                    response.delays[ear] + first as f64 / rate,
+                )
             });
-            over(&paired(&left, &right), &Shadow::AVERAGE.ears(self.directions[index], grid))
+            over(
+                &paired(&left, &right),
+                &Shadow::AVERAGE.ears(self.directions[index], grid),
+            )
         };
         kept.entry(index).or_insert_with(transform).clone()
     }
 
     /// The weighted mean of responses, with their delays averaged apart from their shapes.
     fn blended(&self, members: &[(usize, f64)], grid: &Grid) -> Column {
-        let mut details: Vec<Column> = members.iter().map(|member| self.detail(member.0, grid)).collect();
+        let mut details: Vec<Column> = members
+            .iter()
+            .map(|member| self.detail(member.0, grid))
+            .collect();
         if details.len() == 1 {
             return details.remove(0);
         }
         let [left, right] = [0, 1].map(|ear| {
             let spectra: Vec<_> = details.iter().map(|detail| row(detail, ear)).collect();
-            let lags: Vec<f64> = spectra.iter().map(|spectrum| grid.lag(spectrum, &spectra[0])).collect();
-            let mean_lag: f64 = lags.iter().zip(members).map(|(lag, member)| lag * member.1).sum();
+            let lags: Vec<f64> = spectra
+                .iter()
+                .map(|spectrum| grid.lag(spectrum, &spectra[0]))
+                .collect();
+            let mean_lag: f64 = lags
+                .iter()
+                .zip(members)
+                .map(|(lag, member)| lag * member.1)
+                .sum();
             let mut sum = vec![Complex::ZERO; grid.bins()];
             for ((spectrum, lag), (_, weight)) in spectra.iter().zip(lags).zip(members) {
                 let aligned = grid.delayed(spectrum, mean_lag - lag);
-                sum.iter_mut().zip(aligned).for_each(|(sum, value)| *sum += value * weight);
+                sum.iter_mut()
+                    .zip(aligned)
+                    .for_each(|(sum, value)| *sum += value * weight);
             }
             sum
         });
@@ -97,7 +133,10 @@ impl Measured {
 
     fn place(&self, speaker: Point) -> Result<Point, Error> {
         let degrees_off = |direction: &Point| direction.angle(&speaker).to_degrees();
-        let nearest = self.directions.iter().min_by(|a, b| degrees_off(a).total_cmp(&degrees_off(b)));
+        let nearest = self
+            .directions
+            .iter()
+            .min_by(|a, b| degrees_off(a).total_cmp(&degrees_off(b)));
         let nearest = nearest.expect("files with no responses are refused");
         if degrees_off(nearest) <= SAME_PLACE.min(azimuth_of(speaker).abs() / 3.0) {
             return Ok(nearest * speaker.norm());
@@ -120,16 +159,30 @@ impl Measured {
 impl Head for Measured {
     fn ears(&self, source: Point, grid: &Grid) -> Column {
         let blend = blend(&self.directions, source.normalize());
-        let distance: f64 = blend.members.iter().map(|&(index, weight)| self.sources[index].norm() * weight).sum();
-        let mut ears = times(&self.blended(&blend.members, grid), &Shadow::AVERAGE.ears(blend.direction, grid));
+        let distance: f64 = blend
+            .members
+            .iter()
+            .map(|&(index, weight)| self.sources[index].norm() * weight)
+            .sum();
+        let mut ears = times(
+            &self.blended(&blend.members, grid),
+            &Shadow::AVERAGE.ears(blend.direction, grid),
+        );
 
         let measured_at = blend.direction * distance;
-        let wanted_at = if self.corrects_distance { source } else { source.normalize() * distance };
+        let wanted_at = if self.corrects_distance {
+            source
+        } else {
+            source.normalize() * distance
+        };
         // Beyond the measured directions, the built-in head says how the sound changes.
         let beyond = (blend.direction - source.normalize()).norm() > 1e-3;
         if beyond || (wanted_at - measured_at).norm() > 1e-3 {
             let [wanted, measured] = [wanted_at, measured_at].map(|point| match beyond {
-                true => Kemar { radius: self.radius }.smoothed(point, grid, 1.0),
+                true => Kemar {
+                    radius: self.radius,
+                }
+                .smoothed(point, grid, 1.0),
                 false => Sphere::usual(self.radius).ears(point, grid),
             });
             ears = times(&ears, &over(&wanted, &measured));

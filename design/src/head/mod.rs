@@ -28,9 +28,10 @@ pub(crate) trait Head: Send {
     /// The same with its detail averaged over `octaves`.
     fn smoothed(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
         let outline = shadow::Shadow::AVERAGE.ears(source, grid);
-        let detail = smoothing::without_delays(over(&self.ears(source, grid), &outline), grid, |detail| {
-            smoothing::smooth_ears(detail, source, octaves)
-        });
+        let detail =
+            smoothing::without_delays(over(&self.ears(source, grid), &outline), grid, |detail| {
+                smoothing::smooth_ears(detail, source, octaves)
+            });
         times(&outline, &detail)
     }
 
@@ -52,7 +53,11 @@ pub(crate) trait Head: Send {
 
 impl dyn Head + '_ {
     pub(crate) fn hears(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
-        if octaves > 0.0 { self.smoothed(source, grid, octaves) } else { self.ears(source, grid) }
+        if octaves > 0.0 {
+            self.smoothed(source, grid, octaves)
+        } else {
+            self.ears(source, grid)
+        }
     }
 }
 
@@ -62,7 +67,10 @@ pub(crate) fn choose(settings: &Settings, file: Option<&Arc<Measurements>>) -> B
     match (file, settings.model) {
         (Some(file), _) => Box::new(Measured::new(file.clone(), settings)),
         (None, Model::Kemar) => Box::new(kemar::Kemar { radius }),
-        (None, Model::Sphere) => Box::new(Sphere { radius, ear_angle: settings.ear_angle }),
+        (None, Model::Sphere) => Box::new(Sphere {
+            radius,
+            ear_angle: settings.ear_angle,
+        }),
         (None, Model::Shadow) => Box::new(shadow::Shadow { radius }),
         (None, Model::FreeField) => Box::new(free_field::FreeField { radius }),
     }

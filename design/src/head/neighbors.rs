@@ -29,30 +29,61 @@ pub(super) fn blend(directions: &[Point], wanted: Point) -> Blend {
     let least_cosine = WIDEST_GAP.to_radians().cos();
     let close = |a: usize, b: usize| directions[a].dot(&directions[b]) >= least_cosine;
 
-    let mut best = (f64::INFINITY, Blend { members: Vec::new(), direction: wanted });
+    let mut best = (
+        f64::INFINITY,
+        Blend {
+            members: Vec::new(),
+            direction: wanted,
+        },
+    );
     let mut consider = |members: &[(usize, f64)]| {
         let total: f64 = members.iter().map(|member| member.1).sum();
         if !(total > 0.0 && members.iter().all(|member| member.1 > 1e-9)) {
             return;
         }
-        let direction = members.iter().map(|&(index, weight)| directions[index] * weight).sum::<Point>().normalize();
-        let cost = members.iter().map(|&(index, weight)| spread(index) * weight / total).sum::<f64>()
+        let direction = members
+            .iter()
+            .map(|&(index, weight)| directions[index] * weight)
+            .sum::<Point>()
+            .normalize();
+        let cost = members
+            .iter()
+            .map(|&(index, weight)| spread(index) * weight / total)
+            .sum::<f64>()
             + MISS_PENALTY * (direction - wanted).norm_squared();
         if cost < best.0 {
-            let members = members.iter().map(|&(index, weight)| (index, weight / total)).collect();
+            let members = members
+                .iter()
+                .map(|&(index, weight)| (index, weight / total))
+                .collect();
             best = (cost, Blend { members, direction });
         }
     };
     for (first, &a) in near.iter().enumerate() {
         consider(&[(a, 1.0)]);
-        for (second, &b) in near[..first].iter().enumerate().filter(|(_, b)| close(a, **b)) {
-            let (overlap, [to_a, to_b]) =
-                (directions[a].dot(&directions[b]), [a, b].map(|at| directions[at].dot(&wanted)));
+        for (second, &b) in near[..first]
+            .iter()
+            .enumerate()
+            .filter(|(_, b)| close(a, **b))
+        {
+            let (overlap, [to_a, to_b]) = (
+                directions[a].dot(&directions[b]),
+                [a, b].map(|at| directions[at].dot(&wanted)),
+            );
             let scale = (1.0 - overlap * overlap).max(1e-12).recip();
-            consider(&[(a, (to_a - overlap * to_b) * scale), (b, (to_b - overlap * to_a) * scale)]);
-            for &c in near[..second].iter().filter(|&&c| close(a, c) && close(b, c)) {
+            consider(&[
+                (a, (to_a - overlap * to_b) * scale),
+                (b, (to_b - overlap * to_a) * scale),
+            ]);
+            for &c in near[..second]
+                .iter()
+                .filter(|&&c| close(a, c) && close(b, c))
+            {
                 let corners = Matrix3::from_columns(&[directions[a], directions[b], directions[c]]);
-                if let Some(inverse) = corners.try_inverse().filter(|_| corners.determinant().abs() > 1e-9) {
+                if let Some(inverse) = corners
+                    .try_inverse()
+                    .filter(|_| corners.determinant().abs() > 1e-9)
+                {
                     let weights = inverse * wanted;
                     consider(&[(a, weights.x), (b, weights.y), (c, weights.z)]);
                 }
@@ -70,7 +101,8 @@ mod tests {
 
     #[test]
     fn rings_and_grids_reach_the_wanted_direction() {
-        let ring = |elevation| (0..24).map(move |step| point_at(15.0 * f64::from(step), elevation, 1.0));
+        let ring =
+            |elevation| (0..24).map(move |step| point_at(15.0 * f64::from(step), elevation, 1.0));
         let between = blend(&ring(0.0).collect::<Vec<_>>(), point_at(-5.0, 0.0, 1.0));
         assert_eq!([between.members[0].0, between.members[1].0], [0, 23]);
         assert!((between.members[0].1 - 2.0 / 3.0).abs() < 0.01);

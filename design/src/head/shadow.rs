@@ -27,7 +27,10 @@ impl Shadow {
 
 impl Head for Shadow {
     fn ears(&self, source: Point, grid: &Grid) -> Column {
-        let (lateral, crossing) = ((source.y / source.norm()).abs().min(1.0), self.radius / SOUND_SPEED);
+        let (lateral, crossing) = (
+            (source.y / source.norm()).abs().min(1.0),
+            self.radius / SOUND_SPEED,
+        );
         let offset = Point::y() * self.radius.copysign(source.y);
         let gain = (source - offset).norm() / (source + offset).norm() * (-LOSS * lateral).exp();
         let time_constant = SHADOW * crossing * lateral;
@@ -35,7 +38,11 @@ impl Head for Shadow {
         let far = grid.delay(crossing * lateral.asin() - LAG_COUNTED * time_constant);
         let pair = |((near, far), hz): ((Complex, Complex), f64)| {
             let far = far * gain / Complex::new(1.0, TAU * hz * time_constant);
-            if source.y >= 0.0 { Pair::new(near, far) } else { Pair::new(far, near) }
+            if source.y >= 0.0 {
+                Pair::new(near, far)
+            } else {
+                Pair::new(far, near)
+            }
         };
         near.zip(far).zip(grid.frequencies()).map(pair).collect()
     }

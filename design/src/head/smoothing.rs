@@ -9,7 +9,10 @@ fn smooth(spectrum: impl Iterator<Item = Complex>, octaves: f64) -> Spectrum {
     spectrum.for_each(|value| sums.push(sums[sums.len() - 1] + value));
     let (bins, reach) = (sums.len() - 1, (octaves / 2.0).exp2());
     let mean = |bin: usize| {
-        let (first, end) = ((bin as f64 / reach + 0.5) as usize, ((bin as f64 * reach + 1.5) as usize).min(bins));
+        let (first, end) = (
+            (bin as f64 / reach + 0.5) as usize,
+            ((bin as f64 * reach + 1.5) as usize).min(bins),
+        );
         (sums[end] - sums[first]) / (end - first) as f64
     };
     (0..bins).map(mean).collect()
@@ -18,9 +21,15 @@ fn smooth(spectrum: impl Iterator<Item = Complex>, octaves: f64) -> Spectrum {
 /// Smooths the near ear, keeping its power, and the far ear's ratio to it, which is all that cancellation depends on.
 pub(super) fn smooth_ears(ears: &Column, source: Point, octaves: f64) -> Column {
     let (near, far) = if source.y >= 0.0 { (0, 1) } else { (1, 0) };
-    let power = smooth(ears.iter().map(|pair| pair[near].norm_sqr().into()), octaves);
+    let power = smooth(
+        ears.iter().map(|pair| pair[near].norm_sqr().into()),
+        octaves,
+    );
     let phase = smooth(ears.iter().map(|pair| pair[near]), octaves);
-    let ratio = smooth(ears.iter().map(|pair| divide(pair[far], pair[near])), octaves);
+    let ratio = smooth(
+        ears.iter().map(|pair| divide(pair[far], pair[near])),
+        octaves,
+    );
     let mut smoothed = ears.clone();
     for (bin, pair) in smoothed.iter_mut().enumerate() {
         pair[near] = phase_of(phase[bin]) * power[bin].re.max(0.0).sqrt();
@@ -30,7 +39,11 @@ pub(super) fn smooth_ears(ears: &Column, source: Point, octaves: f64) -> Column 
 }
 
 /// Takes each ear's delay out for `work`, since averaging a turning phase would cancel it, and puts it back.
-pub(super) fn without_delays(ears: Column, grid: &Grid, work: impl FnOnce(&Column) -> Column) -> Column {
+pub(super) fn without_delays(
+    ears: Column,
+    grid: &Grid,
+    work: impl FnOnce(&Column) -> Column,
+) -> Column {
     let lags = [0, 1].map(|ear| grid.lag(&row(&ears, ear), &vec![Complex::ONE; ears.len()]));
     let shifted = |ears: &Column, sign: f64| {
         let [left, right] = [0, 1].map(|ear| grid.delayed(&row(ears, ear), sign * lags[ear]));
@@ -45,7 +58,10 @@ mod tests {
 
     #[test]
     fn an_octave_reaches_half_an_octave_each_way() {
-        let smoothed = smooth((0..2000).map(|bin| Complex::from(f64::from(bin == 1000))), 1.0);
+        let smoothed = smooth(
+            (0..2000).map(|bin| Complex::from(f64::from(bin == 1000))),
+            1.0,
+        );
         let reached: Vec<usize> = (0..2000).filter(|&bin| smoothed[bin].re > 0.0).collect();
         assert_eq!((reached[0], reached[reached.len() - 1]), (707, 1414));
     }

@@ -26,7 +26,10 @@ pub(crate) struct Sphere {
 impl Sphere {
     /// With the ears ten degrees back, as in Kirkeby's example.
     pub(crate) fn usual(radius: f64) -> Self {
-        Self { radius, ear_angle: 100.0 }
+        Self {
+            radius,
+            ear_angle: 100.0,
+        }
     }
 
     /// Both ears' response to a steady pressure.
@@ -43,18 +46,27 @@ impl Sphere {
         let term = |order: usize| {
             let m = order as f64;
             let term = now.map(|value| (2.0 * m + 1.0) * value);
-            (before, now) = (now, [0, 1].map(|ear| (cosines[ear] * term[ear] - m * before[ear]) / (m + 1.0)));
+            (before, now) = (
+                now,
+                [0, 1].map(|ear| (cosines[ear] * term[ear] - m * before[ear]) / (m + 1.0)),
+            );
             term
         };
         (0..MAX_TERMS).map(term).collect()
     }
 
     fn series(&self, source: Point, hz: f64, legendre: &[[f64; 2]]) -> Pair {
-        let (mu, rho) = (TAU * hz * self.radius / SOUND_SPEED, source.norm() / self.radius);
+        let (mu, rho) = (
+            TAU * hz * self.radius / SOUND_SPEED,
+            source.norm() / self.radius,
+        );
         let (per_surface, per_source) = (1.0 / mu, 1.0 / (mu * rho));
         let reciprocal = |value: Complex| value.conj() * value.norm_sqr().recip();
         // h(m + 1) / h(m), on the surface and at the source; and the source's h(m) over the surface's.
-        let (mut surface, mut far) = (Complex::new(per_surface, 1.0), Complex::new(per_source, 1.0));
+        let (mut surface, mut far) = (
+            Complex::new(per_surface, 1.0),
+            Complex::new(per_source, 1.0),
+        );
         let mut spread = -Complex::cis(mu) * per_surface;
         let mut sum = Pair::zeros();
         for (order, weights) in legendre.iter().enumerate() {
@@ -75,8 +87,12 @@ impl Sphere {
 
 impl Head for Sphere {
     fn ears(&self, source: Point, grid: &Grid) -> Column {
-        let (legendre, steps) = (self.legendre(source), (grid.working_rate() / 2.0 / STEP_HZ) as usize + 3);
-        let at = |step: usize| self.series(source, (step as f64 * STEP_HZ).max(STILL_HZ), &legendre);
+        let (legendre, steps) = (
+            self.legendre(source),
+            (grid.working_rate() / 2.0 / STEP_HZ) as usize + 3,
+        );
+        let at =
+            |step: usize| self.series(source, (step as f64 * STEP_HZ).max(STILL_HZ), &legendre);
         let coarse: Column = (0..steps).map(at).collect();
         let [left, right] = [0, 1].map(|ear| grid.interpolate(&row(&coarse, ear), STEP_HZ));
         paired(&left, &right)
@@ -97,8 +113,14 @@ mod tests {
             (8000, [(0.867, -103.18), (-1.062, 116.50)]),
         ] {
             for (value, (decibels, degrees)) in ears[hz / 5].iter().zip(expected) {
-                assert!((20.0 * value.norm().log10() - decibels).abs() < 0.002, "{hz} Hz: {value}");
-                assert!((value.arg().to_degrees() - degrees).abs() < 0.02, "{hz} Hz: {value}");
+                assert!(
+                    (20.0 * value.norm().log10() - decibels).abs() < 0.002,
+                    "{hz} Hz: {value}"
+                );
+                assert!(
+                    (value.arg().to_degrees() - degrees).abs() < 0.02,
+                    "{hz} Hz: {value}"
+                );
             }
         }
     }

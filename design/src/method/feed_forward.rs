@@ -20,8 +20,17 @@ pub(super) fn schroeder(problem: &mut Problem) -> Vec<Column> {
 }
 
 pub(super) fn sibbald(problem: &mut Problem) -> Vec<Column> {
-    let (given, radius) = (problem.settings.crosstalk_factor, problem.settings.head_radius);
-    let factor = |side| if given >= 0.0 { given } else { crosstalk_factor(problem.scene.speakers[side], side, radius) };
+    let (given, radius) = (
+        problem.settings.crosstalk_factor,
+        problem.settings.head_radius,
+    );
+    let factor = |side| {
+        if given >= 0.0 {
+            given
+        } else {
+            crosstalk_factor(problem.scene.speakers[side], side, radius)
+        }
+    };
     network(problem, [factor(0), factor(1)])
 }
 
@@ -44,7 +53,9 @@ mod tests {
     #[test]
     fn the_factor_meets_sibbalds_figure_and_falls_with_distance() {
         for (distance, expected) in [(2.0, 0.937), (1.0, 0.879), (0.5, 0.780)] {
-            assert!((crosstalk_factor(point_at(30.0, 0.0, distance), 0, 0.09) - expected).abs() < 0.001);
+            assert!(
+                (crosstalk_factor(point_at(30.0, 0.0, distance), 0, 0.09) - expected).abs() < 0.001
+            );
         }
     }
 }

@@ -32,12 +32,30 @@ pub(crate) struct Recipe {
 
 pub(crate) fn recipe(method: Method) -> Recipe {
     match method {
-        Method::Shuffler => Recipe { solve: shuffler::solve, look_ahead: None },
-        Method::Kirkeby => Recipe { solve: kirkeby::solve, look_ahead: Some(0.5) },
-        Method::LeastSquares => Recipe { solve: mouchtaris::least_squares, look_ahead: Some(0.25) },
-        Method::Lms => Recipe { solve: mouchtaris::lms, look_ahead: Some(0.25) },
-        Method::Schroeder => Recipe { solve: feed_forward::schroeder, look_ahead: Some(0.25) },
-        Method::Sibbald => Recipe { solve: feed_forward::sibbald, look_ahead: Some(0.25) },
+        Method::Shuffler => Recipe {
+            solve: shuffler::solve,
+            look_ahead: None,
+        },
+        Method::Kirkeby => Recipe {
+            solve: kirkeby::solve,
+            look_ahead: Some(0.5),
+        },
+        Method::LeastSquares => Recipe {
+            solve: mouchtaris::least_squares,
+            look_ahead: Some(0.25),
+        },
+        Method::Lms => Recipe {
+            solve: mouchtaris::lms,
+            look_ahead: Some(0.25),
+        },
+        Method::Schroeder => Recipe {
+            solve: feed_forward::schroeder,
+            look_ahead: Some(0.25),
+        },
+        Method::Sibbald => Recipe {
+            solve: feed_forward::sibbald,
+            look_ahead: Some(0.25),
+        },
     }
 }
 

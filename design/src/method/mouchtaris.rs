@@ -46,45 +46,75 @@ pub(super) fn lms(problem: &mut Problem) -> Vec<Column> {
 
 fn network(problem: &Problem, divider: &mut Divider) -> Vec<Column> {
     let (grid, plant) = (problem.scene.grid, problem.scene.plant());
-    let path = |ear: usize, speaker: usize| -> Spectrum { plant.iter().map(|paths| paths[(ear, speaker)]).collect() };
+    let path = |ear: usize, speaker: usize| -> Spectrum {
+        plant.iter().map(|paths| paths[(ear, speaker)]).collect()
+    };
     let mut targets = problem.wanted.targets(problem.scene, &plant);
-    for ((pairs, paths), hz) in
-        targets.iter_mut().flat_map(|target| target.iter_mut().zip(&plant).zip(grid.frequencies()))
+    for ((pairs, paths), hz) in targets
+        .iter_mut()
+        .flat_map(|target| target.iter_mut().zip(&plant).zip(grid.frequencies()))
     {
         // The paper takes 1 - (Hc / Hi)² for 1, which costs bass but no separation. A tone other than its own flat
         // one has to be met exactly, so the factor is divided out of the target.
         *pairs *= match problem.wanted {
-            Wanted::Ears(Target::Unity) => smooth_step(1.0 - (hz - TARGET_HZ) / TARGET_EDGE_HZ).into(),
+            Wanted::Ears(Target::Unity) => {
+                smooth_step(1.0 - (hz - TARGET_HZ) / TARGET_EDGE_HZ).into()
+            }
             _ => {
-                let (direct, determinant) = (paths.m11 * paths.m22, paths.m11 * paths.m22 - paths.m12 * paths.m21);
-                direct * determinant.conj() / (determinant.norm_sqr() + 1e-5 * direct.norm_sqr() + 1e-24)
+                let (direct, determinant) = (
+                    paths.m11 * paths.m22,
+                    paths.m11 * paths.m22 - paths.m12 * paths.m21,
+                );
+                direct * determinant.conj()
+                    / (determinant.norm_sqr() + 1e-5 * direct.norm_sqr() + 1e-24)
             }
         };
     }
 
     // For each ear: its cross path, then its target for each input. Each is divided by its direct path.
     let asked = [0, 1].map(|ear| {
-        let numerators: Vec<Spectrum> =
-            [path(ear, 1 - ear)].into_iter().chain(targets.iter().map(|target| row(target, ear))).collect();
+        let numerators: Vec<Spectrum> = [path(ear, 1 - ear)]
+            .into_iter()
+            .chain(targets.iter().map(|target| row(target, ear)))
+            .collect();
         (path(ear, ear), numerators)
     });
     let mut known: Vec<(&Spectrum, &Spectrum, Spectrum)> = Vec::new();
     let [left, right] = asked.each_ref().map(|(direct, numerators)| {
         let is_known = |known: &[(&Spectrum, &Spectrum, Spectrum)], numerator: &Spectrum| {
-            known.iter().position(|(above, below, _)| *above == numerator && *below == direct)
+            known
+                .iter()
+                .position(|(above, below, _)| *above == numerator && *below == direct)
         };
-        let is_silent = |numerator: &Spectrum| numerator.iter().all(|value| *value == Complex::ZERO);
-        let new: Vec<_> =
-            numerators.iter().filter(|each| !is_silent(each) && is_known(&known, each).is_none()).collect();
+        let is_silent =
+            |numerator: &Spectrum| numerator.iter().all(|value| *value == Complex::ZERO);
+        let new: Vec<_> = numerators
+            .iter()
+            .filter(|each| !is_silent(each) && is_known(&known, each).is_none())
+            .collect();
         let found = quotients(problem, divider, &new, direct);
-        known.extend(new.into_iter().zip(found).map(|(numerator, quotient)| (numerator, direct, quotient)));
-        let look_up = |numerator: &Spectrum| is_known(&known, numerator).map_or(numerator, |at| &known[at].2).clone();
+        known.extend(
+            new.into_iter()
+                .zip(found)
+                .map(|(numerator, quotient)| (numerator, direct, quotient)),
+        );
+        let look_up = |numerator: &Spectrum| {
+            is_known(&known, numerator)
+                .map_or(numerator, |at| &known[at].2)
+                .clone()
+        };
         numerators.iter().map(look_up).collect::<Vec<_>>()
     });
 
     let crossed = |input: usize| {
-        let (own, cross) = (paired(&left[input], &right[input]), paired(&left[0], &right[0]));
-        own.iter().zip(cross).map(|(own, cross)| Pair::new(own.x - cross.x * own.y, own.y - cross.y * own.x)).collect()
+        let (own, cross) = (
+            paired(&left[input], &right[input]),
+            paired(&left[0], &right[0]),
+        );
+        own.iter()
+            .zip(cross)
+            .map(|(own, cross)| Pair::new(own.x - cross.x * own.y, own.y - cross.y * own.x))
+            .collect()
     };
     (1..=targets.len()).map(crossed).collect()
 }
@@ -100,10 +130,16 @@ fn quotients(
     let halved = |samples: usize| (samples as f64 * grid.working_rate() / grid.rate / 2.0) as usize;
     let taps = halved(problem.taps).clamp(1, MAX_TAPS);
     let delay = (problem.modeling_delay * taps / problem.taps) as f64 / grid.working_rate();
-    let delayed: Vec<Spectrum> = numerators.iter().map(|numerator| grid.delayed(numerator, delay)).collect();
+    let delayed: Vec<Spectrum> = numerators
+        .iter()
+        .map(|numerator| grid.delayed(numerator, delay))
+        .collect();
     if delayed.is_empty() {
         return Vec::new();
     }
     let filters = divider(&grid.working, &delayed, denominator, taps);
-    filters.into_iter().map(|filter| grid.delayed(&grid.working.spectrum(filter), -delay)).collect()
+    filters
+        .into_iter()
+        .map(|filter| grid.delayed(&grid.working.spectrum(filter), -delay))
+        .collect()
 }

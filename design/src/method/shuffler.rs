@@ -16,7 +16,15 @@ pub(super) fn invert(problem: &Problem, plant: &Plant) -> Vec<Column> {
     let inverses: Vec<_> = plant.iter().map(crate::matrix::inverse).collect();
     let feeds = |(target, plain): (Column, _)| {
         let terms = plant.iter().zip(&inverses).zip(target);
-        terms.map(|((plant, inverse), target)| plain + inverse * (target - plant * plain)).collect()
+        terms
+            .map(|((plant, inverse), target)| plain + inverse * (target - plant * plain))
+            .collect()
     };
-    problem.wanted.targets(problem.scene, plant).into_iter().zip(problem.wanted.plain()).map(feeds).collect()
+    problem
+        .wanted
+        .targets(problem.scene, plant)
+        .into_iter()
+        .zip(problem.wanted.plain())
+        .map(feeds)
+        .collect()
 }

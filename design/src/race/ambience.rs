@@ -21,7 +21,9 @@ fn expected(settings: &Settings) -> String {
 /// Adds what was expected to an error about `ambience-file`.
 pub(crate) fn explain_hall(error: Error, settings: &Settings) -> Error {
     match error {
-        Error::File { path, cause } => Error::file(&path, format!("{cause}; {}", expected(settings))),
+        Error::File { path, cause } => {
+            Error::file(&path, format!("{cause}; {}", expected(settings)))
+        }
         other => other,
     }
 }
@@ -35,7 +37,11 @@ pub(crate) fn check_hall(hall: &Audio, settings: &Settings) -> Result<(), Error>
     Ok(())
 }
 
-pub(crate) fn ambience(settings: &Settings, stream: &Stream, files: &Files) -> Result<Network, Error> {
+pub(crate) fn ambience(
+    settings: &Settings,
+    stream: &Stream,
+    files: &Files,
+) -> Result<Network, Error> {
     let speakers = settings.ambience_speakers as usize;
     let responses = match files.hall() {
         Some(file) => resampled(file, stream.rate)?,
@@ -45,18 +51,33 @@ pub(crate) fn ambience(settings: &Settings, stream: &Stream, files: &Files) -> R
     if responses.len() == speakers {
         input = vec![to_mid_side(&input).remove(0)];
     }
-    let path =
-        |(index, taps)| Some(Path { from: index / speakers, to: index % speakers, response: Response::of(taps)? });
+    let path = |(index, taps)| {
+        Some(Path {
+            from: index / speakers,
+            to: index % speakers,
+            response: Response::of(taps)?,
+        })
+    };
     let paths = responses.into_iter().enumerate().filter_map(path).collect();
-    Ok(Network { input, core: Core::Paths(paths), output: identity(speakers) })
+    Ok(Network {
+        input,
+        core: Core::Paths(paths),
+        output: identity(speakers),
+    })
 }
 
 fn resampled(file: &Audio, rate: u32) -> Result<Vec<Vec<f32>>, Error> {
     let samples = Resampler::extent(file.frames(), file.rate, rate).1 * file.channels.len();
     if samples > MAX_SAMPLES {
-        let cause = format!("at {rate} Hz it would hold {samples} samples, over the limit of {MAX_SAMPLES}");
+        let cause = format!(
+            "at {rate} Hz it would hold {samples} samples, over the limit of {MAX_SAMPLES}"
+        );
         return Err(Error::file(&file.path, cause));
     }
     let resampler = Resampler::new(file.frames(), file.rate, rate);
-    Ok(file.channels.iter().map(|taps| resampler.apply(taps).split_off(resampler.lead)).collect())
+    Ok(file
+        .channels
+        .iter()
+        .map(|taps| resampler.apply(taps).split_off(resampler.lead))
+        .collect())
 }

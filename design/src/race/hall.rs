@@ -23,7 +23,9 @@ pub(super) fn responses(speakers: usize, reverb_time: f64, rate: u32) -> Vec<Vec
         // Short bursts of noise are alike by chance. Taking out what they share leaves no two correlated.
         for (other, energy) in &responses {
             let shared = (dot(&taps, other) / energy) as f32;
-            taps.iter_mut().zip(other).for_each(|(tap, other)| *tap -= shared * other);
+            taps.iter_mut()
+                .zip(other)
+                .for_each(|(tap, other)| *tap -= shared * other);
         }
         let energy = dot(&taps, &taps);
         responses.push((taps, energy));
@@ -32,7 +34,10 @@ pub(super) fn responses(speakers: usize, reverb_time: f64, rate: u32) -> Vec<Vec
 }
 
 fn response(speaker: usize, reverb_time: f64, rate: u32) -> Vec<f32> {
-    let (rate, mut random) = (f64::from(rate), fastrand::Rng::with_seed(SEED + speaker as u64));
+    let (rate, mut random) = (
+        f64::from(rate),
+        fastrand::Rng::with_seed(SEED + speaker as u64),
+    );
     let decay = |seconds: f64| 1e-3f64.powf(seconds / reverb_time);
     // A dry room is a small one: its reflections come sooner.
     let early = (EARLY.1 - EARLY.0) * (reverb_time / 1.8).min(1.0);
@@ -46,11 +51,18 @@ fn response(speaker: usize, reverb_time: f64, rate: u32) -> Vec<f32> {
     let mut reflections = vec![0.0; (early * rate) as usize + 1];
     for slot in 0..REFLECTIONS {
         let seconds = early * (slot as f64 + random.f64()) / REFLECTIONS as f64;
-        reflections[(seconds * rate) as usize] = decay(seconds) * if random.bool() { 1.0 } else { -1.0 };
+        reflections[(seconds * rate) as usize] =
+            decay(seconds) * if random.bool() { 1.0 } else { -1.0 };
     }
-    sound.iter_mut().zip(with_energy(reflections, EARLY_SHARE)).for_each(|(sample, reflection)| *sample += reflection);
+    sound
+        .iter_mut()
+        .zip(with_energy(reflections, EARLY_SHARE))
+        .for_each(|(sample, reflection)| *sample += reflection);
 
-    let (mut body, mut all) = (LowPass::new(TREBLE_HZ.0, rate), LowPass::new(TREBLE_HZ.1, rate));
+    let (mut body, mut all) = (
+        LowPass::new(TREBLE_HZ.0, rate),
+        LowPass::new(TREBLE_HZ.1, rate),
+    );
     let (mut treble, fall) = (TREBLE_LEVEL, decay(1.0 / rate));
     let shaped = sound.into_iter().map(|sample| {
         let body = body.next(sample);
@@ -77,8 +89,13 @@ impl LowPass {
     fn new(hz: f64, rate: f64) -> Self {
         let (sine, cosine) = (TAU * (hz / rate).min(0.45)).sin_cos();
         let damping = sine * std::f64::consts::FRAC_1_SQRT_2;
-        let feedback = [-2.0 * cosine, 1.0 - damping].map(|coefficient| coefficient / (1.0 + damping));
-        Self { gain: (1.0 + feedback[0] + feedback[1]) / 4.0, feedback, state: [0.0; 2] }
+        let feedback =
+            [-2.0 * cosine, 1.0 - damping].map(|coefficient| coefficient / (1.0 + damping));
+        Self {
+            gain: (1.0 + feedback[0] + feedback[1]) / 4.0,
+            feedback,
+            state: [0.0; 2],
+        }
     }
 
     fn next(&mut self, sample: f64) -> f64 {

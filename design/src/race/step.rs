@@ -29,12 +29,20 @@ pub(crate) struct Step {
 impl Step {
     pub(crate) fn new(settings: &Settings, span: f64, rate: f64) -> Self {
         let ear_offset = settings.head_radius * (span / 2.0).to_radians().sin();
-        let seconds = if settings.delay > 0.0 { settings.delay * 1e-6 } else { 2.0 * ear_offset / SOUND_SPEED };
-        let mut step = Self { samples: (seconds * rate).max(LEAST_DELAY), decibels: settings.attenuation };
+        let seconds = if settings.delay > 0.0 {
+            settings.delay * 1e-6
+        } else {
+            2.0 * ear_offset / SOUND_SPEED
+        };
+        let mut step = Self {
+            samples: (seconds * rate).max(LEAST_DELAY),
+            decibels: settings.attenuation,
+        };
         if settings.attenuation == 0.0 {
-            let spreading = 20.0 * ((settings.distance + ear_offset) / (settings.distance - ear_offset)).log10();
-            let natural =
-                (SHADOW * ear_offset / settings.head_radius + spreading).clamp(ATTENUATIONS.0, ATTENUATIONS.1);
+            let spreading = 20.0
+                * ((settings.distance + ear_offset) / (settings.distance - ear_offset)).log10();
+            let natural = (SHADOW * ear_offset / settings.head_radius + spreading)
+                .clamp(ATTENUATIONS.0, ATTENUATIONS.1);
             step.decibels = step.tamed(natural, settings, rate);
         }
         step
@@ -61,7 +69,8 @@ impl Step {
         let mut denominator = vec![1.0];
         for k in (0..order).map(|k| k as f64) {
             denominator.push(
-                denominator[denominator.len() - 1] * (k - n) * (excess + k) / ((k + 1.0) * (excess + n + k + 1.0)),
+                denominator[denominator.len() - 1] * (k - n) * (excess + k)
+                    / ((k + 1.0) * (excess + n + k + 1.0)),
             );
         }
         (whole, denominator)
@@ -69,29 +78,55 @@ impl Step {
 
     /// The least attenuation, from `natural` up, that keeps the boost within bounds.
     fn tamed(self, natural: f64, settings: &Settings, rate: f64) -> f64 {
-        let (crossovers, (whole, all_pass)) = (Crossovers::new(settings, rate), self.delay_filter());
+        let (crossovers, (whole, all_pass)) =
+            (Crossovers::new(settings, rate), self.delay_filter());
         // At each frequency: the band's share, and the step's phase.
         let point = |index: u32| {
             let hz = 20.0 * (f64::from(index) / POINTS_PER_OCTAVE).exp2();
             let angle = TAU * hz / rate;
             let back = Complex::cis(-angle);
-            let denominator = all_pass.iter().rev().fold(Complex::ZERO, |sum, coefficient| sum * back + coefficient);
-            let turn = Complex::cis(-angle * (whole + all_pass.len() - 1) as f64) * denominator.conj() / denominator;
-            (hz, crossovers.band.iter().map(|section| magnitude(section, angle)).product::<f64>(), turn)
+            let denominator = all_pass
+                .iter()
+                .rev()
+                .fold(Complex::ZERO, |sum, coefficient| sum * back + coefficient);
+            let turn = Complex::cis(-angle * (whole + all_pass.len() - 1) as f64)
+                * denominator.conj()
+                / denominator;
+            (
+                hz,
+                crossovers
+                    .band
+                    .iter()
+                    .map(|section| magnitude(section, angle))
+                    .product::<f64>(),
+                turn,
+            )
         };
-        let points: Vec<_> = (0..).map(point).take_while(|point| point.0 < rate / 2.0).collect();
+        let points: Vec<_> = (0..)
+            .map(point)
+            .take_while(|point| point.0 < rate / 2.0)
+            .collect();
         let fits = |decibels: f64| {
             let power = |sign: f64, &(_, share, turn): &(f64, f64, Complex)| {
                 let step = turn * sign * amplitude(-decibels);
                 (1.0 + share * (1.0 + sign * settings.center) * step / (1.0 - step)).norm_sqr()
             };
-            let heard = points.iter().filter(|point| (90.0..9000.0).contains(&point.0));
+            let heard = points
+                .iter()
+                .filter(|point| (90.0..9000.0).contains(&point.0));
             let mut centers: Vec<f64> = heard.map(|point| power(-1.0, point)).collect();
             centers.sort_by(f64::total_cmp);
-            let peak = points.iter().map(|point| power(1.0, point).max(power(-1.0, point))).fold(0.0, f64::max);
+            let peak = points
+                .iter()
+                .map(|point| power(1.0, point).max(power(-1.0, point)))
+                .fold(0.0, f64::max);
             10.0 * (peak / centers[centers.len() / 2]).log10() <= MAX_DERIVED_BOOST
         };
-        if fits(natural) { natural } else { bisect(ATTENUATIONS.1, natural, 12, fits) }
+        if fits(natural) {
+            natural
+        } else {
+            bisect(ATTENUATIONS.1, natural, 12, fits)
+        }
     }
 }
 

@@ -17,7 +17,12 @@ pub(crate) struct Shape(Vec<(f64, f64)>);
 impl Shape {
     /// Fig. 2 has no numbers on its axes; these put the slopes where speakers and microphones give out.
     pub(crate) fn figure_2() -> Self {
-        Self(vec![(20.0, 10.0), (60.0, 1.0), (16000.0, 1.0), (20000.0, 10.0)])
+        Self(vec![
+            (20.0, 10.0),
+            (60.0, 1.0),
+            (16000.0, 1.0),
+            (20000.0, 10.0),
+        ])
     }
 
     pub(crate) fn magnitude(&self, hz: f64) -> f64 {
@@ -38,7 +43,11 @@ impl FromStr for Shape {
         let text = text.trim_start_matches('\u{feff}').to_lowercase();
         // Spaces may stand around a colon and before a unit; elsewhere they part points, as commas do.
         let tight = text.split_whitespace().collect::<Vec<_>>().join(" ");
-        let tight = tight.replace(" :", ":").replace(": ", ":").replace(" k", "k").replace(" hz", "hz");
+        let tight = tight
+            .replace(" :", ":")
+            .replace(": ", ":")
+            .replace(" k", "k")
+            .replace(" hz", "hz");
         let mut points = Vec::new();
         for word in tight.split([',', ';', ' ']).filter(|word| !word.is_empty()) {
             if points.len() == MAX_POINTS {
@@ -58,18 +67,36 @@ impl FromStr for Shape {
 }
 
 fn parse_point(word: &str, has_commas: bool) -> Result<(f64, f64), Error> {
-    let hint = if has_commas { "; a comma parts points, so write decimals with a point: 0.01, not 0,01" } else { "" };
+    let hint = if has_commas {
+        "; a comma parts points, so write decimals with a point: 0.01, not 0,01"
+    } else {
+        ""
+    };
     let numbers = word.split_once(':').and_then(|(frequency, magnitude)| {
         let frequency = frequency.strip_suffix("hz").unwrap_or(frequency);
-        let (digits, scale) = frequency.strip_suffix('k').map_or((frequency, 1.0), |digits| (digits, 1e3));
-        Some((digits.parse::<f64>().ok()? * scale, magnitude.parse::<f64>().ok()?))
+        let (digits, scale) = frequency
+            .strip_suffix('k')
+            .map_or((frequency, 1.0), |digits| (digits, 1e3));
+        Some((
+            digits.parse::<f64>().ok()? * scale,
+            magnitude.parse::<f64>().ok()?,
+        ))
     });
-    let Some((hz, magnitude)) = numbers else { refuse!("shape: {word:?} is not a Hz:magnitude point{hint}") };
+    let Some((hz, magnitude)) = numbers else {
+        refuse!("shape: {word:?} is not a Hz:magnitude point{hint}")
+    };
     if !FREQUENCIES.contains(&hz) {
-        refuse!("shape: the frequency in {word:?} must be from 0 to {} Hz", FREQUENCIES.end());
+        refuse!(
+            "shape: the frequency in {word:?} must be from 0 to {} Hz",
+            FREQUENCIES.end()
+        );
     }
     if !MAGNITUDES.contains(&magnitude) {
-        refuse!("shape: the magnitude in {word:?} must be from {} to {}{hint}", MAGNITUDES.start(), MAGNITUDES.end());
+        refuse!(
+            "shape: the magnitude in {word:?} must be from {} to {}{hint}",
+            MAGNITUDES.start(),
+            MAGNITUDES.end()
+        );
     }
     Ok((hz.max(LOWEST_HZ), magnitude))
 }
@@ -81,15 +108,29 @@ mod tests {
     #[test]
     fn points_join_on_log_log_axes() {
         let shape: Shape = "100:0.01,10000:1".parse().unwrap();
-        for (hz, expected) in [(0.0, 0.01), (100.0, 0.01), (1000.0, 0.1), (10000.0, 1.0), (20000.0, 1.0)] {
+        for (hz, expected) in [
+            (0.0, 0.01),
+            (100.0, 0.01),
+            (1000.0, 0.1),
+            (10000.0, 1.0),
+            (20000.0, 1.0),
+        ] {
             assert!((shape.magnitude(hz) - expected).abs() < 1e-12);
         }
     }
 
     #[test]
     fn spellings_agree() {
-        for text in [" 19.5k : 1 ,  13K:0.01 ", "13 kHz:1e-2; 19500 Hz:1,", "\u{feff}13000:.01\r\n19500:1\r\n"] {
-            assert_eq!(text.parse(), Ok(Shape(vec![(13000.0, 0.01), (19500.0, 1.0)])), "{text}");
+        for text in [
+            " 19.5k : 1 ,  13K:0.01 ",
+            "13 kHz:1e-2; 19500 Hz:1,",
+            "\u{feff}13000:.01\r\n19500:1\r\n",
+        ] {
+            assert_eq!(
+                text.parse(),
+                Ok(Shape(vec![(13000.0, 0.01), (19500.0, 1.0)])),
+                "{text}"
+            );
         }
     }
 

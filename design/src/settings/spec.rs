@@ -80,7 +80,11 @@ impl Spec {
     }
 
     pub fn parse(&self, text: &str) -> Result<Value, Error> {
-        let word = text.trim_start_matches('\u{feff}').trim().to_lowercase().replace('\u{2212}', "-");
+        let word = text
+            .trim_start_matches('\u{feff}')
+            .trim()
+            .to_lowercase()
+            .replace('\u{2212}', "-");
         let number = match self.kind {
             Kind::Text | Kind::File => return Ok(Value::Text(text.into())),
             Kind::Real(..) => word.parse().ok(),
@@ -90,11 +94,22 @@ impl Spec {
                 "false" | "no" | "off" | "0" => Some(0.0),
                 _ => None,
             },
-            Kind::Choice(names) => names.iter().position(|name| *name == word.replace('_', "-")).map(|at| at as f64),
+            Kind::Choice(names) => names
+                .iter()
+                .position(|name| *name == word.replace('_', "-"))
+                .map(|at| at as f64),
         };
         let Some(number) = number else {
-            let hint = if text.contains(',') { " (write decimals with a point, not a comma)" } else { "" };
-            refuse!("{} cannot be {text:?}: it takes {}{hint}", self.name, self.allowed());
+            let hint = if text.contains(',') {
+                " (write decimals with a point, not a comma)"
+            } else {
+                ""
+            };
+            refuse!(
+                "{} cannot be {text:?}: it takes {}{hint}",
+                self.name,
+                self.allowed()
+            );
         };
         self.check(number)?;
         Ok(Value::Number(number))
@@ -105,15 +120,23 @@ impl Spec {
         match (self.kind, value) {
             (_, Value::Text(text)) => text.clone(),
             (Kind::Switch, Value::Number(number)) => (*number != 0.0).to_string(),
-            (Kind::Choice(names), Value::Number(number)) => names[(*number as usize).min(names.len() - 1)].into(),
+            (Kind::Choice(names), Value::Number(number)) => {
+                names[(*number as usize).min(names.len() - 1)].into()
+            }
             (_, Value::Number(number)) => number.to_string(),
         }
     }
 
     pub(super) fn check(&self, number: f64) -> Result<(), Error> {
-        let Some((least, most)) = self.range() else { return Ok(()) };
+        let Some((least, most)) = self.range() else {
+            return Ok(());
+        };
         if number != least && !(self.least_given.unwrap_or(least)..=most).contains(&number) {
-            refuse!("{} cannot be {number}: it takes {}", self.name, self.allowed());
+            refuse!(
+                "{} cannot be {number}: it takes {}",
+                self.name,
+                self.allowed()
+            );
         }
         Ok(())
     }

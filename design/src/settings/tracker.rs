@@ -26,13 +26,19 @@ impl FromStr for TrackerAddress {
         let (protocol, address) = match lower.split_once("://") {
             Some(("opentrack", address)) => (Protocol::Opentrack, address),
             Some(("osc", address)) => (Protocol::Osc, address),
-            _ => refuse!("tracker {text:?} must start with opentrack:// or osc://, as in opentrack://127.0.0.1:4242"),
+            _ => refuse!(
+                "tracker {text:?} must start with opentrack:// or osc://, as in opentrack://127.0.0.1:4242"
+            ),
         };
         let address = address.trim_end_matches('/');
-        let numeric = address.strip_prefix("localhost:").map_or(address.into(), |port| format!("127.0.0.1:{port}"));
+        let numeric = address
+            .strip_prefix("localhost:")
+            .map_or(address.into(), |port| format!("127.0.0.1:{port}"));
         match numeric.parse::<SocketAddr>() {
             Ok(socket) if socket.port() != 0 => Ok(Self { protocol, socket }),
-            _ => refuse!("tracker {text:?} needs an IP address and a port from 1 to 65535, as in 127.0.0.1:4242"),
+            _ => refuse!(
+                "tracker {text:?} needs an IP address and a port from 1 to 65535, as in 127.0.0.1:4242"
+            ),
         }
     }
 }
@@ -43,11 +49,31 @@ mod tests {
 
     #[test]
     fn addresses_are_read_or_refused() {
-        let expected = TrackerAddress { protocol: Protocol::Osc, socket: ([127, 0, 0, 1], 7000).into() };
+        let expected = TrackerAddress {
+            protocol: Protocol::Osc,
+            socket: ([127, 0, 0, 1], 7000).into(),
+        };
         assert_eq!(" OSC://localhost:7000/ ".parse(), Ok(expected));
-        assert!("opentrack://[::1]:4242".parse::<TrackerAddress>().unwrap().socket.is_ipv6());
-        for text in ["127.0.0.1:4242", "udp://127.0.0.1:1", "osc://127.0.0.1", "osc://:7000", "osc://127.0.0.1:0"] {
-            assert!(text.parse::<TrackerAddress>().unwrap_err().to_string().contains(text));
+        assert!(
+            "opentrack://[::1]:4242"
+                .parse::<TrackerAddress>()
+                .unwrap()
+                .socket
+                .is_ipv6()
+        );
+        for text in [
+            "127.0.0.1:4242",
+            "udp://127.0.0.1:1",
+            "osc://127.0.0.1",
+            "osc://:7000",
+            "osc://127.0.0.1:0",
+        ] {
+            assert!(
+                text.parse::<TrackerAddress>()
+                    .unwrap_err()
+                    .to_string()
+                    .contains(text)
+            );
         }
     }
 }

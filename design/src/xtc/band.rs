@@ -20,18 +20,31 @@ pub(crate) struct Band {
 impl Band {
     pub(super) fn new(settings: &Settings, scene: &Scene) -> Self {
         let (low, high) = (settings.low_frequency, settings.high_frequency);
-        let mut band = Self { low, high, step_hz: scene.grid.step_hz(), shares: Vec::new() };
+        let mut band = Self {
+            low,
+            high,
+            step_hz: scene.grid.step_hz(),
+            shares: Vec::new(),
+        };
         let share = |hz| band.above_bass(hz) * band.below_treble(hz) * scene.known(hz);
         band.shares = scene.grid.frequencies().map(share).collect();
         band
     }
 
     pub(super) fn above_bass(&self, hz: f64) -> f64 {
-        if self.low > 0.0 { rise(hz / self.low, BASS_FADE) } else { 1.0 }
+        if self.low > 0.0 {
+            rise(hz / self.low, BASS_FADE)
+        } else {
+            1.0
+        }
     }
 
     pub(crate) fn below_treble(&self, hz: f64) -> f64 {
-        if self.high > 0.0 { 1.0 - rise(hz / self.high, TREBLE_FADE) } else { 1.0 }
+        if self.high > 0.0 {
+            1.0 - rise(hz / self.high, TREBLE_FADE)
+        } else {
+            1.0
+        }
     }
 
     pub(super) fn share(&self, bin: usize) -> f64 {
@@ -41,10 +54,15 @@ impl Band {
     /// A canceller scaled so that a centered sound is as loud inside the band as plain stereo is outside it.
     pub(super) fn leveled(&self, feeds: &[Column]) -> Vec<Matrix> {
         let mut network = joined(&feeds[0], &feeds[1]);
-        let powers: Vec<f64> = network.iter().map(|paths| paths.column_sum().norm_squared() / 2.0).collect();
+        let powers: Vec<f64> = network
+            .iter()
+            .map(|paths| paths.column_sum().norm_squared() / 2.0)
+            .collect();
         let inside = |hz: f64| self.share((hz / self.step_hz) as usize) > 0.5;
         let median = median_center_gain(&powers, self.step_hz, inside);
-        let gain = median.or_else(|| median_center_gain(&powers, self.step_hz, |_| true)).unwrap_or(1.0);
+        let gain = median
+            .or_else(|| median_center_gain(&powers, self.step_hz, |_| true))
+            .unwrap_or(1.0);
         network.iter_mut().for_each(|paths| paths.unscale_mut(gain));
         network
     }
@@ -54,7 +72,12 @@ impl Band {
         let power = |(paths, share): (Matrix, &f64)| {
             largest_power(&(paths.scale(*share) + Matrix::identity().scale(1.0 - share)))
         };
-        self.leveled(feeds).into_iter().zip(&self.shares).map(power).fold(0.0, f64::max).sqrt()
+        self.leveled(feeds)
+            .into_iter()
+            .zip(&self.shares)
+            .map(power)
+            .fold(0.0, f64::max)
+            .sqrt()
     }
 }
 

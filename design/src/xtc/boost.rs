@@ -20,7 +20,11 @@ pub(super) fn positions<F: Feeds>(feeds: &F) -> impl Iterator<Item = (usize, usi
 
 pub(super) fn mixed<F: Feeds>(from: &F, to: &F, share: f64) -> F {
     let mut mixed = *from;
-    mixed.as_mut().iter_mut().zip(to.as_ref()).for_each(|(from, to)| *from += (to - *from).scale(share));
+    mixed
+        .as_mut()
+        .iter_mut()
+        .zip(to.as_ref())
+        .for_each(|(from, to)| *from += (to - *from).scale(share));
     mixed
 }
 
@@ -52,7 +56,8 @@ impl Feeds for [Pair; 2] {
         }
         // Shrinking both keeps the cancellation's direction. Where the mid leaves little room, `along` goes first.
         let kept = (room / (along_power / spare.max(0.5) + across_power)).min(1.0);
-        let along_kept = kept.min(spare * (room - kept * across_power).max(0.0) / along_power.max(1e-300));
+        let along_kept =
+            kept.min(spare * (room - kept * across_power).max(0.0) / along_power.max(1e-300));
         *side = along.scale(along_kept.sqrt()) + across.scale(kept.sqrt());
     }
 }
@@ -83,8 +88,9 @@ mod tests {
     fn any_matrix_is_brought_within_the_limit_by_svd() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..2000 {
-            let mut feeds =
-                [(); 2].map(|()| Pair::from_fn(|_, _| Complex::from_polar(4.0 * random.f64(), 7.0 * random.f64())));
+            let mut feeds = [(); 2].map(|()| {
+                Pair::from_fn(|_, _| Complex::from_polar(4.0 * random.f64(), 7.0 * random.f64()))
+            });
             let (before, limit) = (feeds, 1.0 + 6.0 * random.f64());
             feeds.hold(limit);
             let largest = |feeds: &[Pair; 2]| Matrix::from_columns(feeds).singular_values().max();

@@ -58,9 +58,17 @@ impl Workshop {
         quick: bool,
     ) -> Result<Network, Error> {
         if settings.bypass {
-            let plain = |side| Path { from: side, to: side, response: Response::Tap { delay, gain: 1.0 } };
+            let plain = |side| Path {
+                from: side,
+                to: side,
+                response: Response::Tap { delay, gain: 1.0 },
+            };
             let core = Core::Paths(vec![plain(0), plain(1)]);
-            return Ok(Network { input: stream.downmix(), core, output: identity(2) });
+            return Ok(Network {
+                input: stream.downmix(),
+                core,
+                output: identity(2),
+            });
         }
         if let Some(filter) = files.filter() {
             return ready_made::network(filter, stream);
@@ -68,42 +76,90 @@ impl Workshop {
         let (rate, taps) = (stream.rate, taps(settings, stream.rate));
         let size = (2 * taps.max(usual_taps(rate))).next_power_of_two();
         // The second half of a filter with a short delay only refines the bass.
-        let (taps, size) =
-            if quick && settings.taps == 0 && delay < taps / 8 { (taps / 2, size / 2) } else { (taps, size) };
-        let (grid, fine) =
-            &*self.grids.get((rate, size), || Ok((Grid::new(rate.into(), size), Transform::new(2 * size))))?;
-        let seated =
-            Settings { listener_x: 0.0, listener_y: 0.0, listener_yaw: 0.0, tracker: None, ..settings.clone() };
-        let make_seat = || Ok(Seat { head: head::choose(settings, files.head()), memory: Vec::new() });
+        let (taps, size) = if quick && settings.taps == 0 && delay < taps / 8 {
+            (taps / 2, size / 2)
+        } else {
+            (taps, size)
+        };
+        let (grid, fine) = &*self.grids.get((rate, size), || {
+            Ok((Grid::new(rate.into(), size), Transform::new(2 * size)))
+        })?;
+        let seated = Settings {
+            listener_x: 0.0,
+            listener_y: 0.0,
+            listener_yaw: 0.0,
+            tracker: None,
+            ..settings.clone()
+        };
+        let make_seat = || {
+            Ok(Seat {
+                head: head::choose(settings, files.head()),
+                memory: Vec::new(),
+            })
+        };
         let Seat { head, memory } = self.seat.get((seated, stream.clone(), size), make_seat)?;
 
         let scene = Scene::new(head.as_ref(), grid, settings)?;
         let (band, wanted) = (Band::new(settings, &scene), Wanted::of(settings, stream));
-        let mut problem =
-            Problem { settings, scene: &scene, wanted: &wanted, band: &band, taps, modeling_delay: delay, memory };
+        let mut problem = Problem {
+            settings,
+            scene: &scene,
+            wanted: &wanted,
+            band: &band,
+            taps,
+            modeling_delay: delay,
+            memory,
+        };
         let feeds = (method::recipe(settings.method).solve)(&mut problem);
 
         let overridden = settings.method == Method::Kirkeby && settings.beta >= 0.0;
-        let limit = amplitude(if overridden { UTMOST_BOOST } else { settings.max_boost });
+        let limit = amplitude(if overridden {
+            UTMOST_BOOST
+        } else {
+            settings.max_boost
+        });
         let [left, right] = distances(settings);
         let (strength, balance) = (settings.strength, (left - right) / (left + right));
         let is_hard = limit > amplitude(HIGH_BOOST) || files.head().is_some();
-        let iterations = if is_hard && !quick { HARD_ITERATIONS } else { ITERATIONS };
-        let fitter = Fitter { grid, fine, band: &band, taps, delay, strength, iterations, balance };
+        let iterations = if is_hard && !quick {
+            HARD_ITERATIONS
+        } else {
+            ITERATIONS
+        };
+        let fitter = Fitter {
+            grid,
+            fine,
+            band: &band,
+            taps,
+            delay,
+            strength,
+            iterations,
+            balance,
+        };
         let (input, paths) = match &wanted {
             Wanted::Ears(_) => (to_mid_side(&identity(2)), fitter.canceller(&feeds, limit)),
-            Wanted::Sources(sources) => {
-                (identity(stream.channels.len()), fitter.sources(sources, &feeds, stream, limit))
-            }
+            Wanted::Sources(sources) => (
+                identity(stream.channels.len()),
+                fitter.sources(sources, &feeds, stream, limit),
+            ),
         };
-        Ok(Network { input, core: Core::Paths(paths), output: from_mid_side() })
+        Ok(Network {
+            input,
+            core: Core::Paths(paths),
+            output: from_mid_side(),
+        })
     }
 }
 
 /// A mix to left and right, carried on to mid and side.
 pub(crate) fn to_mid_side(stereo: &[Vec<f64>]) -> Mix {
-    let combined =
-        |sign: f64| stereo[0].iter().zip(&stereo[1]).map(|(left, right)| 0.5 * (left + sign * right)).collect();
+    let combined = |sign: f64| {
+        stereo[0]
+            .iter()
+            .zip(&stereo[1])
+            .map(|(left, right)| 0.5 * (left + sign * right))
+            .collect()
+    };
     vec![combined(1.0), combined(-1.0)]
 }
 
@@ -118,18 +174,28 @@ fn usual_taps(rate: u32) -> usize {
 fn taps(settings: &Settings, rate: u32) -> usize {
     match (settings.taps, settings.modeling_delay) {
         // A long delay asked for alone gets a filter that can hold it.
-        (0, delay) => usual_taps(rate).max((2 * delay.max(0) as usize).next_power_of_two()).min(1 << 18),
+        (0, delay) => usual_taps(rate)
+            .max((2 * delay.max(0) as usize).next_power_of_two())
+            .min(1 << 18),
         (given, _) => given as usize,
     }
 }
 
-pub(crate) fn modeling_delay(settings: &Settings, rate: u32, files: &Files) -> Result<usize, Error> {
+pub(crate) fn modeling_delay(
+    settings: &Settings,
+    rate: u32,
+    files: &Files,
+) -> Result<usize, Error> {
     if let Some(filter) = files.filter() {
         return ready_made::delay(filter, settings, rate);
     }
     let taps = taps(settings, rate);
-    let short = ((SHORT_DELAY_SECONDS * f64::from(rate)).round() as usize).max(LEAST_DELAY).min(taps / 4);
-    let chosen = method::recipe(settings.method).look_ahead.map_or(short, |part| (part * taps as f64) as usize);
+    let short = ((SHORT_DELAY_SECONDS * f64::from(rate)).round() as usize)
+        .max(LEAST_DELAY)
+        .min(taps / 4);
+    let chosen = method::recipe(settings.method)
+        .look_ahead
+        .map_or(short, |part| (part * taps as f64) as usize);
     let delay = usize::try_from(settings.modeling_delay).unwrap_or(chosen);
     if delay >= taps {
         refuse!("modeling-delay ({delay}) must be less than taps ({taps})");

@@ -25,11 +25,31 @@ pub(crate) struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub(crate) fn new(head: &'a dyn Head, grid: &'a Grid, settings: &Settings) -> Result<Self, Error> {
-        let speakers = head.speakers(settings)?.map(|speaker| Pose::of(settings).sees(speaker));
-        let octaves = if settings.smoothing < 0.0 { head.usual_smoothing() } else { settings.smoothing };
-        let designed_up_to = if grid.working_rate() < grid.rate { grid.working_rate() / 2.0 } else { f64::INFINITY };
-        Ok(Self { head, grid, speakers, octaves, bandwidth: head.bandwidth().min(designed_up_to) })
+    pub(crate) fn new(
+        head: &'a dyn Head,
+        grid: &'a Grid,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let speakers = head
+            .speakers(settings)?
+            .map(|speaker| Pose::of(settings).sees(speaker));
+        let octaves = if settings.smoothing < 0.0 {
+            head.usual_smoothing()
+        } else {
+            settings.smoothing
+        };
+        let designed_up_to = if grid.working_rate() < grid.rate {
+            grid.working_rate() / 2.0
+        } else {
+            f64::INFINITY
+        };
+        Ok(Self {
+            head,
+            grid,
+            speakers,
+            octaves,
+            bandwidth: head.bandwidth().min(designed_up_to),
+        })
     }
 
     pub(crate) fn plant(&self) -> Plant {
@@ -51,10 +71,15 @@ impl<'a> Scene<'a> {
     }
 
     fn plant_at(&self, speakers: [Point; 2]) -> Plant {
-        let [left, right] = speakers.map(|speaker| self.head.hears(speaker, self.grid, self.octaves));
+        let [left, right] =
+            speakers.map(|speaker| self.head.hears(speaker, self.grid, self.octaves));
         let mut plant = joined(&left, &right);
         // Where nothing is known there is nothing to invert.
-        for (paths, hz) in plant.iter_mut().zip(self.grid.frequencies()).filter(|(_, hz)| self.known(*hz) < 1.0) {
+        for (paths, hz) in plant
+            .iter_mut()
+            .zip(self.grid.frequencies())
+            .filter(|(_, hz)| self.known(*hz) < 1.0)
+        {
             *paths = paths.scale(self.known(hz)) + Matrix::identity().scale(1.0 - self.known(hz));
         }
         plant

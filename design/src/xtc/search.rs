@@ -43,34 +43,62 @@ impl<F: Feeds> Search<F> {
             let desired = mixed(&plain, &held, share * fitter.strength);
             let mut pull = desired;
             for (column, row) in positions(&plain) {
-                let [ideal, held, desired] = [&ideal, &held, &desired].map(|feeds| feeds.as_ref()[column]);
-                let lost = ((ideal - held).norm_squared() / ideal.norm_squared().max(1e-300)).sqrt();
+                let [ideal, held, desired] =
+                    [&ideal, &held, &desired].map(|feeds| feeds.as_ref()[column]);
+                let lost =
+                    ((ideal - held).norm_squared() / ideal.norm_squared().max(1e-300)).sqrt();
                 // The first entry carries a centered sound, whose bass must stay even.
-                let bass = if (column, row) == (0, 0) { 1.0 } else { fitter.band.above_bass(hz) };
+                let bass = if (column, row) == (0, 0) {
+                    1.0
+                } else {
+                    fitter.band.above_bass(hz)
+                };
                 let weight = weight(hz, bass, lost, desired.norm_squared());
                 pull.as_mut()[column][row] = (weight / (weight + 1.0)).into();
             }
             (desired, pull)
         };
-        let (desired, pull): (Vec<F>, Vec<F>) = (0..=fitter.grid.whole.size() / 2).map(aims).unzip();
+        let (desired, pull): (Vec<F>, Vec<F>) =
+            (0..=fitter.grid.whole.size() / 2).map(aims).unzip();
 
         let (mut constants, mut entries) = (desired[0], Vec::new());
         for (column, row) in positions(&plain) {
             let first = Complex::from(constants.as_ref()[column][row].re);
-            if desired.iter().any(|feeds| (feeds.as_ref()[column][row] - first).norm_sqr() > CONSTANT * CONSTANT) {
-                entries.push(Entry { column, row, signal: Vec::new() });
+            if desired
+                .iter()
+                .any(|feeds| (feeds.as_ref()[column][row] - first).norm_sqr() > CONSTANT * CONSTANT)
+            {
+                entries.push(Entry {
+                    column,
+                    row,
+                    signal: Vec::new(),
+                });
                 constants.as_mut()[column][row] = Complex::ZERO;
             }
         }
-        let mut search = Self { reached: desired.clone(), debt: desired.clone(), desired, pull, constants, entries };
+        let mut search = Self {
+            reached: desired.clone(),
+            debt: desired.clone(),
+            desired,
+            pull,
+            constants,
+            entries,
+        };
         search.cut(fitter);
-        search.debt.iter_mut().for_each(|debt| debt.as_mut().fill(Pair::zeros()));
+        search
+            .debt
+            .iter_mut()
+            .for_each(|debt| debt.as_mut().fill(Pair::zeros()));
         search
     }
 
     pub(super) fn step(&mut self, fitter: &Fitter, limit: f64) {
-        for (((desired, pull), reached), debt) in
-            self.desired.iter().zip(&self.pull).zip(&self.reached).zip(&mut self.debt)
+        for (((desired, pull), reached), debt) in self
+            .desired
+            .iter()
+            .zip(&self.pull)
+            .zip(&self.reached)
+            .zip(&mut self.debt)
         {
             let mut next = *desired;
             for &Entry { column, row, .. } in &self.entries {
@@ -81,7 +109,8 @@ impl<F: Feeds> Search<F> {
             next.hold(limit);
             for &Entry { column, row, .. } in &self.entries {
                 let at = |feeds: &F| feeds.as_ref()[column][row];
-                debt.as_mut()[column][row] += at(reached) + (at(&next) - at(reached)) * OVER_RELAXATION;
+                debt.as_mut()[column][row] +=
+                    at(reached) + (at(&next) - at(reached)) * OVER_RELAXATION;
             }
         }
         self.cut(fitter);
@@ -90,11 +119,24 @@ impl<F: Feeds> Search<F> {
     /// Moves what the taps can hold from `debt` to `reached`.
     fn cut(&mut self, fitter: &Fitter) {
         let transform = &fitter.grid.whole;
-        for Entry { column, row, signal } in &mut self.entries {
-            *signal = transform.signal(self.debt.iter().map(|feeds| feeds.as_ref()[*column][*row]).collect());
+        for Entry {
+            column,
+            row,
+            signal,
+        } in &mut self.entries
+        {
+            *signal = transform.signal(
+                self.debt
+                    .iter()
+                    .map(|feeds| feeds.as_ref()[*column][*row])
+                    .collect(),
+            );
             signal[fitter.taps - fitter.delay..transform.size() - fitter.delay].fill(0.0);
-            for ((value, reached), debt) in
-                transform.spectrum(signal.clone()).into_iter().zip(&mut self.reached).zip(&mut self.debt)
+            for ((value, reached), debt) in transform
+                .spectrum(signal.clone())
+                .into_iter()
+                .zip(&mut self.reached)
+                .zip(&mut self.debt)
             {
                 reached.as_mut()[*column][*row] = value;
                 debt.as_mut()[*column][*row] -= value;

@@ -38,11 +38,15 @@ impl Wanted {
         let seen = |direction: Point| Pose::of(settings).sees(direction * settings.distance);
         let source = |(input, &channel): (usize, &Channel)| {
             let (direction, level) = match channel {
-                Channel::Mono => (point_at(settings.source_azimuth, settings.source_elevation, 1.0), SQRT_2),
+                Channel::Mono => (
+                    point_at(settings.source_azimuth, settings.source_elevation, 1.0),
+                    SQRT_2,
+                ),
                 _ => (point_at(stream.azimuth(channel), 0.0, 1.0), 1.0),
             };
             let off_front = direction.angle(&Point::x()).to_degrees();
-            let turn = FRAC_PI_4 * (1.0 - (direction.y / FRONT_STAGE.to_radians().sin()).clamp(-1.0, 1.0));
+            let turn =
+                FRAC_PI_4 * (1.0 - (direction.y / FRONT_STAGE.to_radians().sin()).clamp(-1.0, 1.0));
             (off_front > 1e-4).then(|| Source {
                 input,
                 level,
@@ -52,7 +56,14 @@ impl Wanted {
                 plain: real_pair([turn.cos(), turn.sin()]).scale(level),
             })
         };
-        Self::Sources(stream.channels.iter().enumerate().filter_map(source).collect())
+        Self::Sources(
+            stream
+                .channels
+                .iter()
+                .enumerate()
+                .filter_map(source)
+                .collect(),
+        )
     }
 
     /// Each input's speaker feeds when nothing is cancelled.
@@ -71,10 +82,18 @@ impl Wanted {
                     Target::Speaker => paths.diagonal(),
                     _ => real_pair([1.0; 2]),
                 };
-                let for_ear = |ear: Pair| plant.iter().map(|paths| tone(paths).component_mul(&ear)).collect();
+                let for_ear = |ear: Pair| {
+                    plant
+                        .iter()
+                        .map(|paths| tone(paths).component_mul(&ear))
+                        .collect()
+                };
                 self.plain().into_iter().map(for_ear).collect()
             }
-            Self::Sources(sources) => sources.iter().map(|source| source.target(scene, plant)).collect(),
+            Self::Sources(sources) => sources
+                .iter()
+                .map(|source| source.target(scene, plant))
+                .collect(),
         }
     }
 }
@@ -83,11 +102,23 @@ impl Source {
     /// The head's own response to the place. Near the front it turns into what both speakers give, so that a source
     /// moving through the center meets the uncolored center channel.
     fn target(&self, scene: &Scene, plant: &Plant) -> Column {
-        let mut target: Column = scene.source(self.place).iter().map(|ears| ears.scale(self.level)).collect();
+        let mut target: Column = scene
+            .source(self.place)
+            .iter()
+            .map(|ears| ears.scale(self.level))
+            .collect();
         if self.frontness > 0.0 {
-            let both: Column = plant.iter().map(|paths| paths.column_sum().scale(FRAC_1_SQRT_2)).collect();
-            for (ears, ratio) in target.iter_mut().zip(over(&both, &scene.source(self.front))) {
-                ears.component_mul_assign(&ratio.map(|ratio| Complex::ONE + (ratio - 1.0) * self.frontness));
+            let both: Column = plant
+                .iter()
+                .map(|paths| paths.column_sum().scale(FRAC_1_SQRT_2))
+                .collect();
+            for (ears, ratio) in target
+                .iter_mut()
+                .zip(over(&both, &scene.source(self.front)))
+            {
+                ears.component_mul_assign(
+                    &ratio.map(|ratio| Complex::ONE + (ratio - 1.0) * self.frontness),
+                );
             }
         }
         target

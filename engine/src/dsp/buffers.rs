@@ -15,7 +15,10 @@ impl Aligned {
         // Touches every page now, so that the audio thread does not fault them in.
         std::hint::black_box(&mut storage).fill(0.0);
         let start = storage.as_ptr().addr().wrapping_neg() % LINE / size_of::<f32>();
-        Self { storage, range: start..start + length }
+        Self {
+            storage,
+            range: start..start + length,
+        }
     }
 }
 
@@ -49,7 +52,12 @@ impl History {
     pub(super) fn new(reach: usize, block: usize) -> Self {
         let reach = reach.next_multiple_of(16);
         // Room for as much again, so that moving the past back to the start costs one copy per sample at most.
-        Self { samples: Aligned::new(reach + reach.next_multiple_of(block) + block), reach, block, newest: reach }
+        Self {
+            samples: Aligned::new(reach + reach.next_multiple_of(block) + block),
+            reach,
+            block,
+            newest: reach,
+        }
     }
 
     /// Starts a new block, which the caller must fill.
@@ -57,7 +65,8 @@ impl History {
     pub(super) fn append(&mut self) -> &mut [f32] {
         self.newest += self.block;
         if self.newest + self.block > self.samples.len() {
-            self.samples.copy_within(self.newest - self.reach..self.newest, 0);
+            self.samples
+                .copy_within(self.newest - self.reach..self.newest, 0);
             self.newest = self.reach;
         }
         &mut self.samples[self.newest..][..self.block]
@@ -68,7 +77,8 @@ impl History {
     pub(super) fn append_after<const REACH: usize>(&mut self) -> &mut [f32] {
         let end = self.newest + self.block;
         self.newest = self.reach;
-        self.samples.copy_within(end - REACH..end, self.newest - REACH);
+        self.samples
+            .copy_within(end - REACH..end, self.newest - REACH);
         &mut self.samples[self.newest..][..self.block]
     }
 
@@ -98,7 +108,11 @@ pub(super) struct Past {
 
 impl Past {
     pub(super) fn new(channels: usize, block: usize, older: usize) -> Self {
-        Self { samples: Aligned::new(channels * block * (older + 1)), stride: channels * block, newest: 0 }
+        Self {
+            samples: Aligned::new(channels * block * (older + 1)),
+            stride: channels * block,
+            newest: 0,
+        }
     }
 
     #[inline]
@@ -108,11 +122,17 @@ impl Past {
 
     pub(super) fn block(&self, age: usize) -> &[f32] {
         let start = self.newest.checked_sub(age * self.stride);
-        &self.samples[start.unwrap_or_else(|| self.newest + self.samples.len() - age * self.stride)..][..self.stride]
+        &self.samples
+            [start.unwrap_or_else(|| self.newest + self.samples.len() - age * self.stride)..]
+            [..self.stride]
     }
 
     pub(super) fn advance(&mut self) {
-        self.newest = if self.newest + self.stride < self.samples.len() { self.newest + self.stride } else { 0 };
+        self.newest = if self.newest + self.stride < self.samples.len() {
+            self.newest + self.stride
+        } else {
+            0
+        };
     }
 
     pub(super) fn clear(&mut self) {

@@ -41,7 +41,16 @@ impl Crossfade {
         most_priming: usize,
     ) -> Self {
         let (scratch, shares) = (Aligned::new(inputs * block), Aligned::new(block));
-        Self { playing, incoming: None, waiting: None, block, fade_blocks, most_priming, scratch, shares }
+        Self {
+            playing,
+            incoming: None,
+            waiting: None,
+            block,
+            fade_blocks,
+            most_priming,
+            scratch,
+            shares,
+        }
     }
 
     pub(super) fn outputs(&self) -> usize {
@@ -49,8 +58,14 @@ impl Crossfade {
     }
 
     pub(super) fn length(&self) -> usize {
-        let coming = self.incoming.iter().map(|incoming| &incoming.stage).chain(&self.waiting);
-        coming.fold(self.playing.length(), |longest, stage| longest.max(stage.length()))
+        let coming = self
+            .incoming
+            .iter()
+            .map(|incoming| &incoming.stage)
+            .chain(&self.waiting);
+        coming.fold(self.playing.length(), |longest, stage| {
+            longest.max(stage.length())
+        })
     }
 
     pub(super) fn offer(&mut self, stage: Box<Stage>, bin: &mut Bin) {
@@ -58,7 +73,13 @@ impl Crossfade {
     }
 
     pub(super) fn arrive(&mut self, bin: &mut Bin) {
-        for stage in self.incoming.take().map(|incoming| incoming.stage).into_iter().chain(self.waiting.take()) {
+        for stage in self
+            .incoming
+            .take()
+            .map(|incoming| incoming.stage)
+            .into_iter()
+            .chain(self.waiting.take())
+        {
             bin(std::mem::replace(&mut self.playing, stage));
         }
     }
@@ -68,16 +89,26 @@ impl Crossfade {
     }
 
     pub(super) fn run(&mut self, past: &Past, bin: &mut Bin) {
-        if let Some(incoming) = self.incoming.take_if(|incoming| incoming.heard == self.fade_blocks) {
+        if let Some(incoming) = self
+            .incoming
+            .take_if(|incoming| incoming.heard == self.fade_blocks)
+        {
             bin(std::mem::replace(&mut self.playing, incoming.stage));
         }
         if let Some(stage) = self.waiting.take_if(|_| self.incoming.is_none()) {
             let behind = stage.memory().saturating_add(ONSET).min(self.most_priming);
-            self.incoming = Some(Incoming { stage, behind, done: 0, heard: 0 });
+            self.incoming = Some(Incoming {
+                stage,
+                behind,
+                done: 0,
+                heard: 0,
+            });
         }
         self.playing.run(past.block(0));
 
-        let Some(incoming) = &mut self.incoming else { return };
+        let Some(incoming) = &mut self.incoming else {
+            return;
+        };
         incoming.behind += 1;
         for _ in 0..incoming.behind.min(CATCH_UP) {
             incoming.behind -= 1;
@@ -114,7 +145,10 @@ impl Crossfade {
 
 /// One of the `count` blocks of a rise from 0 to 1. Neither its slope nor its curvature jumps, so little spreads.
 fn rise(shares: &mut [f32], index: usize, count: usize) {
-    let (first, step) = (index as f32 / count as f32, ((count * shares.len()) as f32).recip());
+    let (first, step) = (
+        index as f32 / count as f32,
+        ((count * shares.len()) as f32).recip(),
+    );
     for (share, at) in shares.iter_mut().zip(1..) {
         let t = first + step * at as f32;
         *share = t * t * t * (10.0 + t * (6.0 * t - 15.0));

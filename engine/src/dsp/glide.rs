@@ -14,7 +14,12 @@ pub(super) struct Glide {
 
 impl Glide {
     pub(super) fn new(rate: f64, fastest: f64) -> Self {
-        Self { target: 0.0, stages: [0.0; 3], pull: 1.0 - (-1.0 / (SECONDS * rate)).exp(), fastest }
+        Self {
+            target: 0.0,
+            stages: [0.0; 3],
+            pull: 1.0 - (-1.0 / (SECONDS * rate)).exp(),
+            fastest,
+        }
     }
 
     pub(super) fn aim(&mut self, target: f64) {
@@ -27,7 +32,10 @@ impl Glide {
 
     /// The value, if it has stopped moving.
     pub(super) fn settled(&mut self) -> Option<f64> {
-        let settled = self.stages.iter().all(|stage| (stage - self.target).abs() < ARRIVED);
+        let settled = self
+            .stages
+            .iter()
+            .all(|stage| (stage - self.target).abs() < ARRIVED);
         settled.then(|| {
             self.arrive();
             self.target

@@ -59,7 +59,8 @@ pub(super) fn mix(target: &mut [f32], planes: &[f32], terms: &[(usize, f32)]) {
             dispatch!(Level::new(), simd => for (target, (a, b)) in eights_mut(target).iter_mut().zip(pairs) {
                 (load(simd, a) * a_gain + load(simd, b) * b_gain).store_array(target);
             });
-            rest.iter().for_each(|&(channel, gain)| add_scaled(target, plane(channel), gain));
+            rest.iter()
+                .for_each(|&(channel, gain)| add_scaled(target, plane(channel), gain));
         }
     }
 }

@@ -35,7 +35,10 @@ impl Lane {
     pub(super) fn new(plan: &plan::Lane, block: usize) -> Self {
         Self {
             through: Sections::new(&plan.through),
-            recursion: plan.recursion.as_ref().map(|recursion| Recursion::new(recursion, block)),
+            recursion: plan
+                .recursion
+                .as_ref()
+                .map(|recursion| Recursion::new(recursion, block)),
             delay: (plan.delay > 0).then(|| (plan.delay, History::new(plan.delay, block))),
         }
     }
@@ -43,7 +46,9 @@ impl Lane {
     pub(super) fn run(&mut self, input: &[f32], output: &mut [f32]) {
         output.copy_from_slice(input);
         self.through.run(output);
-        self.recursion.iter_mut().for_each(|recursion| recursion.add_echoes(input, output));
+        self.recursion
+            .iter_mut()
+            .for_each(|recursion| recursion.add_echoes(input, output));
         if let Some((delay, history)) = &mut self.delay {
             history.append().copy_from_slice(output);
             output.copy_from_slice(history.delayed(*delay));
@@ -56,18 +61,26 @@ impl Lane {
             recursion.band.clear();
             recursion.inner.clear();
         }
-        self.delay.iter_mut().for_each(|(_, history)| history.clear());
+        self.delay
+            .iter_mut()
+            .for_each(|(_, history)| history.clear());
     }
 }
 
 impl Recursion {
     fn new(plan: &plan::Recursion, block: usize) -> Self {
-        let numerator =
-            plan.all_pass.iter().rev().enumerate().map(|(lag, tap)| (plan.whole_delay + lag, plan.gain * tap));
+        let numerator = plan
+            .all_pass
+            .iter()
+            .rev()
+            .enumerate()
+            .map(|(lag, tap)| (plan.whole_delay + lag, plan.gain * tap));
         let far_lag = plan.whole_delay.max(ORDER + 1);
         let mut denominator = plan.all_pass.clone();
         denominator.resize(far_lag + ORDER + 1, 0.0);
-        numerator.clone().for_each(|(lag, tap)| denominator[lag] -= tap);
+        numerator
+            .clone()
+            .for_each(|(lag, tap)| denominator[lag] -= tap);
         // A step shorter than a sample feeds back at once; dividing by the first coefficient solves that loop.
         let feedback = |lag: usize| (-denominator[lag] / denominator[0]) as f32;
         Self {
@@ -89,7 +102,9 @@ impl Recursion {
         self.band.run(&mut self.scratch);
         self.inner.append();
         dispatch!(Level::new(), simd => self.feed_back(simd));
-        self.zeros.iter().for_each(|&(lag, gain)| kernels::add_scaled(output, self.inner.delayed(lag), gain));
+        self.zeros
+            .iter()
+            .for_each(|&(lag, gain)| kernels::add_scaled(output, self.inner.delayed(lag), gain));
     }
 
     /// Each sample waits for the last, so there is nothing to do side by side. Vectors serve only to get a fused
@@ -97,17 +112,33 @@ impl Recursion {
     #[inline(always)]
     fn feed_back<S: Simd>(&mut self, simd: S) {
         let (reach, one) = (self.far_lag + ORDER, |value: f32| f32x4::splat(simd, value));
-        let (inner, near, far) = (self.inner.since(reach), self.near.map(one), self.far.map(one));
-        let (mut last, mut older) = ([1, 2, 3].map(|lag| one(inner[reach - lag])), [0, 1, 2].map(|at| one(inner[at])));
+        let (inner, near, far) = (
+            self.inner.since(reach),
+            self.near.map(one),
+            self.far.map(one),
+        );
+        let (mut last, mut older) = (
+            [1, 2, 3].map(|lag| one(inner[reach - lag])),
+            [0, 1, 2].map(|at| one(inner[at])),
+        );
         for (at, &input) in self.scratch.iter().enumerate() {
             let entering = one(inner[at + ORDER]);
             // From the oldest term to the newest.
-            let sample = far[2].mul_add(older[2], far[1].mul_add(older[1], far[0].mul_add(older[0], input)));
+            let sample = far[2].mul_add(
+                older[2],
+                far[1].mul_add(older[1], far[0].mul_add(older[0], input)),
+            );
             let sample = near[2].mul_add(last[2], far[3].mul_add(entering, sample));
             let sample = near[0].mul_add(last[0], near[1].mul_add(last[1], sample));
             inner[at + reach] = sample[0];
             (last, older) = ([sample, last[0], last[1]], [older[1], older[2], entering]);
         }
-        inner[reach..].iter_mut().for_each(|sample| *sample = if sample.abs() < NEGLIGIBLE { 0.0 } else { *sample });
+        inner[reach..].iter_mut().for_each(|sample| {
+            *sample = if sample.abs() < NEGLIGIBLE {
+                0.0
+            } else {
+                *sample
+            }
+        });
     }
 }

@@ -41,7 +41,9 @@ impl Limiter {
     pub(super) fn new(rate: f64, block: usize) -> Self {
         let chunk_rate = rate / CHUNK as f64;
         let chunks = ((LOOK_AHEAD_SECONDS * chunk_rate).round() as usize).max(LEAST_CHUNKS);
-        let hann = |chunk: usize| 2.0 * (PI * chunk as f32 / (chunks + 1) as f32).sin().powi(2) / (chunks + 1) as f32;
+        let hann = |chunk: usize| {
+            2.0 * (PI * chunk as f32 / (chunks + 1) as f32).sin().powi(2) / (chunks + 1) as f32
+        };
         Self {
             enabled: true,
             weights: (1..=chunks).map(hann).collect(),
@@ -69,14 +71,24 @@ impl Limiter {
 
     /// Looks at each line's newest block, and turns down the samples `look_ahead` before it.
     pub(super) fn run(&mut self, lines: &mut [History]) {
-        if self.idle && (!self.enabled || lines.iter().all(|line| kernels::peak(line.delayed(0)) <= THRESHOLD)) {
+        if self.idle
+            && (!self.enabled
+                || lines
+                    .iter()
+                    .all(|line| kernels::peak(line.delayed(0)) <= THRESHOLD))
+        {
             return;
         }
         self.scratch.fill(THRESHOLD);
-        lines.iter().filter(|_| self.enabled).for_each(|line| kernels::raise_peaks(&mut self.scratch, line.delayed(0)));
+        lines
+            .iter()
+            .filter(|_| self.enabled)
+            .for_each(|line| kernels::raise_peaks(&mut self.scratch, line.delayed(0)));
         self.decide();
         let (look_ahead, block) = (self.look_ahead(), self.scratch.len());
-        lines.iter_mut().for_each(|line| kernels::multiply(&mut line.since(look_ahead)[..block], &self.scratch));
+        lines.iter_mut().for_each(|line| {
+            kernels::multiply(&mut line.since(look_ahead)[..block], &self.scratch)
+        });
     }
 
     /// Turns the peaks in `scratch` into gains.
@@ -85,20 +97,34 @@ impl Limiter {
         self.needs.copy_within(chunks.., 0);
         self.reductions.copy_within(chunks.., 0);
         for (need, peaks) in self.needs[ahead..].iter_mut().zip(eights(&self.scratch)) {
-            *need = THRESHOLD / peaks.iter().fold(0.0, |most, &peak| if peak > most { peak } else { most });
+            *need = THRESHOLD
+                / peaks
+                    .iter()
+                    .fold(0.0, |most, &peak| if peak > most { peak } else { most });
         }
         for (chunk, gains) in eights_mut(&mut self.scratch).iter_mut().enumerate() {
             // A new need outlasts the look-ahead by being held, so the newest is the only one to look at.
-            let (need, last) = (self.needs[chunk + ahead], self.reductions[chunk + ahead - 1]);
-            self.held_for =
-                if need < 1.0 && need <= (1.0 - last) * AS_LOUD { 0 } else { self.held_for.saturating_add(1) };
+            let (need, last) = (
+                self.needs[chunk + ahead],
+                self.reductions[chunk + ahead - 1],
+            );
+            self.held_for = if need < 1.0 && need <= (1.0 - last) * AS_LOUD {
+                0
+            } else {
+                self.held_for.saturating_add(1)
+            };
             let mut reduction = last.max(1.0 - need);
             if self.held_for > self.hold_chunks {
                 let needed = 1.0
                     - self.needs[chunk..=chunk + ahead]
                         .iter()
                         .fold(1.0, |least, &need| if need < least { need } else { least });
-                reduction = needed + if last > RELEASED { (last - needed).max(0.0) * self.release } else { 0.0 };
+                reduction = needed
+                    + if last > RELEASED {
+                        (last - needed).max(0.0) * self.release
+                    } else {
+                        0.0
+                    };
             }
             self.reductions[chunk + ahead] = reduction;
             let mean: f32 = self.reductions[chunk + 1..]
@@ -107,10 +133,16 @@ impl Limiter {
                 .map(|(reduction, weight)| reduction * weight)
                 .sum();
             // Rounding must not let a very loud chunk through.
-            let gain = (1.0 - mean).min(self.needs[chunk]).min(self.needs[chunk + 1]).max(0.0);
+            let gain = (1.0 - mean)
+                .min(self.needs[chunk])
+                .min(self.needs[chunk + 1])
+                .max(0.0);
             let (from, step) = (std::mem::replace(&mut self.gain, gain), 1.0 / CHUNK as f32);
             *gains = std::array::from_fn(|at| from + (gain - from) * (at as f32 * step));
         }
-        self.idle = self.gain == 1.0 && self.reductions[chunks..].iter().all(|&reduction| reduction == 0.0);
+        self.idle = self.gain == 1.0
+            && self.reductions[chunks..]
+                .iter()
+                .all(|&reduction| reduction == 0.0);
     }
 }

@@ -53,20 +53,36 @@ pub(crate) struct Builder {
 
 impl Builder {
     pub(crate) fn new(rate: u32) -> Self {
-        let block = ((f64::from(rate) / BLOCKS_PER_SECOND).log2().round().exp2() as usize).max(LEAST_BLOCK);
-        Self { rate: rate.into(), block, transforms: convolver::Transforms::default() }
+        let block =
+            ((f64::from(rate) / BLOCKS_PER_SECOND).log2().round().exp2() as usize).max(LEAST_BLOCK);
+        Self {
+            rate: rate.into(),
+            block,
+            transforms: convolver::Transforms::default(),
+        }
     }
 
     pub(crate) fn update(&mut self, plan: &Plan, last: Option<&Plan>) -> Update {
         let mut aims = [(0.0, 0.0); MAX_OUTPUTS];
-        aims.iter_mut().zip(&plan.outputs).for_each(|(aim, output)| *aim = (output.gain, output.delay * self.rate));
+        aims.iter_mut()
+            .zip(&plan.outputs)
+            .for_each(|(aim, output)| *aim = (output.gain, output.delay * self.rate));
         let mut stage = |network: Option<&Arc<Network>>, last: Option<&Arc<Network>>| {
-            let changed = network.filter(|network| last.is_none_or(|last| !Arc::ptr_eq(network, last)));
+            let changed =
+                network.filter(|network| last.is_none_or(|last| !Arc::ptr_eq(network, last)));
             changed.map(|network| Box::new(Stage::new(network, self.block, &mut self.transforms)))
         };
         let main = stage(Some(&plan.main), last.map(|last| &last.main));
-        let ambience = stage(plan.ambience.as_ref(), last.and_then(|last| last.ambience.as_ref()));
-        Update { main, ambience, aims, limiter: plan.limiter }
+        let ambience = stage(
+            plan.ambience.as_ref(),
+            last.and_then(|last| last.ambience.as_ref()),
+        );
+        Update {
+            main,
+            ambience,
+            aims,
+            limiter: plan.limiter,
+        }
     }
 }
 
@@ -85,17 +101,34 @@ pub(crate) struct Processor {
 impl Processor {
     pub(crate) fn new(plan: &Plan, stream: &Stream, builder: &mut Builder) -> Self {
         let (block, rate, mut update) = (builder.block, builder.rate, builder.update(plan, None));
-        let (priming, inputs) = (PRIMING + plan.modeling_delay.div_ceil(block), stream.channels.len());
+        let (priming, inputs) = (
+            PRIMING + plan.modeling_delay.div_ceil(block),
+            stream.channels.len(),
+        );
         let main = update.main.take().expect("a first update is whole");
         let limiter = Limiter::new(rate, block);
         let mut processor = Self {
             block,
-            latency: block + plan.modeling_delay + limiter.look_ahead() + if plan.aligns { REACH } else { 0 },
+            latency: block
+                + plan.modeling_delay
+                + limiter.look_ahead()
+                + if plan.aligns { REACH } else { 0 },
             past: Past::new(inputs, block, priming),
             main: Crossfade::new(main, inputs, block, MAIN_FADE, priming),
-            ambience: update.ambience.take().map(|stage| Crossfade::new(stage, inputs, block, HALL_FADE, 0)),
-            aligners: plan.outputs.iter().map(|_| Aligner::new(rate, block, plan.aligns)).collect(),
-            lines: plan.outputs.iter().map(|_| History::new(limiter.look_ahead(), block)).collect(),
+            ambience: update
+                .ambience
+                .take()
+                .map(|stage| Crossfade::new(stage, inputs, block, HALL_FADE, 0)),
+            aligners: plan
+                .outputs
+                .iter()
+                .map(|_| Aligner::new(rate, block, plan.aligns))
+                .collect(),
+            lines: plan
+                .outputs
+                .iter()
+                .map(|_| History::new(limiter.look_ahead(), block))
+                .collect(),
             limiter,
         };
         processor.apply(update, &mut drop);
@@ -135,13 +168,19 @@ impl Processor {
     }
 
     pub(crate) fn apply(&mut self, update: Update, bin: &mut Bin) {
-        for (network, stage) in [(Some(&mut self.main), update.main), (self.ambience.as_mut(), update.ambience)] {
+        for (network, stage) in [
+            (Some(&mut self.main), update.main),
+            (self.ambience.as_mut(), update.ambience),
+        ] {
             match (network, stage) {
                 (Some(network), Some(stage)) => network.offer(stage, bin),
                 (_, stage) => stage.into_iter().for_each(&mut *bin),
             }
         }
-        self.aligners.iter_mut().zip(update.aims).for_each(|(aligner, (gain, delay))| aligner.aim(gain, delay));
+        self.aligners
+            .iter_mut()
+            .zip(update.aims)
+            .for_each(|(aligner, (gain, delay))| aligner.aim(gain, delay));
         self.limiter.enabled = update.limiter;
     }
 

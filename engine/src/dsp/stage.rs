@@ -44,21 +44,44 @@ impl Stage {
                     match path.response {
                         Response::Taps(ref response) => long.push((from, to, response.as_slice())),
                         Response::Tap { delay, gain } => {
-                            taps.push(Tap { from, to, delay, gain: gain as f32, history: History::new(delay, block) });
+                            taps.push(Tap {
+                                from,
+                                to,
+                                delay,
+                                gain: gain as f32,
+                                history: History::new(delay, block),
+                            });
                         }
                     }
                 }
                 let length = paths.iter().map(|path| path.response.length()).max();
-                (Filters::Paths(Convolver::new(&long, block, transforms), taps), length)
+                (
+                    Filters::Paths(Convolver::new(&long, block, transforms), taps),
+                    length,
+                )
             }
             Core::Lanes(lanes) => {
                 let length = lanes.iter().map(|lane| lane.delay + 1).max();
-                (Filters::Lanes(lanes.iter().map(|lane| Lane::new(lane, block)).collect()), length)
+                (
+                    Filters::Lanes(lanes.iter().map(|lane| Lane::new(lane, block)).collect()),
+                    length,
+                )
             }
         };
-        let (dry, wet) = (Aligned::new(network.input.len() * block), Aligned::new(network.output[0].len() * block));
+        let (dry, wet) = (
+            Aligned::new(network.input.len() * block),
+            Aligned::new(network.output[0].len() * block),
+        );
         let (input, output) = (sparse(&network.input), sparse(&network.output));
-        Self { block, input, filters, output, dry, wet, length: length.unwrap_or(1) }
+        Self {
+            block,
+            input,
+            filters,
+            output,
+            dry,
+            wet,
+            length: length.unwrap_or(1),
+        }
     }
 
     pub(super) fn outputs(&self) -> usize {
@@ -80,13 +103,18 @@ impl Stage {
 
     pub(super) fn run(&mut self, inputs: &[f32]) {
         let block = self.block;
-        self.dry.chunks_exact_mut(block).zip(&self.input).for_each(|(lane, terms)| kernels::mix(lane, inputs, terms));
+        self.dry
+            .chunks_exact_mut(block)
+            .zip(&self.input)
+            .for_each(|(lane, terms)| kernels::mix(lane, inputs, terms));
         match &mut self.filters {
             Filters::Paths(convolver, taps) => {
                 self.wet.fill(0.0);
                 convolver.run(&self.dry, &mut self.wet);
                 for tap in taps {
-                    tap.history.append().copy_from_slice(&self.dry[tap.from * block..][..block]);
+                    tap.history
+                        .append()
+                        .copy_from_slice(&self.dry[tap.from * block..][..block]);
                     kernels::add_scaled(
                         &mut self.wet[tap.to * block..][..block],
                         tap.history.delayed(tap.delay),
@@ -95,8 +123,14 @@ impl Stage {
                 }
             }
             Filters::Lanes(lanes) => {
-                let blocks = self.dry.chunks_exact(block).zip(self.wet.chunks_exact_mut(block));
-                lanes.iter_mut().zip(blocks).for_each(|(lane, (dry, wet))| lane.run(dry, wet));
+                let blocks = self
+                    .dry
+                    .chunks_exact(block)
+                    .zip(self.wet.chunks_exact_mut(block));
+                lanes
+                    .iter_mut()
+                    .zip(blocks)
+                    .for_each(|(lane, (dry, wet))| lane.run(dry, wet));
             }
         }
     }
@@ -118,7 +152,13 @@ impl Stage {
 }
 
 fn sparse(mix: &Mix) -> Vec<Terms> {
-    let terms =
-        |gains: &Vec<f64>| gains.iter().map(|&gain| gain as f32).enumerate().filter(|term| term.1 != 0.0).collect();
+    let terms = |gains: &Vec<f64>| {
+        gains
+            .iter()
+            .map(|&gain| gain as f32)
+            .enumerate()
+            .filter(|term| term.1 != 0.0)
+            .collect()
+    };
     mix.iter().map(terms).collect()
 }

@@ -34,28 +34,42 @@ pub(crate) struct Tracker {
 
 impl Tracker {
     pub(crate) fn shared() -> Self {
-        Self { shares_port: true, ..Self::default() }
+        Self {
+            shares_port: true,
+            ..Self::default()
+        }
     }
 
     /// Opens, moves or closes the port as the settings ask. On an error it is closed.
     pub(crate) fn listen(&mut self, settings: &Settings) -> Result<(), Error> {
-        let wanted = settings.tracker.as_deref().map(str::parse::<TrackerAddress>).transpose()?;
+        let wanted = settings
+            .tracker
+            .as_deref()
+            .map(str::parse::<TrackerAddress>)
+            .transpose()?;
         if wanted != self.receiver.as_ref().map(|receiver| receiver.0) {
             (self.receiver, self.origin) = (None, Pose::default());
-            self.receiver =
-                wanted.map(|address| Ok((address, Receiver::open(address, self.shares_port)?))).transpose()?;
+            self.receiver = wanted
+                .map(|address| Ok((address, Receiver::open(address, self.shares_port)?)))
+                .transpose()?;
         }
         Ok(())
     }
 
     pub(crate) fn poll(&mut self, now: Instant, controls: &Controls) {
-        let newest = self.receiver.as_ref().and_then(|(_, receiver)| locked(receiver).newest(now));
-        let fresh = newest.filter(|(_, time)| now.saturating_duration_since(*time) < TIMEOUT).map(|newest| newest.0);
+        let newest = self
+            .receiver
+            .as_ref()
+            .and_then(|(_, receiver)| locked(receiver).newest(now));
+        let fresh = newest
+            .filter(|(_, time)| now.saturating_duration_since(*time) < TIMEOUT)
+            .map(|newest| newest.0);
         if let Some(pose) = fresh.filter(|_| controls.take_recenter()) {
             self.origin = pose;
         }
         self.receiving = fresh.is_some();
-        self.smoother.follow(fresh.map(|pose| difference(pose, self.origin)), now);
+        self.smoother
+            .follow(fresh.map(|pose| difference(pose, self.origin)), now);
         controls.show_pose(self.receiving.then(|| self.pose()));
     }
 
@@ -83,14 +97,20 @@ impl Tracker {
 
     /// Whether a filter made in that state is out of date.
     pub(crate) fn has_left(&self, state: (Pose, bool)) -> bool {
-        if self.is_still() { state != self.state() } else { size(difference(self.pose(), state.0)) > WORTHWHILE }
+        if self.is_still() {
+            state != self.state()
+        } else {
+            size(difference(self.pose(), state.0)) > WORTHWHILE
+        }
     }
 
     /// How soon to poll again, if at all.
     pub(crate) fn pause(&self) -> Option<Duration> {
         match self.receiving {
             true => Some(POLL),
-            false => (self.receiver.is_some() || self.pose() != Pose::default()).then_some(IDLE_POLL),
+            false => {
+                (self.receiver.is_some() || self.pose() != Pose::default()).then_some(IDLE_POLL)
+            }
         }
     }
 }

@@ -21,7 +21,11 @@ pub(super) struct Smoother {
 }
 
 pub(super) fn difference(to: Pose, from: Pose) -> Pose {
-    Pose { x: to.x - from.x, y: to.y - from.y, yaw: Pose::wrapped(to.yaw - from.yaw) }
+    Pose {
+        x: to.x - from.x,
+        y: to.y - from.y,
+        yaw: Pose::wrapped(to.yaw - from.yaw),
+    }
 }
 
 /// A move, in jitters.
@@ -32,16 +36,26 @@ pub(super) fn size(step: Pose) -> f64 {
 impl Smoother {
     /// With no target it glides to the seat.
     pub(super) fn follow(&mut self, target: Option<Pose>, now: Instant) {
-        let seconds = self.last.replace(now).map_or(0.0, |last| now.saturating_duration_since(last).as_secs_f64());
+        let seconds = self.last.replace(now).map_or(0.0, |last| {
+            now.saturating_duration_since(last).as_secs_f64()
+        });
         self.target = target.unwrap_or_default();
         let step = difference(self.target, self.pose);
-        let time_constant = if target.is_some() { STILL_SECONDS / (1.0 + size(step).powi(2)) } else { RETURN_SECONDS };
+        let time_constant = if target.is_some() {
+            STILL_SECONDS / (1.0 + size(step).powi(2))
+        } else {
+            RETURN_SECONDS
+        };
         // After a long sleep the way back must still be a glide.
         let share = 1.0 - (-seconds.min(RETURN_SECONDS / 8.0) / time_constant).exp();
         let Pose { x, y, yaw } = self.pose;
         self.pose = match size(step) * (1.0 - share) {
             ..ARRIVED => self.target,
-            _ => Pose { x: x + share * step.x, y: y + share * step.y, yaw: Pose::wrapped(yaw + share * step.yaw) },
+            _ => Pose {
+                x: x + share * step.x,
+                y: y + share * step.y,
+                yaw: Pose::wrapped(yaw + share * step.yaw),
+            },
         };
     }
 
@@ -62,12 +76,19 @@ mod tests {
 
     /// The smoothed x at each poll, 3 ms apart, for a pose that changes 60 times a second.
     fn followed(mut x: impl FnMut(f64) -> Option<f64>) -> Vec<f64> {
-        let (start, mut smoother, mut held) = (Instant::now(), Smoother::default(), (u32::MAX, None));
+        let (start, mut smoother, mut held) =
+            (Instant::now(), Smoother::default(), (u32::MAX, None));
         let poll = |poll: u32| {
             if poll * 180 / 1000 != held.0 {
                 held = (poll * 180 / 1000, x(f64::from(poll) * 0.003));
             }
-            smoother.follow(held.1.map(|x| Pose { x, ..Pose::default() }), start + Duration::from_millis(3) * poll);
+            smoother.follow(
+                held.1.map(|x| Pose {
+                    x,
+                    ..Pose::default()
+                }),
+                start + Duration::from_millis(3) * poll,
+            );
             smoother.pose().x
         };
         (0..2000).map(poll).collect()
@@ -86,7 +107,11 @@ mod tests {
     #[test]
     fn without_packets_it_glides_to_the_seat() {
         let xs = followed(|seconds| (seconds < 1.0).then_some(0.1));
-        assert!(xs[300..].windows(2).all(|pair| (0.0..0.002).contains(&(pair[0] - pair[1]))));
+        assert!(
+            xs[300..]
+                .windows(2)
+                .all(|pair| (0.0..0.002).contains(&(pair[0] - pair[1])))
+        );
         assert_eq!((xs[300], xs[1999]), (0.1, 0.0));
     }
 }

@@ -15,8 +15,13 @@ use crate::samples::Codec;
 use crate::streaming::Streaming;
 use crate::{caps, properties};
 
-static CATEGORY: Lazy<gst::DebugCategory> =
-    Lazy::new(|| gst::DebugCategory::new("xtc", gst::DebugColorFlags::empty(), Some("Crosstalk cancellation")));
+static CATEGORY: Lazy<gst::DebugCategory> = Lazy::new(|| {
+    gst::DebugCategory::new(
+        "xtc",
+        gst::DebugColorFlags::empty(),
+        Some("Crosstalk cancellation"),
+    )
+});
 
 /// Properties never touch these locks, so the streaming thread waits for no one. None is held while pushing or posting.
 pub(super) struct Canceller {
@@ -42,19 +47,29 @@ fn message(error: &Error) -> gst::ErrorMessage {
 impl Canceller {
     pub(super) fn new(filter: Filter) -> Self {
         let controls = Arc::new(Controls::new(&Settings::new(filter)));
-        Self { controls, session: None.into(), streaming: None.into(), outputs: None.into(), latency_ns: 0.into() }
+        Self {
+            controls,
+            session: None.into(),
+            streaming: None.into(),
+            outputs: None.into(),
+            latency_ns: 0.into(),
+        }
     }
 
     pub(super) fn property(&self, property: &glib::ParamSpec) -> glib::Value {
         match self.controls.get(property.name()) {
             Some(value) => properties::to_glib(value, property),
-            None if property.name() == properties::LATENCY => self.latency_ns.load(Ordering::Relaxed).to_value(),
+            None if property.name() == properties::LATENCY => {
+                self.latency_ns.load(Ordering::Relaxed).to_value()
+            }
             None => properties::pose_to_glib(self.controls.tracked_pose()),
         }
     }
 
     pub(super) fn outputs(&self) -> Vec<Channel> {
-        locked(&self.outputs).clone().unwrap_or_else(|| Designer::outputs(&self.controls.settings()))
+        locked(&self.outputs)
+            .clone()
+            .unwrap_or_else(|| Designer::outputs(&self.controls.settings()))
     }
 
     /// An error here reaches the user in words; one during negotiation would not.
@@ -65,7 +80,11 @@ impl Canceller {
     }
 
     pub(super) fn stop(&self) {
-        let ended = (locked(&self.streaming).take(), locked(&self.session).take(), locked(&self.outputs).take());
+        let ended = (
+            locked(&self.streaming).take(),
+            locked(&self.session).take(),
+            locked(&self.outputs).take(),
+        );
         drop(ended);
     }
 
@@ -75,9 +94,14 @@ impl Canceller {
         input_caps: &gst::Caps,
         output_caps: &gst::Caps,
     ) -> Result<(), gst::LoggableError> {
-        let unusable = || gst::loggable_error!(CATEGORY, "cannot filter {input_caps} to {output_caps}");
-        let (input, output) = caps::info(input_caps).zip(caps::info(output_caps)).ok_or_else(unusable)?;
-        let (codec, session) = Codec::of(input.format()).zip(locked(&self.session).clone()).ok_or_else(unusable)?;
+        let unusable =
+            || gst::loggable_error!(CATEGORY, "cannot filter {input_caps} to {output_caps}");
+        let (input, output) = caps::info(input_caps)
+            .zip(caps::info(output_caps))
+            .ok_or_else(unusable)?;
+        let (codec, session) = Codec::of(input.format())
+            .zip(locked(&self.session).clone())
+            .ok_or_else(unusable)?;
         // Downstream can ask for a new negotiation at any time, which must not interrupt the sound.
         if self.has_input(input_caps) {
             return Ok(());
@@ -96,10 +120,12 @@ impl Canceller {
                 );
             }
         };
-        let engine = session.engine(&caps::stream(&input), warn).map_err(|error| {
-            element.post_error_message(message(&error));
-            unusable()
-        })?;
+        let engine = session
+            .engine(&caps::stream(&input), warn)
+            .map_err(|error| {
+                element.post_error_message(message(&error));
+                unusable()
+            })?;
         if engine.outputs().len() != output.channels() as usize {
             return Err(unusable());
         }
@@ -117,8 +143,10 @@ impl Canceller {
     }
 
     pub(super) fn add_latency(&self, query: &mut gst::query::Latency) {
-        let ((live, least, most), ours) =
-            (query.result(), ClockTime::from_nseconds(self.latency_ns.load(Ordering::Relaxed)));
+        let ((live, least, most), ours) = (
+            query.result(),
+            ClockTime::from_nseconds(self.latency_ns.load(Ordering::Relaxed)),
+        );
         query.set(live, least + ours, most.opt_saturating_add(ours));
     }
 
@@ -128,32 +156,49 @@ impl Canceller {
         buffer: gst::Buffer,
     ) -> Result<Option<gst::Buffer>, gst::FlowError> {
         if element.has_active_control_bindings()
-            && let Some(time) =
-                element.segment().downcast_ref::<ClockTime>().and_then(|segment| segment.to_stream_time(buffer.pts()))
+            && let Some(time) = element
+                .segment()
+                .downcast_ref::<ClockTime>()
+                .and_then(|segment| segment.to_stream_time(buffer.pts()))
         {
             // It fails only where a control source has no value yet.
             let _ = element.sync_values(time);
         }
         let mut streaming = locked(&self.streaming);
-        if streaming.as_ref().is_some_and(|streaming| streaming.timeline.is_broken_by(&buffer)) {
+        if streaming
+            .as_ref()
+            .is_some_and(|streaming| streaming.timeline.is_broken_by(&buffer))
+        {
             drop(streaming);
             self.drain(element, None)?;
             streaming = locked(&self.streaming);
         }
-        let output = streaming.as_mut().ok_or(gst::FlowError::NotNegotiated)?.filter(buffer);
+        let output = streaming
+            .as_mut()
+            .ok_or(gst::FlowError::NotNegotiated)?
+            .filter(buffer);
         drop(streaming);
         output.map_err(|error| fail(element, &error))
     }
 
     /// The base class forwards events at once, so held sound must go first. Returns the event to forward, if any.
-    pub(super) fn before_event(&self, element: &BaseTransform, event: gst::Event) -> Option<gst::Event> {
+    pub(super) fn before_event(
+        &self,
+        element: &BaseTransform,
+        event: gst::Event,
+    ) -> Option<gst::Event> {
         // A flow error here comes back with the next buffer, and must not stop the event.
         let drain = |room| self.drain(element, room).ok().flatten();
         match event.view() {
-            EventView::FlushStop(_) => locked(&self.streaming).iter_mut().for_each(Streaming::reset),
+            EventView::FlushStop(_) => locked(&self.streaming)
+                .iter_mut()
+                .for_each(Streaming::reset),
             EventView::Caps(new) if self.has_input(&new.caps_owned()) => {}
             EventView::Segment(new) if only_moves_the_end(&element.segment(), new.segment()) => {}
-            EventView::Caps(_) | EventView::Segment(_) | EventView::SegmentDone(_) | EventView::StreamStart(_) => {
+            EventView::Caps(_)
+            | EventView::Segment(_)
+            | EventView::SegmentDone(_)
+            | EventView::StreamStart(_) => {
                 drain(None);
             }
             EventView::Eos(_) => drop(drain(Some(ClockTime::MAX))),
@@ -162,8 +207,12 @@ impl Canceller {
                 // The hall rings into the gap, and what is left of that goes on.
                 if let (Some(rang_until), Some(duration)) = (drain(duration), duration) {
                     let (end, start) = (start.saturating_add(duration), start.max(rang_until));
-                    return (start < end)
-                        .then(|| gst::event::Gap::builder(start).duration(end - start).seqnum(event.seqnum()).build());
+                    return (start < end).then(|| {
+                        gst::event::Gap::builder(start)
+                            .duration(end - start)
+                            .seqnum(event.seqnum())
+                            .build()
+                    });
                 }
             }
             _ => {}
@@ -179,40 +228,71 @@ impl Canceller {
     }
 
     /// Ends the run. Given room, the hall rings on, and the time when it stopped is returned.
-    fn drain(&self, element: &BaseTransform, room: Option<ClockTime>) -> Result<Option<ClockTime>, gst::FlowError> {
+    fn drain(
+        &self,
+        element: &BaseTransform,
+        room: Option<ClockTime>,
+    ) -> Result<Option<ClockTime>, gst::FlowError> {
         let rang_until = self.push_rest(element, room);
-        locked(&self.streaming).iter_mut().for_each(Streaming::reset);
+        locked(&self.streaming)
+            .iter_mut()
+            .for_each(Streaming::reset);
         rang_until
     }
 
-    fn push_rest(&self, element: &BaseTransform, room: Option<ClockTime>) -> Result<Option<ClockTime>, gst::FlowError> {
-        let push = |make: &mut dyn FnMut(&mut Streaming) -> Result<Option<gst::Buffer>, glib::BoolError>| {
+    fn push_rest(
+        &self,
+        element: &BaseTransform,
+        room: Option<ClockTime>,
+    ) -> Result<Option<ClockTime>, gst::FlowError> {
+        let push = |make: &mut dyn FnMut(
+            &mut Streaming,
+        )
+            -> Result<Option<gst::Buffer>, glib::BoolError>| {
             let buffer = locked(&self.streaming).as_mut().map_or(Ok(None), make);
             let buffer = buffer.map_err(|error| fail(element, &error))?;
-            buffer.map(|buffer| element.src_pad().push(buffer)).transpose().map(|pushed| pushed.is_some())
+            buffer
+                .map(|buffer| element.src_pad().push(buffer))
+                .transpose()
+                .map(|pushed| pushed.is_some())
         };
         push(&mut Streaming::remainder)?;
-        let mut left = locked(&self.streaming).as_ref().zip(room).map_or(0, |(streaming, room)| streaming.tail(room));
+        let mut left = locked(&self.streaming)
+            .as_ref()
+            .zip(room)
+            .map_or(0, |(streaming, room)| streaming.tail(room));
         if left == 0 {
             return Ok(None);
         }
         // A sink would cut the tail off at the segment's stop.
-        if let (Some(ClockTime::MAX), Ok(mut segment)) = (room, element.segment().downcast::<ClockTime>())
+        if let (Some(ClockTime::MAX), Ok(mut segment)) =
+            (room, element.segment().downcast::<ClockTime>())
             && segment.stop().is_some()
             && segment.rate() > 0.0
         {
             segment.set_stop(ClockTime::NONE);
-            element.src_pad().push_event(gst::event::Segment::new(&segment));
+            element
+                .src_pad()
+                .push_event(gst::event::Segment::new(&segment));
         }
         while push(&mut |streaming| streaming.ring(&mut left))? {}
-        Ok(locked(&self.streaming).as_ref().and_then(|streaming| streaming.timeline.position()))
+        Ok(locked(&self.streaming)
+            .as_ref()
+            .and_then(|streaming| streaming.timeline.position()))
     }
 }
 
 /// A demuxer sends such a segment when it learns the duration. The sound goes on unbroken.
 fn only_moves_the_end(old: &gst::Segment, new: &gst::Segment) -> bool {
-    let timing =
-        |segment: &gst::Segment| (segment.rate(), segment.start(), segment.base(), segment.offset(), segment.time());
+    let timing = |segment: &gst::Segment| {
+        (
+            segment.rate(),
+            segment.start(),
+            segment.base(),
+            segment.offset(),
+            segment.time(),
+        )
+    };
     timing(old) == timing(new) && (old.stop(), old.duration()) != (new.stop(), new.duration())
 }
 

@@ -131,14 +131,36 @@ element!(
 );
 
 fn signals(filter: Filter) -> Vec<glib::subclass::Signal> {
-    let recenter = glib::subclass::Signal::builder("recenter").action().class_handler(|arguments| {
-        arguments[0].get::<XtcFilter>().ok()?.imp().0.controls.recenter();
-        None
-    });
-    if filter == Filter::Xtc { vec![recenter.build()] } else { Vec::new() }
+    let recenter = glib::subclass::Signal::builder("recenter")
+        .action()
+        .class_handler(|arguments| {
+            arguments[0]
+                .get::<XtcFilter>()
+                .ok()?
+                .imp()
+                .0
+                .controls
+                .recenter();
+            None
+        });
+    if filter == Filter::Xtc {
+        vec![recenter.build()]
+    } else {
+        Vec::new()
+    }
 }
 
 pub(crate) fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
-    gst::Element::register(Some(plugin), Filter::Xtc.element(), gst::Rank::NONE, XtcFilter::static_type())?;
-    gst::Element::register(Some(plugin), Filter::Race.element(), gst::Rank::NONE, RaceFilter::static_type())
+    gst::Element::register(
+        Some(plugin),
+        Filter::Xtc.element(),
+        gst::Rank::NONE,
+        XtcFilter::static_type(),
+    )?;
+    gst::Element::register(
+        Some(plugin),
+        Filter::Race.element(),
+        gst::Rank::NONE,
+        RaceFilter::static_type(),
+    )
 }

@@ -3,7 +3,9 @@
 use serde_json::Value;
 use xtc_tests::ears::{self, Head};
 use xtc_tests::files::{data, mit_kemar};
-use xtc_tests::programs::{Home, Process, eventually, free_port, opentrack_packet, scorer, while_sending};
+use xtc_tests::programs::{
+    Home, Process, eventually, free_port, opentrack_packet, scorer, while_sending,
+};
 use xtc_tests::signal::*;
 use xtc_tests::{check, rig};
 
@@ -12,9 +14,24 @@ fn render_gives_the_elements_output_with_no_plugin_installed() {
     let (home, input) = (Home::default(), noise(1, 2, 30000, 0.3));
     home.write_wav("a song's name.wav", 44100, &input);
     for (options, output, element, bound) in [
-        ("--span 10 --gain -9", "out.wav", "xtcfilter span=10 gain=-9", -140.0),
-        ("--limiter off --bypass", "out.FLAC", "xtcfilter bypass=true", -115.0),
-        ("--bits 16 --filter race --layout rear", "out.wav", "racefilter layout=rear", -70.0),
+        (
+            "--span 10 --gain -9",
+            "out.wav",
+            "xtcfilter span=10 gain=-9",
+            -140.0,
+        ),
+        (
+            "--limiter off --bypass",
+            "out.FLAC",
+            "xtcfilter bypass=true",
+            -115.0,
+        ),
+        (
+            "--bits 16 --filter race --layout rear",
+            "out.wav",
+            "racefilter layout=rear",
+            -70.0,
+        ),
         (
             "--filter race --ambience-speakers 9 --reverb-time 0.3",
             "out.wav",
@@ -22,9 +39,15 @@ fn render_gives_the_elements_output_with_no_plugin_installed() {
             -140.0,
         ),
     ] {
-        home.sh(&format!("GST_PLUGIN_PATH= xtc render {options} \"a song's name.wav\" {output}"));
+        home.sh(&format!(
+            "GST_PLUGIN_PATH= xtc render {options} \"a song's name.wav\" {output}"
+        ));
         let expected = rig::run(element, 44100, &input);
-        check!(error_db(&home.decode(output, expected.len()), &expected), ..bound, "{options}");
+        check!(
+            error_db(&home.decode(output, expected.len()), &expected),
+            ..bound,
+            "{options}"
+        );
     }
 }
 
@@ -32,7 +55,10 @@ fn render_gives_the_elements_output_with_no_plugin_installed() {
 fn a_render_that_fails_or_is_interrupted_loses_nothing() {
     let home = Home::default();
     home.write_wav("in.wav", 48000, &noise(2, 2, 1000, 0.1));
-    home.write("text.wav", "not sound, but long enough for a decoder to have a good look at it\n".repeat(50));
+    home.write(
+        "text.wav",
+        "not sound, but long enough for a decoder to have a good look at it\n".repeat(50),
+    );
     home.write("earlier/out.wav", "earlier");
     home.sh("ln in.wav same.wav; ffmpeg -v error -f lavfi -i anullsrc=r=8000 -t 3600 -frame_size 32768 long.flac");
     for (arguments, words) in [
@@ -59,17 +85,24 @@ fn a_render_that_fails_or_is_interrupted_loses_nothing() {
     ]));
     eventually("it is writing", || files() == 2);
     assert_eq!(render.signal("INT").code(), Some(130));
-    assert_eq!((files(), home.text("earlier/out.wav").as_str()), (1, "earlier"));
+    assert_eq!(
+        (files(), home.text("earlier/out.wav").as_str()),
+        (1, "earlier")
+    );
 }
 
 #[test]
 fn play_filters_takes_keys_and_prints_the_settings() {
     let (home, input) = (Home::default(), noise(3, 2, 9000, 0.3));
     home.write_wav("my song.wav", 48000, &input);
-    let printed = home.sh("xtc play --span 10 --sink 'wavenc ! filesink location=heard.wav' 'my song.wav'");
+    let printed =
+        home.sh("xtc play --span 10 --sink 'wavenc ! filesink location=heard.wav' 'my song.wav'");
     assert_eq!(printed, "xtc play --span 10 'my song.wav'\n");
     check!(
-        error_db(&home.decode("heard.wav", 2), &rig::run("xtcfilter span=10", 48000, &input)),
+        error_db(
+            &home.decode("heard.wav", 2),
+            &rig::run("xtcfilter span=10", 48000, &input)
+        ),
         ..-140.0,
         "what was played"
     );
@@ -83,7 +116,9 @@ fn play_filters_takes_keys_and_prints_the_settings() {
     );
     let screen = while_sending(port, &opentrack_packet(0.1, 20.0), || home.sh(&session));
     assert!(
-        screen.contains("xtc play --span 62 --head-radius 0.092 --bypass true --strength 0.95 --tracker"),
+        screen.contains(
+            "xtc play --span 62 --head-radius 0.092 --bypass true --strength 0.95 --tracker"
+        ),
         "{screen}"
     );
 }
@@ -98,12 +133,16 @@ fn the_report_agrees_with_independent_scores() {
             ("--filter race", "racefilter", 60.0),
         ] {
             let report: Value = home
-                .sh(&format!("xtc report --json --span {span} {options} --listener {}", head.display()))
+                .sh(&format!(
+                    "xtc report --json --span {span} {options} --listener {}",
+                    head.display()
+                ))
                 .parse()
                 .unwrap();
             let (element, found) = (
                 format!("{element} span={span}"),
-                ["separation_db", "center_ripple_db", "boost_db"].map(|key| report[key].as_f64().unwrap()),
+                ["separation_db", "center_ripple_db", "boost_db"]
+                    .map(|key| report[key].as_f64().unwrap()),
             );
             let filter = ears::filter(&element, 48000);
             let ours = [
@@ -111,17 +150,30 @@ fn the_report_agrees_with_independent_scores() {
                 ears::center_ripple(&filter),
                 ears::boost(&filter),
             ];
-            for scores in scorer(&home, &format!("--element '{element}' --span {span} --head {}", head.display()))
-                .into_iter()
-                .chain([ours])
+            for scores in scorer(
+                &home,
+                &format!(
+                    "--element '{element}' --span {span} --head {}",
+                    head.display()
+                ),
+            )
+            .into_iter()
+            .chain([ours])
             {
-                found
-                    .iter()
-                    .zip(scores)
-                    .for_each(|(found, score)| check!(found - score, -0.1..0.1, "{element}, beside {score:.1}"));
+                found.iter().zip(scores).for_each(|(found, score)| {
+                    check!(found - score, -0.1..0.1, "{element}, beside {score:.1}")
+                });
             }
-            assert!(report["head"].as_str().unwrap().contains(head.file_name().unwrap().to_str().unwrap()));
-            assert_eq!(report["latency_ms"].as_f64().unwrap() == 6.0, options.is_empty());
+            assert!(
+                report["head"]
+                    .as_str()
+                    .unwrap()
+                    .contains(head.file_name().unwrap().to_str().unwrap())
+            );
+            assert_eq!(
+                report["latency_ms"].as_f64().unwrap() == 6.0,
+                options.is_empty()
+            );
         }
     }
 }
@@ -130,7 +182,9 @@ fn the_report_agrees_with_independent_scores() {
 fn the_page_stands_alone_and_names_stay_text() {
     let (home, name) = (Home::default(), "<script>alert(\"a&b\")<x>.sofa");
     std::fs::copy(mit_kemar(), home.path(name)).unwrap();
-    let text = home.sh(&format!("xtc report -o page.html --hrtf-file '{name}' --listener '{name}'"));
+    let text = home.sh(&format!(
+        "xtc report -o page.html --hrtf-file '{name}' --listener '{name}'"
+    ));
     assert!(text.contains("best case") && text.contains("2 cm aside") && text.contains(name));
     let page = home.text("page.html");
     assert!(
@@ -150,9 +204,16 @@ fn the_test_track_has_its_cues_where_it_says() {
     let at = |second: usize| part(&track, second * 48000..(second + 1) * 48000);
     let balance = |second| decibels(energy(&at(second)[0])) - decibels(energy(&at(second)[1]));
     assert!(balance(0) > 100.0 && balance(3) < -100.0 && balance(6).abs() < 0.01);
-    assert!((18..23).all(|second| balance(second) > balance(second + 1)) && balance(18) > 12.0 && balance(23) < -12.0);
+    assert!(
+        (18..23).all(|second| balance(second) > balance(second + 1))
+            && balance(18) > 12.0
+            && balance(23) < -12.0
+    );
     for (second, channel, hz) in [(0, 0, 262), (3, 1, 784), (6, 0, 440)] {
-        let sizes: Vec<f32> = spectrum(&at(second)[channel], 48000).iter().map(|value| value.norm() as f32).collect();
+        let sizes: Vec<f32> = spectrum(&at(second)[channel], 48000)
+            .iter()
+            .map(|value| value.norm() as f32)
+            .collect();
         assert!(loudest(&sizes).abs_diff(hz) < 8);
     }
 }

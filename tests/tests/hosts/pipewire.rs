@@ -11,18 +11,26 @@ const GRAPH: &str = ".config/pipewire/pipewire.conf.d/60-xtc.conf";
 
 fn assert_sounds_like(desktop: &Desktop, element: &str, headroom_db: f64) {
     let input = noise(1, 2, 20000, 0.2);
-    let mismatch = mismatch_db(&desktop.play(&input, || {}), &run(element, desktop.rate, &input), gain(-headroom_db));
+    let mismatch = mismatch_db(
+        &desktop.play(&input, || {}),
+        &run(element, desktop.rate, &input),
+        gain(-headroom_db),
+    );
     check!(mismatch, ..-100.0, "{element}");
 }
 
 /// Runs `xtc pipewire`, and returns the headroom that it says it has left.
 fn xtc(desktop: &Desktop, arguments: &str) -> f64 {
     let said = desktop.home.sh(&format!("xtc pipewire {arguments}"));
-    said.split_once("turned down ").map_or(0.0, |(_, rest)| rest.split(' ').next().unwrap().parse().unwrap())
+    said.split_once("turned down ").map_or(0.0, |(_, rest)| {
+        rest.split(' ').next().unwrap().parse().unwrap()
+    })
 }
 
 fn wait_until_ready(desktop: &Desktop) {
-    eventually("the filter is ready", || desktop.home.attempt("xtc pipewire status").status.success());
+    eventually("the filter is ready", || {
+        desktop.home.attempt("xtc pipewire status").status.success()
+    });
 }
 
 #[test]
@@ -37,12 +45,21 @@ fn install_set_restart_and_remove() {
     let (input, sink) = (noise(2, 2, 240_000, 0.2), desktop.id("xtc_sink"));
     let recording = desktop.play(&input, || {
         eventually("sound passes", || {
-            String::from_utf8_lossy(&desktop.home.attempt("xtc pipewire status").stdout).contains("Sound is passing")
+            String::from_utf8_lossy(&desktop.home.attempt("xtc pipewire status").stdout)
+                .contains("Sound is passing")
         });
         xtc(&desktop, "set --span 40.5 --head-radius 0.085");
     });
     let changed = "xtcfilter span=40.5 head-radius=0.085";
-    check!(mismatch_db(&recording, &part(&run(changed, 48000, &input), 220_000..), 1.0), ..-100.0, "after set");
+    check!(
+        mismatch_db(
+            &recording,
+            &part(&run(changed, 48000, &input), 220_000..),
+            1.0
+        ),
+        ..-100.0,
+        "after set"
+    );
     assert_eq!(desktop.id("xtc_sink"), sink);
 
     desktop.restart();
@@ -53,7 +70,9 @@ fn install_set_restart_and_remove() {
     assert_sounds_like(&desktop, "racefilter span=40.5 head-radius=0.085", 0.0);
 
     xtc(&desktop, "remove");
-    eventually("the speakers are the default", || desktop.default_sink() == "speakers");
+    eventually("the speakers are the default", || {
+        desktop.default_sink() == "speakers"
+    });
     assert!(!desktop.has("xtc_sink") && !desktop.home.path(GRAPH).exists());
     assert_sounds_like(&desktop, "identity", 0.0);
 }
@@ -64,7 +83,11 @@ fn files_become_a_convolver_graph_at_the_daemons_rate() {
     std::fs::copy(mit_kemar(), desktop.home.path("my \"head\" é.sofa")).unwrap();
     let headroom = xtc(&desktop, "install --hrtf-file 'my \"head\" é.sofa'");
     check!(headroom, 5.0..8.0, "headroom");
-    assert_sounds_like(&desktop, &format!("xtcfilter hrtf-file={}", mit_kemar().display()), headroom);
+    assert_sounds_like(
+        &desktop,
+        &format!("xtcfilter hrtf-file={}", mit_kemar().display()),
+        headroom,
+    );
 
     desktop.home.sh("rm .local/share/xtc/*-44100.wav");
     desktop.home.refuses("xtc pipewire status", "is missing");
@@ -87,10 +110,17 @@ fn a_surround_sink_places_each_channel() {
     let start = find(&recording[0], &expected[0]);
     for channel in 0..6 {
         let (found, expected) = (
-            part(&recording, start + 8000 * channel..start + 8000 * (channel + 1)),
+            part(
+                &recording,
+                start + 8000 * channel..start + 8000 * (channel + 1),
+            ),
             part(&expected, 8000 * channel..8000 * (channel + 1)),
         );
-        check!(error_db(&found, &scaled(&expected, gain(-headroom))), ..-100.0, "channel {channel}");
+        check!(
+            error_db(&found, &scaled(&expected, gain(-headroom))),
+            ..-100.0,
+            "channel {channel}"
+        );
     }
 }
 
@@ -99,18 +129,33 @@ fn the_tracker_steers_the_graph_also_after_a_pause() {
     let (desktop, port) = (Desktop::new(48000), free_port());
     let install = format!("install --tracker opentrack://127.0.0.1:{port}");
     let taken = std::net::UdpSocket::bind(("127.0.0.1", port)).unwrap();
-    desktop.home.refuses(&format!("xtc pipewire {install}"), "in use");
+    desktop
+        .home
+        .refuses(&format!("xtc pipewire {install}"), "in use");
     assert!(!desktop.home.path(GRAPH).exists());
     drop(taken);
 
     xtc(&desktop, &install);
     for (x, yaw) in [(0.1, 0.0), (-0.05, 25.0)] {
         let input = noise(3, 2, 72000, 0.2);
-        let recording = while_sending(port, &opentrack_packet(x, yaw), || desktop.play(&input, || {}));
-        let expected = run(&format!("xtcfilter listener-x={x} listener-yaw={yaw}"), 48000, &input);
-        check!(mismatch_db(&recording, &part(&expected, 48000..), 1.0), ..-100.0, "{x} m aside, turned {yaw}");
+        let recording = while_sending(port, &opentrack_packet(x, yaw), || {
+            desktop.play(&input, || {})
+        });
+        let expected = run(
+            &format!("xtcfilter listener-x={x} listener-yaw={yaw}"),
+            48000,
+            &input,
+        );
+        check!(
+            mismatch_db(&recording, &part(&expected, 48000..), 1.0),
+            ..-100.0,
+            "{x} m aside, turned {yaw}"
+        );
         eventually("it is suspended", || {
-            desktop.home.sh("pw-cli send-command xtc_sink Suspend {}; pw-cli info xtc_sink").contains("suspended")
+            desktop
+                .home
+                .sh("pw-cli send-command xtc_sink Suspend {}; pw-cli info xtc_sink")
+                .contains("suspended")
         });
     }
 }
@@ -132,43 +177,76 @@ fn headphones_are_left_alone_and_the_speakers_may_come_and_go() {
         )
     };
     plug_in(&desktop);
-    desktop.home.sh(&format!("wpctl set-default {}", desktop.id("headphones").unwrap()));
-    eventually("headphones are chosen", || desktop.default_sink() == "headphones");
-    desktop.home.refuses("xtc pipewire install --speakers nothing", ODD);
+    desktop.home.sh(&format!(
+        "wpctl set-default {}",
+        desktop.id("headphones").unwrap()
+    ));
+    eventually("headphones are chosen", || {
+        desktop.default_sink() == "headphones"
+    });
+    desktop
+        .home
+        .refuses("xtc pipewire install --speakers nothing", ODD);
     xtc(&desktop, "install");
-    assert!(desktop.home.attempt("xtc pipewire status").stdout.starts_with(format!("Speakers: {ODD}").as_bytes()));
+    assert!(
+        desktop
+            .home
+            .attempt("xtc pipewire status")
+            .stdout
+            .starts_with(format!("Speakers: {ODD}").as_bytes())
+    );
 
-    let saved = format!("grep -rq 'audio.sink={}' .local/state", desktop.default_sink());
-    eventually("the session manager has saved the default", || desktop.home.attempt(&saved).status.success());
+    let saved = format!(
+        "grep -rq 'audio.sink={}' .local/state",
+        desktop.default_sink()
+    );
+    eventually("the session manager has saved the default", || {
+        desktop.home.attempt(&saved).status.success()
+    });
 
     // They are not there at login, and are plugged in later.
     desktop.restart();
     desktop.home.refuses("xtc pipewire status", "not connected");
-    assert!(!desktop.is_linked("xtc_out", "headphones") && !desktop.is_linked("xtc_out", "speakers"));
+    assert!(
+        !desktop.is_linked("xtc_out", "headphones") && !desktop.is_linked("xtc_out", "speakers")
+    );
     plug_in(&desktop);
     eventually("the graph is back", || desktop.is_linked("xtc_out", ODD));
 
     xtc(&desktop, "remove");
-    eventually("headphones are the default again", || desktop.default_sink() == "headphones");
+    eventually("headphones are the default again", || {
+        desktop.default_sink() == "headphones"
+    });
 }
 
 #[test]
 fn a_missing_library_does_not_stop_the_daemon_and_edits_are_kept() {
     let mut desktop = Desktop::new(48000);
     xtc(&desktop, "install");
-    desktop.home.sh(&format!("sed -i 's/libxtc_ladspa.so/gone.so/' {GRAPH}"));
+    desktop
+        .home
+        .sh(&format!("sed -i 's/libxtc_ladspa.so/gone.so/' {GRAPH}"));
     desktop.restart();
-    desktop.home.refuses("xtc pipewire status", "gone.so is missing");
+    desktop
+        .home
+        .refuses("xtc pipewire status", "gone.so is missing");
     assert_sounds_like(&desktop, "identity", 0.0);
     xtc(&desktop, "remove");
-    assert!(desktop.home.sh(&format!("cat {GRAPH}.edited-*")).contains("gone.so"));
+    assert!(
+        desktop
+            .home
+            .sh(&format!("cat {GRAPH}.edited-*"))
+            .contains("gone.so")
+    );
 }
 
 #[test]
 fn a_file_that_is_not_ours_is_never_touched_and_print_writes_nothing() {
     let home = Home::default();
     assert!(
-        home.sh("xtc pipewire print --speakers dac --span 12").contains("\"span\": 12.0") && !home.path(GRAPH).exists()
+        home.sh("xtc pipewire print --speakers dac --span 12")
+            .contains("\"span\": 12.0")
+            && !home.path(GRAPH).exists()
     );
     home.refuses("xtc pipewire install", "--speakers");
     home.write(GRAPH, "# mine\n");
@@ -181,21 +259,33 @@ fn a_file_that_is_not_ours_is_never_touched_and_print_writes_nothing() {
 #[test]
 fn the_example_and_exported_graphs_run() {
     let mut desktop = Desktop::new(48000);
-    desktop.home.sh("xtc design --for pipewire --filter race -o race.wav; xtc design --span 10 -o filter.wav");
-    let example = |name: &str| std::fs::read_to_string(project().join("docs/graphs").join(name)).unwrap();
-    let convolver = example("convolver.conf").replace("/path/to/", desktop.home.path("").to_str().unwrap());
+    desktop.home.sh(
+        "xtc design --for pipewire --filter race -o race.wav; xtc design --span 10 -o filter.wav",
+    );
+    let example =
+        |name: &str| std::fs::read_to_string(project().join("docs/graphs").join(name)).unwrap();
+    let convolver =
+        example("convolver.conf").replace("/path/to/", desktop.home.path("").to_str().unwrap());
     for (graph, element) in [
         (example("xtcfilter.conf"), "xtcfilter"),
         (example("racefilter.conf"), "racefilter"),
         (convolver, "xtcfilter span=10"),
         (desktop.home.text("race.pipewire.conf"), "racefilter"),
     ] {
-        desktop.home.write(GRAPH, graph.replace("YOUR_SPEAKERS", "speakers"));
+        desktop
+            .home
+            .write(GRAPH, graph.replace("YOUR_SPEAKERS", "speakers"));
         desktop.restart();
-        desktop.home.sh(r#"pw-metadata 0 default.configured.audio.sink '{"name":"xtc_sink"}' Spa:String:JSON"#);
+        desktop.home.sh(
+            r#"pw-metadata 0 default.configured.audio.sink '{"name":"xtc_sink"}' Spa:String:JSON"#,
+        );
         eventually("it is chosen", || {
             desktop.default_sink() == "xtc_sink"
-                || graph.contains("filter.smart") && desktop.home.sh("pw-metadata -l || true").contains("filters")
+                || graph.contains("filter.smart")
+                    && desktop
+                        .home
+                        .sh("pw-metadata -l || true")
+                        .contains("filters")
         });
         assert_sounds_like(&desktop, element, 0.0);
     }

@@ -11,7 +11,11 @@ use xtc_tests::signal::*;
 
 /// `PROPTEST_CASES` asks for more.
 fn seeded(cases: u32) -> Config {
-    let cases = if std::env::var_os("PROPTEST_CASES").is_some() { Config::default().cases } else { cases };
+    let cases = if std::env::var_os("PROPTEST_CASES").is_some() {
+        Config::default().cases
+    } else {
+        cases
+    };
     Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
@@ -32,30 +36,48 @@ fn value(spec: &'static Spec) -> impl Strategy<Value = f64> {
         _ => most,
     });
     let from = spec.least_given.unwrap_or(least);
-    let within = (0.0..1.0f64, 1..4).prop_map(move |(part, power)| from + (most - from) * part.powi(power));
-    prop_oneof![Just(least), Just(most), within.clone(), within]
-        .prop_map(|value| if matches!(spec.kind, Kind::Real(..)) { value } else { value.round() })
+    let within =
+        (0.0..1.0f64, 1..4).prop_map(move |(part, power)| from + (most - from) * part.powi(power));
+    prop_oneof![Just(least), Just(most), within.clone(), within].prop_map(|value| {
+        if matches!(spec.kind, Kind::Real(..)) {
+            value
+        } else {
+            value.round()
+        }
+    })
 }
 
 fn settings(filter: Filter) -> impl Strategy<Value = Settings> {
-    let specs: Vec<&Spec> = filter.specs().filter(|spec| spec.range().is_some() && spec.name != "gain").collect();
-    let values: Vec<_> = specs.iter().map(|spec| proptest::option::weighted(0.35, value(spec))).collect();
+    let specs: Vec<&Spec> = filter
+        .specs()
+        .filter(|spec| spec.range().is_some() && spec.name != "gain")
+        .collect();
+    let values: Vec<_> = specs
+        .iter()
+        .map(|spec| proptest::option::weighted(0.35, value(spec)))
+        .collect();
     let build = move |values: Vec<Option<f64>>| {
         let mut settings = Settings::new(filter);
         specs.iter().zip(values).for_each(|(spec, value)| {
-            value.into_iter().for_each(|value| spec.set(&mut settings, Value::Number(value)))
+            value
+                .into_iter()
+                .for_each(|value| spec.set(&mut settings, Value::Number(value)))
         });
         settings.limiter = false;
         settings
     };
-    values.prop_map(build).prop_filter("possible", |settings| settings.check().is_ok())
+    values
+        .prop_map(build)
+        .prop_filter("possible", |settings| settings.check().is_ok())
 }
 
 fn description(settings: &Settings) -> String {
     settings
         .changes()
         .iter()
-        .fold(settings.filter.element().into(), |text, (name, value)| format!("{text} {name}={value}"))
+        .fold(settings.filter.element().into(), |text, (name, value)| {
+            format!("{text} {name}={value}")
+        })
 }
 
 fn rates() -> impl Strategy<Value = u32> {
@@ -75,7 +97,8 @@ enum Step {
 }
 
 fn steps() -> impl Strategy<Value = Vec<Step>> {
-    let set = |name, range: std::ops::Range<f64>| range.prop_map(move |value| Step::Set(name, value));
+    let set =
+        |name, range: std::ops::Range<f64>| range.prop_map(move |value| Step::Set(name, value));
     let step = prop_oneof![
         6 => prop_oneof![0..4usize, 0..3000usize].prop_map(Step::Push),
         3 => prop_oneof![set("span", 2.0..180.0), set("low-frequency", 0.0..11000.0), set("max-boost", 0.0..19.0), set("strength", 0.0..1.0)],

@@ -33,15 +33,26 @@ pub(super) struct Kemar {
 
 impl Kemar {
     fn left_correction(&self, source: Point, grid: &Grid) -> Spectrum {
-        let elevation = (source.z / source.norm()).clamp(-1.0, 1.0).asin().to_degrees();
-        let height = ((elevation - LOWEST_RING) / RING_SPACING).clamp(0.0, (RINGS.len() - 1) as f64);
+        let elevation = (source.z / source.norm())
+            .clamp(-1.0, 1.0)
+            .asin()
+            .to_degrees();
+        let height =
+            ((elevation - LOWEST_RING) / RING_SPACING).clamp(0.0, (RINGS.len() - 1) as f64);
         let mut coarse = vec![Complex::ZERO; BINS];
-        for (ring, ring_weight) in straddle(height).into_iter().filter(|(_, weight)| *weight > 0.0) {
+        for (ring, ring_weight) in straddle(height)
+            .into_iter()
+            .filter(|(_, weight)| *weight > 0.0)
+        {
             let around = azimuth_of(source).rem_euclid(360.0) / 360.0 * RINGS[ring] as f64;
             for (step, weight) in straddle(around) {
                 let direction = RINGS[..ring].iter().sum::<usize>() + step % RINGS[ring];
-                for (sum, bytes) in coarse.iter_mut().zip(TABLE[direction * BINS * 4..].chunks_exact(4)) {
-                    let [re, im] = [0, 2].map(|at| f64::from(i16::from_le_bytes([bytes[at], bytes[at + 1]])));
+                for (sum, bytes) in coarse
+                    .iter_mut()
+                    .zip(TABLE[direction * BINS * 4..].chunks_exact(4))
+                {
+                    let [re, im] =
+                        [0, 2].map(|at| f64::from(i16::from_le_bytes([bytes[at], bytes[at + 1]])));
                     *sum += Complex::new(re, im) * (ring_weight * weight / UNIT);
                 }
             }
@@ -57,12 +68,17 @@ impl Head for Kemar {
     }
 
     fn smoothed(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
-        let [left, right] = [source, mirrored(source)].map(|source| self.left_correction(source, grid));
+        let [left, right] =
+            [source, mirrored(source)].map(|source| self.left_correction(source, grid));
         let mut correction = paired(&left, &right);
         if octaves > 0.0 {
             correction = smoothing::smooth_ears(&correction, source, octaves);
         }
-        for (pair, hz) in correction.iter_mut().zip(grid.frequencies()).take_while(|(_, hz)| *hz < TRUSTED_HZ.1) {
+        for (pair, hz) in correction
+            .iter_mut()
+            .zip(grid.frequencies())
+            .take_while(|(_, hz)| *hz < TRUSTED_HZ.1)
+        {
             let trust = smooth_step((hz - TRUSTED_HZ.0) / (TRUSTED_HZ.1 - TRUSTED_HZ.0));
             *pair = pair.map(|value| 1.0 + (value - 1.0) * trust);
         }
@@ -76,5 +92,8 @@ impl Head for Kemar {
 
 /// The whole numbers on either side of a position, with their weights.
 fn straddle(position: f64) -> [(usize, f64); 2] {
-    [(position as usize, 1.0 - position.fract()), (position as usize + 1, position.fract())]
+    [
+        (position as usize, 1.0 - position.fract()),
+        (position as usize + 1, position.fract()),
+    ]
 }

@@ -52,28 +52,42 @@ enum Task {
 impl Level {
     pub(super) fn new(paths: &[Path], transform: Arc<Transform>, block: usize) -> Self {
         let (size, mut workspace) = (transform.size(), transform.workspace());
-        let depth = paths.iter().map(|path| path.2.len().div_ceil(size)).max().unwrap_or(1);
-        let (buffered, ahead) = if size > block { (2 * size, 1) } else { (0, AHEAD) };
+        let depth = paths
+            .iter()
+            .map(|path| path.2.len().div_ceil(size))
+            .max()
+            .unwrap_or(1);
+        let (buffered, ahead) = if size > block {
+            (2 * size, 1)
+        } else {
+            (0, AHEAD)
+        };
         let (mut inputs, mut outputs) = (Vec::<Input>::new(), Vec::<Output>::new());
         for &(from, to, taps) in paths {
-            let input = inputs.iter().position(|input| input.channel == from).unwrap_or_else(|| {
-                inputs.push(Input {
-                    channel: from,
-                    samples: Aligned::new(buffered),
-                    history: Spectra::new(size, depth),
+            let input = inputs
+                .iter()
+                .position(|input| input.channel == from)
+                .unwrap_or_else(|| {
+                    inputs.push(Input {
+                        channel: from,
+                        samples: Aligned::new(buffered),
+                        history: Spectra::new(size, depth),
+                    });
+                    inputs.len() - 1
                 });
-                inputs.len() - 1
-            });
-            let output = outputs.iter().position(|output| output.channel == to).unwrap_or_else(|| {
-                outputs.push(Output {
-                    channel: to,
-                    paths: Vec::new(),
-                    sums: Aligned::new(2 * size * ahead),
-                    overlap: Aligned::new(size),
-                    samples: Aligned::new(buffered),
+            let output = outputs
+                .iter()
+                .position(|output| output.channel == to)
+                .unwrap_or_else(|| {
+                    outputs.push(Output {
+                        channel: to,
+                        paths: Vec::new(),
+                        sums: Aligned::new(2 * size * ahead),
+                        overlap: Aligned::new(size),
+                        samples: Aligned::new(buffered),
+                    });
+                    outputs.len() - 1
                 });
-                outputs.len() - 1
-            });
             let mut partitions = Spectra::new(size, taps.len().div_ceil(size) + ahead - 1);
             for (index, part) in taps.chunks(size).enumerate() {
                 // The transforms are not normalized, so the filter is.
@@ -83,12 +97,30 @@ impl Level {
             }
             outputs[output].paths.push((input, partitions));
         }
-        let schedule = if size > block { schedule(inputs.len(), &outputs, size, block) } else { Vec::new() };
-        Self { transform, workspace, block, inputs, outputs, newest: 0, depth, schedule, tick: 0 }
+        let schedule = if size > block {
+            schedule(inputs.len(), &outputs, size, block)
+        } else {
+            Vec::new()
+        };
+        Self {
+            transform,
+            workspace,
+            block,
+            inputs,
+            outputs,
+            newest: 0,
+            depth,
+            schedule,
+            tick: 0,
+        }
     }
 
     pub(super) fn run(&mut self, inputs: &[f32], outputs: &mut [f32]) {
-        if self.schedule.is_empty() { self.run_at_once(inputs, outputs) } else { self.run_spread(inputs, outputs) }
+        if self.schedule.is_empty() {
+            self.run_at_once(inputs, outputs)
+        } else {
+            self.run_spread(inputs, outputs)
+        }
     }
 
     fn run_at_once(&mut self, inputs: &[f32], outputs: &mut [f32]) {
@@ -103,7 +135,10 @@ impl Level {
             );
         }
         for output in &mut self.outputs {
-            let terms = output.paths.iter().map(|(input, partitions)| (&self.inputs[*input].history, partitions));
+            let terms = output
+                .paths
+                .iter()
+                .map(|(input, partitions)| (&self.inputs[*input].history, partitions));
             if self.tick == 0 {
                 spectra::multiply_ahead(&mut output.sums, terms.clone(), self.newest);
             }
@@ -124,12 +159,20 @@ impl Level {
     /// One half of each buffer is exchanged block by block, while the other is worked on.
     fn run_spread(&mut self, inputs: &[f32], outputs: &mut [f32]) {
         let (block, size, now) = (self.block, self.transform.size(), self.tick * self.block);
-        let (step, other) = (self.tick % self.schedule.len(), if now < size { size..2 * size } else { 0..size });
+        let (step, other) = (
+            self.tick % self.schedule.len(),
+            if now < size { size..2 * size } else { 0..size },
+        );
         for input in &mut self.inputs {
-            input.samples[now..][..block].copy_from_slice(&inputs[input.channel * block..][..block]);
+            input.samples[now..][..block]
+                .copy_from_slice(&inputs[input.channel * block..][..block]);
         }
         for output in &self.outputs {
-            kernels::add_scaled(&mut outputs[output.channel * block..][..block], &output.samples[now..][..block], 1.0);
+            kernels::add_scaled(
+                &mut outputs[output.channel * block..][..block],
+                &output.samples[now..][..block],
+                1.0,
+            );
         }
         if step == 0 {
             self.turn();
@@ -137,18 +180,37 @@ impl Level {
         for &task in &self.schedule[step] {
             match task {
                 Task::Forward { input } => {
-                    let Input { samples, history, .. } = &mut self.inputs[input];
-                    self.transform.forward(&samples[other.clone()], &mut self.workspace, history, self.newest);
+                    let Input {
+                        samples, history, ..
+                    } = &mut self.inputs[input];
+                    self.transform.forward(
+                        &samples[other.clone()],
+                        &mut self.workspace,
+                        history,
+                        self.newest,
+                    );
                 }
                 Task::Multiply { output, group } => {
                     let Output { paths, sums, .. } = &mut self.outputs[output];
-                    let terms = paths.iter().map(|(input, partitions)| (&self.inputs[*input].history, partitions));
+                    let terms = paths
+                        .iter()
+                        .map(|(input, partitions)| (&self.inputs[*input].history, partitions));
                     spectra::multiply(sums, group..group + 1, terms, self.newest, self.depth);
                 }
                 Task::Backward { output } => {
-                    let Output { samples, overlap, sums, .. } = &mut self.outputs[output];
+                    let Output {
+                        samples,
+                        overlap,
+                        sums,
+                        ..
+                    } = &mut self.outputs[output];
                     samples[other.clone()].fill(0.0);
-                    self.transform.backward(sums, &mut self.workspace, overlap, &mut samples[other.clone()]);
+                    self.transform.backward(
+                        sums,
+                        &mut self.workspace,
+                        overlap,
+                        &mut samples[other.clone()],
+                    );
                     sums.fill(0.0);
                 }
             }
@@ -178,8 +240,9 @@ impl Level {
 /// Deals the tasks out in order, so that each block gets about the same cost.
 fn schedule(inputs: usize, outputs: &[Output], size: usize, block: usize) -> Vec<Vec<Task>> {
     let (groups, blocks) = (size / GROUP, size / block);
-    let mut tasks: Vec<(Task, usize)> =
-        (0..inputs).map(|input| (Task::Forward { input }, TRANSFORM_COST * groups)).collect();
+    let mut tasks: Vec<(Task, usize)> = (0..inputs)
+        .map(|input| (Task::Forward { input }, TRANSFORM_COST * groups))
+        .collect();
     for (output, Output { paths, .. }) in outputs.iter().enumerate() {
         let products = paths.iter().map(|path| path.1.count()).sum();
         tasks.extend((0..groups).map(|group| (Task::Multiply { output, group }, products)));

@@ -30,8 +30,9 @@ impl Convolver {
             let last = length <= MOST_PARTITIONS * size || size * GROWTH > LARGEST;
             let end = if last { length } else { 2 * GROWTH * size };
             let reaching = paths.iter().filter(|path| path.2.len() > start);
-            let parts: Vec<Path> =
-                reaching.map(|&(from, to, taps)| (from, to, &taps[start..end.min(taps.len())])).collect();
+            let parts: Vec<Path> = reaching
+                .map(|&(from, to, taps)| (from, to, &taps[start..end.min(taps.len())]))
+                .collect();
             levels.push(Level::new(&parts, transforms.of(size), block));
             (size, start) = (size * GROWTH, end);
         }
@@ -40,7 +41,9 @@ impl Convolver {
 
     /// Adds one block to `outputs`. Both hold their channels one after another.
     pub(super) fn run(&mut self, inputs: &[f32], outputs: &mut [f32]) {
-        self.0.iter_mut().for_each(|level| level.run(inputs, outputs));
+        self.0
+            .iter_mut()
+            .for_each(|level| level.run(inputs, outputs));
     }
 
     pub(super) fn clear(&mut self) {
@@ -55,10 +58,14 @@ mod tests {
     #[test]
     fn matches_direct_convolution() {
         let mut random = fastrand::Rng::with_seed(2);
-        let mut noise = |length: usize| -> Vec<f32> { (0..length).map(|_| random.f32() - 0.5).collect() };
-        for (block, lengths) in
-            [(32, [2, 33, 1024, 500]), (128, [2048; 4]), (32, [1025, 9000, 512, 4097]), (64, [70000, 3, 1, 8193])]
-        {
+        let mut noise =
+            |length: usize| -> Vec<f32> { (0..length).map(|_| random.f32() - 0.5).collect() };
+        for (block, lengths) in [
+            (32, [2, 33, 1024, 500]),
+            (128, [2048; 4]),
+            (32, [1025, 9000, 512, 4097]),
+            (64, [70000, 3, 1, 8193]),
+        ] {
             let frames = (lengths.iter().max().unwrap() + 6000usize).next_multiple_of(block);
             let (responses, inputs) = (lengths.map(&mut noise), [noise(frames), noise(frames)]);
             let paths: Vec<Path> = [(0, 0), (0, 2), (1, 0), (1, 1)]
@@ -74,19 +81,41 @@ mod tests {
             let (mut error, mut power) = (0.0, 0.0);
             for start in (0..frames).step_by(block) {
                 let mut outputs = vec![0.0; 3 * block];
-                convolver.run(&inputs.each_ref().map(|input| &input[start..start + block]).concat(), &mut outputs);
-                for (at, &output) in outputs.iter().enumerate().skip(start / block % 29).step_by(29) {
+                convolver.run(
+                    &inputs
+                        .each_ref()
+                        .map(|input| &input[start..start + block])
+                        .concat(),
+                    &mut outputs,
+                );
+                for (at, &output) in outputs
+                    .iter()
+                    .enumerate()
+                    .skip(start / block % 29)
+                    .step_by(29)
+                {
                     let direct = |&(from, _, taps): &Path| -> f64 {
                         taps.iter()
                             .zip(inputs[from][..=start + at % block].iter().rev())
                             .map(|(&a, &b)| f64::from(a) * f64::from(b))
                             .sum()
                     };
-                    let expected: f64 = paths.iter().filter(|path| path.1 == at / block).map(direct).sum();
-                    (error, power) = (error + (f64::from(output) - expected).powi(2), power + expected * expected);
+                    let expected: f64 = paths
+                        .iter()
+                        .filter(|path| path.1 == at / block)
+                        .map(direct)
+                        .sum();
+                    (error, power) = (
+                        error + (f64::from(output) - expected).powi(2),
+                        power + expected * expected,
+                    );
                 }
             }
-            assert!(10.0 * (error / power).log10() < -120.0, "{lengths:?}: {}", 10.0 * (error / power).log10());
+            assert!(
+                10.0 * (error / power).log10() < -120.0,
+                "{lengths:?}: {}",
+                10.0 * (error / power).log10()
+            );
         }
     }
 }

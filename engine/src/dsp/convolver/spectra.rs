@@ -32,7 +32,10 @@ pub(super) struct Spectra {
 
 impl Spectra {
     pub(super) fn new(size: usize, count: usize) -> Self {
-        Self { values: Aligned::new(2 * size * count), count }
+        Self {
+            values: Aligned::new(2 * size * count),
+            count,
+        }
     }
 
     pub(super) fn count(&self) -> usize {
@@ -41,7 +44,9 @@ impl Spectra {
 
     #[inline(always)]
     pub(super) fn spectrum_mut(&mut self, index: usize) -> impl Iterator<Item = &mut Pair> {
-        pairs_mut(&mut self.values)[index..].iter_mut().step_by(self.count)
+        pairs_mut(&mut self.values)[index..]
+            .iter_mut()
+            .step_by(self.count)
     }
 
     /// One pair of every spectrum.
@@ -92,7 +97,11 @@ pub(super) fn multiply<'a>(
 ///
 /// The products are the same as block by block, but each spectrum comes from memory once for all of them, and memory
 /// is what limits the speed. The partitions must end in `AHEAD - 1` silent ones.
-pub(super) fn multiply_ahead<'a>(sums: &mut [f32], terms: impl Iterator<Item = Term<'a>> + Clone, newest: usize) {
+pub(super) fn multiply_ahead<'a>(
+    sums: &mut [f32],
+    terms: impl Iterator<Item = Term<'a>> + Clone,
+    newest: usize,
+) {
     let targets = pairs_mut(sums);
     let count = targets.len() / AHEAD;
     dispatch!(Level::new(), simd => for pair in 0..count {
@@ -113,7 +122,12 @@ pub(super) fn multiply_ahead<'a>(sums: &mut [f32], terms: impl Iterator<Item = T
 /// Adds eight complex products.
 #[inline(always)]
 fn accumulate<S: Simd>(simd: S, [re, im]: &mut [f32x8<S>; 2], signal: &Pair, filter: &Pair) {
-    let (a, b, c, d) = (load(simd, &signal[0]), load(simd, &signal[1]), load(simd, &filter[0]), load(simd, &filter[1]));
+    let (a, b, c, d) = (
+        load(simd, &signal[0]),
+        load(simd, &signal[1]),
+        load(simd, &filter[0]),
+        load(simd, &filter[1]),
+    );
     *re = (-b).mul_add(d, a.mul_add(c, *re));
     *im = b.mul_add(c, a.mul_add(d, *im));
 }
@@ -138,8 +152,11 @@ mod tests {
             spectra
         });
         for newest in 0..7 {
-            let (mut sum, mut sums, terms) =
-                (vec![0.0; 128], vec![9.0; AHEAD * 128], std::iter::once((&history, &partitions)));
+            let (mut sum, mut sums, terms) = (
+                vec![0.0; 128],
+                vec![9.0; AHEAD * 128],
+                std::iter::once((&history, &partitions)),
+            );
             multiply(&mut sum, 0..2, terms.clone(), newest, 5);
             multiply_ahead(&mut sums, terms, newest);
             for (found, later) in sums.chunks(128).zip(0..).chain([(sum.as_slice(), 0)]) {
@@ -148,7 +165,10 @@ mod tests {
                         value(&history.values, 7, (newest + age) % 7, bin)
                             * value(&partitions.values, 8, age + later, bin)
                     };
-                    assert!((value(found, 1, 0, bin) - (0..5).map(product).sum::<Complex32>()).norm() < 1e-6);
+                    assert!(
+                        (value(found, 1, 0, bin) - (0..5).map(product).sum::<Complex32>()).norm()
+                            < 1e-6
+                    );
                 }
             }
         }

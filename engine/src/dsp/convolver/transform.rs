@@ -37,7 +37,10 @@ pub(super) struct Workspace {
 
 impl Transforms {
     pub(super) fn of(&mut self, size: usize) -> Arc<Transform> {
-        self.0.entry(size).or_insert_with(|| Arc::new(Transform::new(size))).clone()
+        self.0
+            .entry(size)
+            .or_insert_with(|| Arc::new(Transform::new(size)))
+            .clone()
     }
 }
 
@@ -49,7 +52,10 @@ impl Transform {
             let [cosines, sines] = &mut pairs_mut(&mut turns)[sample / 8];
             (cosines[sample % 8], sines[sample % 8]) = (cosine as f32, sine as f32);
         }
-        Self { fft: FftPlanner::new().plan_fft_forward(size), turns }
+        Self {
+            fft: FftPlanner::new().plan_fft_forward(size),
+            turns,
+        }
     }
 
     #[inline]
@@ -58,13 +64,27 @@ impl Transform {
     }
 
     pub(super) fn workspace(&self) -> Workspace {
-        let [before, after, scratch] =
-            [self.size(), self.size(), self.fft.get_outofplace_scratch_len()].map(|length| Aligned::new(2 * length));
-        Workspace { before, after, scratch }
+        let [before, after, scratch] = [
+            self.size(),
+            self.size(),
+            self.fft.get_outofplace_scratch_len(),
+        ]
+        .map(|length| Aligned::new(2 * length));
+        Workspace {
+            before,
+            after,
+            scratch,
+        }
     }
 
     /// Stores the spectrum of `samples` at `index`.
-    pub(super) fn forward(&self, samples: &[f32], work: &mut Workspace, spectra: &mut Spectra, index: usize) {
+    pub(super) fn forward(
+        &self,
+        samples: &[f32],
+        work: &mut Workspace,
+        spectra: &mut Spectra,
+        index: usize,
+    ) {
         dispatch!(Level::new(), simd => {
             for ((samples, [cosines, sines]), target) in eights(samples).iter().zip(pairs(&self.turns)).zip(pairs_mut(&mut work.before)) {
                 let samples = load(simd, samples);
@@ -80,7 +100,13 @@ impl Transform {
     }
 
     /// Adds the signal of `spectrum` and the last overlap to `samples`, and keeps the new overlap.
-    pub(super) fn backward(&self, spectrum: &[f32], work: &mut Workspace, overlap: &mut [f32], samples: &mut [f32]) {
+    pub(super) fn backward(
+        &self,
+        spectrum: &[f32],
+        work: &mut Workspace,
+        overlap: &mut [f32],
+        samples: &mut [f32],
+    ) {
         dispatch!(Level::new(), simd => {
             // With the parts swapped on both sides, the forward transform is the inverse one.
             for ([re, im], target) in pairs(spectrum).iter().zip(pairs_mut(&mut work.before)) {
@@ -99,8 +125,16 @@ impl Transform {
     }
 
     #[inline(always)]
-    fn fft(&self, Workspace { before, after, scratch }: &mut Workspace) {
+    fn fft(
+        &self,
+        Workspace {
+            before,
+            after,
+            scratch,
+        }: &mut Workspace,
+    ) {
         let complex = cast_slice_mut::<f32, Complex32>;
-        self.fft.process_outofplace_with_scratch(complex(before), complex(after), complex(scratch));
+        self.fft
+            .process_outofplace_with_scratch(complex(before), complex(after), complex(scratch));
     }
 }
