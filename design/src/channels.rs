@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, refuse};
-use crate::plan::Mix;
+use crate::mix::Mix;
 
 /// The sample rates accepted, in Hz.
 pub const RATES: RangeInclusive<u32> = 8000..=384_000;

@@ -2,26 +2,30 @@
 
 use std::sync::Arc;
 
+use crate::assets::Assets;
+use crate::cache::Cached;
+use crate::channels::{Channel, Stream};
 use crate::error::Error;
-use crate::files::Files;
+use crate::math::amplitude;
 use crate::plan::{Network, Output, Plan};
-use crate::{Channel, Filter, Settings, Stream, amplitude, race, xtc};
+use crate::settings::{Filter, Settings};
+use crate::{race, xtc};
 
 /// Designs filters, and keeps files, heads and results between designs.
 #[derive(Default)]
 pub struct Designer {
-    files: Files,
-    workshop: xtc::Workshop,
-    main: Kept<(Settings, Stream, bool), Arc<Network>>,
-    bypass: Kept<(Settings, Stream, bool), Arc<Network>>,
-    ambience: Kept<(Settings, Stream), Arc<Network>>,
+    assets: Assets,
+    fir_designer: xtc::FirDesigner,
+    main: Cached<(Settings, Stream, bool), Arc<Network>>,
+    bypass: Cached<(Settings, Stream, bool), Arc<Network>>,
+    ambience: Cached<(Settings, Stream), Arc<Network>>,
 }
 
 impl Designer {
     /// Checks the settings and reads the files that they name.
     pub fn load(&mut self, settings: &Settings) -> Result<(), Error> {
         settings.check()?;
-        self.files.load(settings)
+        self.assets.load(settings)
     }
 
     /// The modeling delay and the outputs that these settings would have. A host cannot change either while playing.
@@ -34,7 +38,7 @@ impl Designer {
         stream.check()?;
         self.load(settings)?;
         let delay = match settings.filter {
-            Filter::Xtc => xtc::modeling_delay(settings, stream.rate, &self.files)?,
+            Filter::Xtc => xtc::modeling_delay(settings, stream.rate, self.assets.filter())?,
             Filter::Race => 0,
         };
         Ok((delay, Self::outputs(settings)))
@@ -79,14 +83,23 @@ impl Designer {
             (shaping(settings), stream.clone(), quick),
             || match settings.filter {
                 Filter::Xtc => self
-                    .workshop
-                    .network(settings, stream, &self.files, modeling_delay, quick)
+                    .fir_designer
+                    .network(
+                        settings,
+                        stream,
+                        xtc::Files {
+                            head: self.assets.head(),
+                            filter: self.assets.filter(),
+                        },
+                        modeling_delay,
+                        quick,
+                    )
                     .map(Arc::new),
                 Filter::Race => Ok(Arc::new(race::network(settings, stream))),
             },
         )?;
         let ambience = channels.contains(&Channel::Ambience).then(|| {
-            let build = || race::ambience(settings, stream, &self.files).map(Arc::new);
+            let build = || race::ambience(settings, stream, self.assets.hall()).map(Arc::new);
             self.ambience
                 .get((hall_shaping(settings), stream.clone()), build)
                 .cloned()
@@ -149,32 +162,5 @@ fn hall_shaping(settings: &Settings) -> Settings {
         ambience_file: settings.ambience_file.clone(),
         reverb_time: settings.reverb_time,
         ..Settings::new(settings.filter)
-    }
-}
-
-/// The last result, and what it was made from.
-pub(crate) struct Kept<K, V>(Option<(K, V)>);
-
-impl<K, V> Default for Kept<K, V> {
-    fn default() -> Self {
-        Self(None)
-    }
-}
-
-impl<K: PartialEq, V> Kept<K, V> {
-    /// Makes the value anew if the key has changed. A failure leaves the last one in place.
-    pub(crate) fn get(
-        &mut self,
-        key: K,
-        make: impl FnOnce() -> Result<V, Error>,
-    ) -> Result<&mut V, Error> {
-        if self.0.as_ref().is_none_or(|kept| kept.0 != key) {
-            self.0 = Some((key, make()?));
-        }
-        Ok(&mut self.0.as_mut().expect("just made").1)
-    }
-
-    pub(crate) fn last(&self) -> Option<&V> {
-        self.0.as_ref().map(|kept| &kept.1)
     }
 }

@@ -30,6 +30,6 @@ impl Error {
 
 /// Returns an [`Error::Settings`] with a formatted message.
 macro_rules! refuse {
-    ($($message:tt)+) => { return Err($crate::Error::Settings(format!($($message)+))) };
+    ($($message:tt)+) => { return Err($crate::error::Error::Settings(format!($($message)+))) };
 }
 pub(crate) use refuse;

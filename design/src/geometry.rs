@@ -2,8 +2,6 @@
 
 use nalgebra::{Rotation3, Vector3};
 
-use crate::Settings;
-
 /// Meters per second.
 pub(crate) const SOUND_SPEED: f64 = 343.0;
 /// No speaker is taken to be nearer than this many meters: the head models need it outside the head.
@@ -31,12 +29,6 @@ pub(crate) fn mirrored(point: Point) -> Point {
     Point::new(point.x, -point.y, point.z)
 }
 
-/// The left and right speaker, seen from the seat.
-pub(crate) fn speakers(settings: &Settings) -> [Point; 2] {
-    let left = point_at(settings.effective_span() / 2.0, 0.0, settings.distance);
-    [left, mirrored(left)]
-}
-
 /// The listener's offset from the seat.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pose {
@@ -55,14 +47,6 @@ impl Pose {
     /// The same turn, from -180 to 180 degrees.
     pub fn wrapped(yaw: f64) -> f64 {
         yaw - 360.0 * (yaw / 360.0).round()
-    }
-
-    pub fn of(settings: &Settings) -> Self {
-        Self {
-            x: settings.listener_x,
-            y: settings.listener_y,
-            yaw: settings.listener_yaw,
-        }
     }
 
     /// Where a point given from the seat lies for this listener.

@@ -4,6 +4,8 @@
 //! may change.
 
 pub mod analysis;
+mod assets;
+mod cache;
 mod channels;
 mod designer;
 mod error;
@@ -12,46 +14,23 @@ mod geometry;
 mod grid;
 mod head;
 pub mod inverse;
+mod math;
 mod matrix;
 mod method;
+mod mix;
 #[doc(hidden)]
 pub mod plan;
+mod problem;
 mod race;
 pub mod settings;
+mod third_octaves;
 mod xtc;
 
 pub use channels::{Channel, MAX_INPUTS, RATES, Stream};
 pub use designer::Designer;
 pub use error::Error;
-pub use files::audio::Audio;
+pub use files::Audio;
 pub use geometry::Pose;
 #[doc(hidden)]
 pub use plan::Plan;
 pub use settings::{Filter, Settings};
-
-/// The amplitude ratio of a level in decibels.
-fn amplitude(decibels: f64) -> f64 {
-    10f64.powf(decibels / 20.0)
-}
-
-/// Half a cosine from 0 to 1, flat on either side.
-fn smooth_step(position: f64) -> f64 {
-    match position {
-        ..=0.0 => 0.0,
-        1.0.. => 1.0,
-        _ => 0.5 - 0.5 * (std::f64::consts::PI * position).cos(),
-    }
-}
-
-/// The value nearest `bad` that `fits`, after halving the way from `good` some number of times.
-fn bisect(good: f64, bad: f64, halvings: usize, fits: impl Fn(f64) -> bool) -> f64 {
-    let halve = |(good, bad): (f64, f64), _| {
-        let middle = (good + bad) / 2.0;
-        if fits(middle) {
-            (middle, bad)
-        } else {
-            (good, middle)
-        }
-    };
-    (0..halvings).fold((good, bad), halve).0
-}

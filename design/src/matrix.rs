@@ -59,7 +59,7 @@ pub(crate) fn real_pair([left, right]: [f64; 2]) -> Pair {
     Pair::new(left.into(), right.into())
 }
 
-pub(crate) fn paired(left: &[Complex], right: &[Complex]) -> Column {
+pub(crate) fn from_rows(left: &[Complex], right: &[Complex]) -> Column {
     left.iter()
         .zip(right)
         .map(|(left, right)| Pair::new(*left, *right))
@@ -71,17 +71,17 @@ pub(crate) fn row(column: &[Pair], row: usize) -> Vec<Complex> {
     column.iter().map(|pair| pair[row]).collect()
 }
 
-pub(crate) fn joined(left: &[Pair], right: &[Pair]) -> Vec<Matrix> {
+pub(crate) fn from_columns(left: &[Pair], right: &[Pair]) -> Vec<Matrix> {
     left.iter()
         .zip(right)
         .map(|(left, right)| Matrix::new(left.x, right.x, left.y, right.y))
         .collect()
 }
 
-pub(crate) fn times(a: &[Pair], b: &[Pair]) -> Column {
+pub(crate) fn multiply_columns(a: &[Pair], b: &[Pair]) -> Column {
     a.iter().zip(b).map(|(a, b)| a.component_mul(b)).collect()
 }
 
-pub(crate) fn over(a: &[Pair], b: &[Pair]) -> Column {
+pub(crate) fn divide_columns(a: &[Pair], b: &[Pair]) -> Column {
     a.iter().zip(b).map(|(a, b)| a.zip_map(b, divide)).collect()
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::geometry::SOUND_SPEED;
-use crate::{Channel, Pose};
+use crate::channels::Channel;
+use crate::geometry::{Pose, SOUND_SPEED};
+pub use crate::mix::Mix;
 
 /// Seven speakers and sixteen for ambience.
 pub const MAX_OUTPUTS: usize = 23;
@@ -41,9 +42,6 @@ pub struct Network {
     pub core: Core,
     pub output: Mix,
 }
-
-/// For each result, the gain of each source.
-pub type Mix = Vec<Vec<f64>>;
 
 #[derive(Debug)]
 pub enum Core {
@@ -134,15 +132,4 @@ impl Response {
             Self::Taps(taps)
         })
     }
-}
-
-/// The mix that changes nothing.
-pub(crate) fn identity(count: usize) -> Mix {
-    (0..count)
-        .map(|row| {
-            (0..count)
-                .map(|column| f64::from(u8::from(row == column)))
-                .collect()
-        })
-        .collect()
 }

@@ -5,11 +5,11 @@ use std::path::Path;
 use super::{Transfer, grid};
 use crate::error::Error;
 use crate::files::Measurements;
-use crate::geometry::{Point, SOUND_SPEED};
+use crate::geometry::{Point, Pose, SOUND_SPEED};
 use crate::grid::Grid;
 use crate::head::{self, Head, Measured};
-use crate::matrix::{Column, joined};
-use crate::{Pose, Settings};
+use crate::matrix::{Column, from_columns};
+use crate::settings::Settings;
 
 pub struct Listener {
     head: Box<dyn Head>,
@@ -58,6 +58,6 @@ impl Listener {
                 .map(|(ears, turn)| ears * (turn * spreading))
                 .collect()
         });
-        Transfer(joined(&left, &right))
+        Transfer(from_columns(&left, &right))
     }
 }

@@ -10,17 +10,16 @@
 //! # Ok::<(), xtc_design::Error>(())
 //! ```
 
-mod bands;
 mod listener;
 
-pub(crate) use bands::median_center_gain;
 pub use listener::Listener;
 
-use self::bands::{CENTER_HZ, decibels, third_octaves};
 use crate::grid::Grid;
-use crate::matrix::{Matrix, Pair, joined, largest_power, paired, real_pair};
+use crate::matrix::{Matrix, Pair, from_columns, from_rows, largest_power, real_pair};
+use crate::method;
 use crate::race::Step;
-use crate::{Settings, geometry, method};
+use crate::settings::Settings;
+use crate::third_octaves::{CENTER_HZ, decibels, median_center_gain, third_octaves};
 
 const STEP_HZ: f64 = 5.0;
 const TOP_HZ: f64 = 18000.0;
@@ -48,7 +47,7 @@ impl Transfer {
                 rate.into(),
             )
         });
-        let mut matrices = joined(&paired(&a, &b), &paired(&c, &d));
+        let mut matrices = from_columns(&from_rows(&a, &b), &from_rows(&c, &d));
         matrices.truncate((TOP_HZ.min(f64::from(rate) / 2.0) / STEP_HZ) as usize);
         Self(matrices)
     }
@@ -140,13 +139,16 @@ impl Transfer {
 pub fn crosstalk_factor(settings: &Settings) -> f64 {
     match settings.crosstalk_factor {
         given if given >= 0.0 => given,
-        _ => method::crosstalk_factor(geometry::speakers(settings)[0], 0, settings.head_radius),
+        _ => method::crosstalk_factor(settings.speakers()[0], 0, settings.head_radius),
     }
 }
 
 /// The front recursion's delay in microseconds and attenuation in dB, as the settings give or derive them.
 pub fn race_step(settings: &Settings, rate: u32) -> (f64, f64) {
-    let rate = f64::from(rate.clamp(*crate::RATES.start(), *crate::RATES.end()));
+    let rate = f64::from(rate.clamp(
+        *crate::channels::RATES.start(),
+        *crate::channels::RATES.end(),
+    ));
     let step = Step::new(settings, settings.effective_span(), rate);
     (step.samples / rate * 1e6, step.decibels)
 }

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Cause, parse_file, reject, sofa};
-use crate::Audio;
 use crate::error::Error;
+use crate::files::Audio;
 use crate::geometry::Point;
 use crate::grid::{Grid, peak_index};
 

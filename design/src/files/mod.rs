@@ -1,6 +1,6 @@
-//! The files that settings name.
+//! Decoders for audio files and measured heads.
 
-pub(crate) mod audio;
+mod audio;
 mod flac;
 mod measurements;
 pub(crate) mod resample;
@@ -11,13 +11,11 @@ mod wav;
 use std::io::Read;
 use std::panic::{UnwindSafe, catch_unwind};
 use std::path::Path;
-use std::sync::Arc;
 
+pub use audio::Audio;
 pub(crate) use measurements::{Measurement, Measurements};
 
-use crate::designer::Kept;
 use crate::error::Error;
-use crate::{Audio, Settings, race, xtc};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 /// The most samples that a file may hold once decoded, over all its channels or directions.
@@ -34,58 +32,6 @@ macro_rules! reject {
     ($($message:tt)+) => { return Err(format!($($message)+)) };
 }
 use reject;
-
-/// The files of the last settings, each read once.
-#[derive(Default)]
-pub(crate) struct Files {
-    head: Kept<Option<String>, Option<Arc<Measurements>>>,
-    filter: Kept<Option<String>, Option<Audio>>,
-    hall: Kept<Option<String>, Option<Audio>>,
-}
-
-impl Files {
-    pub(crate) fn load(&mut self, settings: &Settings) -> Result<(), Error> {
-        fn read<T>(
-            name: &Option<String>,
-            read: fn(&Path) -> Result<T, Error>,
-        ) -> Result<Option<T>, Error> {
-            name.as_ref().map(|name| read(Path::new(name))).transpose()
-        }
-        let Settings {
-            hrtf_file,
-            filter_file,
-            ambience_file,
-            ..
-        } = settings;
-        self.head
-            .get(hrtf_file.clone(), || read(hrtf_file, Measurements::read))?;
-        self.filter
-            .get(filter_file.clone(), || read(filter_file, xtc::read_filter))?;
-        let hall = self.hall.get(ambience_file.clone(), || {
-            read(ambience_file, Audio::read).map_err(|error| race::explain_hall(error, settings))
-        })?;
-        hall.as_ref()
-            .map_or(Ok(()), |hall| race::check_hall(hall, settings))?;
-        // Directions that cannot serve should fail the start, not the first buffer.
-        self.head().map_or(Ok(()), |head| {
-            crate::head::choose(settings, Some(head))
-                .speakers(settings)
-                .map(drop)
-        })
-    }
-
-    pub(crate) fn head(&self) -> Option<&Arc<Measurements>> {
-        self.head.last()?.as_ref()
-    }
-
-    pub(crate) fn filter(&self) -> Option<&Audio> {
-        self.filter.last()?.as_ref()
-    }
-
-    pub(crate) fn hall(&self) -> Option<&Audio> {
-        self.hall.last()?.as_ref()
-    }
-}
 
 /// Reads a file and hands it to a parser, whose panic on damaged data becomes an error like any other.
 fn parse_file<T>(
@@ -157,7 +103,7 @@ fn check_samples(samples: &[f32]) -> Result<(), Cause> {
 pub(crate) const MIT_KEMAR: &str = "/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa";
 
 #[cfg(test)]
-pub(crate) fn mit_kemar() -> Option<Arc<Measurements>> {
+pub(crate) fn mit_kemar() -> Option<std::sync::Arc<Measurements>> {
     if !Path::new(MIT_KEMAR).exists() {
         eprintln!("skipped: libmysofa1 is not installed");
         return None;

@@ -1,7 +1,7 @@
 //! An impulse response at another rate, with the same frequency response.
 
 use crate::grid::Transform;
-use crate::smooth_step;
+use crate::math::smooth_step;
 
 /// Samples at the lower rate for which the band edge rings, before and after.
 const RINGING: usize = 64;

@@ -3,7 +3,7 @@
 use super::Head;
 use crate::geometry::{Point, SOUND_SPEED};
 use crate::grid::Grid;
-use crate::matrix::{Column, paired};
+use crate::matrix::{Column, from_rows};
 
 pub(super) struct FreeField {
     pub radius: f64,
@@ -17,7 +17,7 @@ impl Head for FreeField {
                 .map(|turn| turn * (center / path))
                 .collect::<Vec<_>>()
         });
-        paired(&left, &right)
+        from_rows(&left, &right)
     }
 }
 

@@ -10,10 +10,11 @@ use super::shadow::Shadow;
 use super::{Head, Sphere};
 use crate::error::Error;
 use crate::files::Measurements;
-use crate::geometry::{self, Point, azimuth_of};
+use crate::geometry::{Point, azimuth_of};
 use crate::grid::Grid;
-use crate::matrix::{Column, Complex, over, paired, row, times};
-use crate::{Settings, smooth_step};
+use crate::math::smooth_step;
+use crate::matrix::{Column, Complex, divide_columns, from_rows, multiply_columns, row};
+use crate::settings::Settings;
 
 /// Degrees. A speaker this near a measured direction is taken to stand there: two centimeters at a meter is within
 /// anyone's placing, and a measurement is truer than a blend.
@@ -38,7 +39,7 @@ pub(crate) struct Measured {
 impl Measured {
     pub(super) fn new(file: Arc<Measurements>, settings: &Settings) -> Self {
         // A WAV file gives no positions: its two responses are from wherever the speakers are.
-        let speakers = geometry::speakers(settings);
+        let speakers = settings.speakers();
         let place = |(index, response): (usize, &crate::files::Measurement)| {
             response.source.unwrap_or_else(|| speakers[index])
         };
@@ -91,8 +92,8 @@ impl Measured {
                     response.delays[ear] + first as f64 / rate,
                 )
             });
-            over(
-                &paired(&left, &right),
+            divide_columns(
+                &from_rows(&left, &right),
                 &Shadow::AVERAGE.ears(self.directions[index], grid),
             )
         };
@@ -128,7 +129,7 @@ impl Measured {
             }
             sum
         });
-        paired(&left, &right)
+        from_rows(&left, &right)
     }
 
     fn place(&self, speaker: Point) -> Result<Point, Error> {
@@ -164,7 +165,7 @@ impl Head for Measured {
             .iter()
             .map(|&(index, weight)| self.sources[index].norm() * weight)
             .sum();
-        let mut ears = times(
+        let mut ears = multiply_columns(
             &self.blended(&blend.members, grid),
             &Shadow::AVERAGE.ears(blend.direction, grid),
         );
@@ -185,7 +186,7 @@ impl Head for Measured {
                 .smoothed(point, grid, 1.0),
                 false => Sphere::usual(self.radius).ears(point, grid),
             });
-            ears = times(&ears, &over(&wanted, &measured));
+            ears = multiply_columns(&ears, &divide_columns(&wanted, &measured));
         }
         ears
     }
@@ -195,7 +196,7 @@ impl Head for Measured {
     }
 
     fn speakers(&self, settings: &Settings) -> Result<[Point; 2], Error> {
-        let [left, right] = geometry::speakers(settings);
+        let [left, right] = settings.speakers();
         Ok([self.place(left)?, self.place(right)?])
     }
 }

@@ -13,13 +13,12 @@ use std::sync::Arc;
 pub(crate) use measured::Measured;
 pub(crate) use sphere::Sphere;
 
-use crate::Settings;
 use crate::error::Error;
 use crate::files::Measurements;
-use crate::geometry::{self, Point};
+use crate::geometry::Point;
 use crate::grid::Grid;
-use crate::matrix::{Column, over, times};
-use crate::settings::Model;
+use crate::matrix::{Column, divide_columns, multiply_columns};
+use crate::settings::{Model, Settings};
 
 pub(crate) trait Head: Send {
     /// Both ears' response, relative to the free field at the center of the head.
@@ -28,11 +27,12 @@ pub(crate) trait Head: Send {
     /// The same with its detail averaged over `octaves`.
     fn smoothed(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
         let outline = shadow::Shadow::AVERAGE.ears(source, grid);
-        let detail =
-            smoothing::without_delays(over(&self.ears(source, grid), &outline), grid, |detail| {
-                smoothing::smooth_ears(detail, source, octaves)
-            });
-        times(&outline, &detail)
+        let detail = smoothing::without_delays(
+            divide_columns(&self.ears(source, grid), &outline),
+            grid,
+            |detail| smoothing::smooth_ears(detail, source, octaves),
+        );
+        multiply_columns(&outline, &detail)
     }
 
     /// What `smoothing=-1` stands for.
@@ -47,12 +47,12 @@ pub(crate) trait Head: Send {
 
     /// Where the left and right speaker are taken to stand.
     fn speakers(&self, settings: &Settings) -> Result<[Point; 2], Error> {
-        Ok(geometry::speakers(settings))
+        Ok(settings.speakers())
     }
 }
 
 impl dyn Head + '_ {
-    pub(crate) fn hears(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
+    pub(crate) fn response(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
         if octaves > 0.0 {
             self.smoothed(source, grid, octaves)
         } else {

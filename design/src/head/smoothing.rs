@@ -2,7 +2,7 @@
 
 use crate::geometry::Point;
 use crate::grid::{Grid, Spectrum};
-use crate::matrix::{Column, Complex, divide, paired, phase_of, row};
+use crate::matrix::{Column, Complex, divide, from_rows, phase_of, row};
 
 fn smooth(spectrum: impl Iterator<Item = Complex>, octaves: f64) -> Spectrum {
     let mut sums = vec![Complex::ZERO];
@@ -47,7 +47,7 @@ pub(super) fn without_delays(
     let lags = [0, 1].map(|ear| grid.lag(&row(&ears, ear), &vec![Complex::ONE; ears.len()]));
     let shifted = |ears: &Column, sign: f64| {
         let [left, right] = [0, 1].map(|ear| grid.delayed(&row(ears, ear), sign * lags[ear]));
-        paired(&left, &right)
+        from_rows(&left, &right)
     };
     shifted(&work(&shifted(&ears, -1.0)), 1.0)
 }

@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use super::Head;
 use crate::geometry::{Point, SOUND_SPEED, mirrored, point_at};
 use crate::grid::Grid;
-use crate::matrix::{Column, Complex, Pair, paired, row};
+use crate::matrix::{Column, Complex, Pair, from_rows, row};
 
 /// The response is smooth enough to compute this seldom.
 const STEP_HZ: f64 = 100.0;
@@ -95,7 +95,7 @@ impl Head for Sphere {
             |step: usize| self.series(source, (step as f64 * STEP_HZ).max(STILL_HZ), &legendre);
         let coarse: Column = (0..steps).map(at).collect();
         let [left, right] = [0, 1].map(|ear| grid.interpolate(&row(&coarse, ear), STEP_HZ));
-        paired(&left, &right)
+        from_rows(&left, &right)
     }
 }
 

@@ -4,10 +4,11 @@
 //! and cross path of a distant source, and `x` is the extra loss of a near one; Atal and Schroeder have `x = 1`.
 //! `T` is 1 for unity gain, and `S` for S-gain. Together that is the inverse of `[S, xA; xA, S]`, times `T`.
 
-use super::{Problem, shuffler};
+use super::shuffler;
 use crate::geometry::Point;
 use crate::head::Sphere;
 use crate::matrix::Column;
+use crate::problem::Problem;
 
 /// Sibbald gives no formula. The sphere's cross path over its direct path at 0 Hz meets his one figure.
 pub(crate) fn crosstalk_factor(speaker: Point, direct_ear: usize, head_radius: f64) -> f64 {

@@ -6,11 +6,10 @@
 #[cfg(test)]
 mod examples;
 
-use super::{Problem, target};
+use crate::math::{amplitude, bisect};
 use crate::matrix::{Column, Matrix, inverse};
+use crate::problem::{Plant, Problem, TargetResponse, resolved_target};
 use crate::settings::Shape;
-use crate::xtc::{Plant, Wanted};
-use crate::{amplitude, bisect};
 
 /// The automatic gain factor is sought between these powers of ten.
 const EXPONENTS: (i32, i32) = (-10, 3);
@@ -63,7 +62,8 @@ fn regularized(plant: &Plant, beta: f64, efforts: &[f64], targets: &[Column]) ->
 
 /// The least gain factor that keeps `max-boost`; failing that, the one that comes nearest.
 fn least_beta(problem: &Problem, plant: &Plant, efforts: &[f64]) -> f64 {
-    let targets = Wanted::Ears(target(problem.settings)).targets(problem.scene, plant);
+    let targets =
+        TargetResponse::Ears(resolved_target(problem.settings)).targets(problem.scene, plant);
     let boost = |exponent: f64| {
         problem
             .band

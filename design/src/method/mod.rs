@@ -7,21 +7,9 @@ mod shuffler;
 
 pub(crate) use feed_forward::crosstalk_factor;
 
-use crate::Settings;
 use crate::matrix::Column;
-use crate::settings::{Method, Target};
-use crate::xtc::{Band, Scene, Wanted};
-
-pub(crate) struct Problem<'a> {
-    pub settings: &'a Settings,
-    pub scene: &'a Scene<'a>,
-    pub wanted: &'a Wanted,
-    pub band: &'a Band,
-    pub taps: usize,
-    pub modeling_delay: usize,
-    /// Filters that an adaptive method may continue from, and leaves for next time.
-    pub memory: &'a mut Vec<Vec<f64>>,
-}
+use crate::problem::Problem;
+use crate::settings::Method;
 
 pub(crate) struct Recipe {
     /// Gives the speaker feeds for each input, with no modeling delay and no limits applied.
@@ -56,14 +44,5 @@ pub(crate) fn recipe(method: Method) -> Recipe {
             solve: feed_forward::sibbald,
             look_ahead: Some(0.25),
         },
-    }
-}
-
-/// The target with `auto` resolved.
-pub(crate) fn target(settings: &Settings) -> Target {
-    match (settings.target, settings.method) {
-        (Target::Auto, Method::Shuffler) => Target::Center,
-        (Target::Auto, _) => Target::Unity,
-        (given, _) => given,
     }
 }

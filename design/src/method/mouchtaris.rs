@@ -5,13 +5,12 @@
 //!
 //! Each quotient is a filter of its own, found by least squares or by LMS.
 
-use super::Problem;
 use crate::grid::{Grid, Spectrum, Transform};
 use crate::inverse::{adapt, solve_all};
-use crate::matrix::{Column, Complex, Pair, paired, row};
+use crate::math::smooth_step;
+use crate::matrix::{Column, Complex, Pair, from_rows, row};
+use crate::problem::{Problem, TargetResponse};
 use crate::settings::Target;
-use crate::smooth_step;
-use crate::xtc::Wanted;
 
 /// Longer quotients would take seconds to find, and hold nothing more of a head.
 const MAX_TAPS: usize = 2048;
@@ -57,7 +56,7 @@ fn network(problem: &Problem, divider: &mut Divider) -> Vec<Column> {
         // The paper takes 1 - (Hc / Hi)² for 1, which costs bass but no separation. A tone other than its own flat
         // one has to be met exactly, so the factor is divided out of the target.
         *pairs *= match problem.wanted {
-            Wanted::Ears(Target::Unity) => {
+            TargetResponse::Ears(Target::Unity) => {
                 smooth_step(1.0 - (hz - TARGET_HZ) / TARGET_EDGE_HZ).into()
             }
             _ => {
@@ -108,8 +107,8 @@ fn network(problem: &Problem, divider: &mut Divider) -> Vec<Column> {
 
     let crossed = |input: usize| {
         let (own, cross) = (
-            paired(&left[input], &right[input]),
-            paired(&left[0], &right[0]),
+            from_rows(&left[input], &right[input]),
+            from_rows(&left[0], &right[0]),
         );
         own.iter()
             .zip(cross)

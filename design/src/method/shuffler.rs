@@ -4,9 +4,8 @@
 //! centered sound already, so that passes untouched. On a symmetric plant the side signal is then multiplied by
 //! `(C1 + C2) / (C1 - C2)`: the shuffler of Cooper and Bauck, with its mid filter divided out.
 
-use super::Problem;
 use crate::matrix::Column;
-use crate::xtc::Plant;
+use crate::problem::{Plant, Problem};
 
 pub(super) fn solve(problem: &mut Problem) -> Vec<Column> {
     invert(problem, &problem.scene.plant())

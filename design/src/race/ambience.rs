@@ -1,12 +1,13 @@
 //! The outputs that play a hall, from a file or built in.
 
 use super::hall;
+use crate::channels::Stream;
 use crate::error::Error;
 use crate::files::resample::Resampler;
-use crate::files::{Files, MAX_SAMPLES};
-use crate::plan::{Core, Network, Path, Response, identity};
-use crate::xtc::to_mid_side;
-use crate::{Audio, Settings, Stream};
+use crate::files::{Audio, MAX_SAMPLES};
+use crate::mix::{identity, to_mid_side};
+use crate::plan::{Core, Network, Path, Response};
+use crate::settings::Settings;
 
 const MAX_SECONDS: f64 = 20.0;
 
@@ -40,10 +41,10 @@ pub(crate) fn check_hall(hall: &Audio, settings: &Settings) -> Result<(), Error>
 pub(crate) fn ambience(
     settings: &Settings,
     stream: &Stream,
-    files: &Files,
+    file: Option<&Audio>,
 ) -> Result<Network, Error> {
     let speakers = settings.ambience_speakers as usize;
-    let responses = match files.hall() {
+    let responses = match file {
         Some(file) => resampled(file, stream.rate)?,
         None => hall::responses(speakers, settings.reverb_time, stream.rate),
     };

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::smooth_step;
+use crate::math::smooth_step;
 
 const SEED: u64 = 2006;
 /// Seconds to the first reflection, and to the last one that stands out from the reverberation.

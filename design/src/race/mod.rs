@@ -9,10 +9,11 @@ use std::f64::consts::PI;
 pub(crate) use ambience::{ambience, check_hall, explain_hall};
 pub(crate) use step::Step;
 
+use crate::channels::{Channel, Stream};
+use crate::math::amplitude;
+use crate::mix::to_mid_side;
 use crate::plan::{Core, Lane, Network, Pass, Section};
-use crate::settings::Layout;
-use crate::xtc::to_mid_side;
-use crate::{Channel, Settings, Stream, amplitude};
+use crate::settings::{Layout, Settings};
 
 /// A crossover this near the Nyquist frequency has nothing left above it.
 const HIGHEST_CORNER: f64 = 0.49;

@@ -7,9 +7,10 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use super::Crossovers;
 use crate::geometry::SOUND_SPEED;
+use crate::math::{amplitude, bisect};
 use crate::matrix::Complex;
 use crate::plan::{Pass, Recursion, Section};
-use crate::{Settings, amplitude, bisect};
+use crate::settings::Settings;
 
 /// dB of head shadow for a speaker at the side, as a fit to measured heads at small angles.
 const SHADOW: f64 = 11.4;

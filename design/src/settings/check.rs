@@ -59,7 +59,7 @@ impl Settings {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Filter, Settings};
+    use crate::settings::{Filter, Settings};
 
     #[test]
     fn impossible_pairs_are_named() {

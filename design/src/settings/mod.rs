@@ -2,6 +2,7 @@
 
 mod check;
 mod choices;
+mod positions;
 mod shape;
 mod spec;
 mod table;

@@ -3,7 +3,7 @@
 use super::spec::Kind::{Choice, File, Integer, Real, Switch, Text};
 use super::spec::{Field, Spec};
 use super::{Filter, Layout, Method, Model, Target};
-use crate::Pose;
+use crate::geometry::Pose;
 
 const BOTH: Option<Filter> = None;
 const XTC: Option<Filter> = Some(Filter::Xtc);

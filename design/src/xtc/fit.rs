@@ -1,14 +1,14 @@
 //! From ideal feeds to taps: the nearest filter of the given length and delay that keeps within `max-boost`.
 
-use super::Band;
 use super::boost::{Feeds, mixed, positions};
 use super::search::{CONSTANT, Entry, Search};
-use super::wanted::Source;
-use crate::analysis::median_center_gain;
+use crate::channels::Stream;
 use crate::grid::{Grid, Transform};
+use crate::math::bisect;
 use crate::matrix::{Column, Matrix, Pair, real_pair, shuffle};
 use crate::plan::{Path, Response};
-use crate::{Stream, bisect};
+use crate::problem::{Band, Source};
+use crate::third_octaves::median_center_gain;
 
 /// The finished filter ripples about what it aims at, so it aims this much lower.
 const HEADROOM: f64 = 0.985;
@@ -49,7 +49,7 @@ impl Fitter<'_> {
         limit: f64,
     ) -> Vec<Path> {
         let mid_side = |pair: &Pair| [Pair::new(pair.x + pair.y, pair.x - pair.y).scale(0.5)];
-        let paths = |(input, channel): (usize, &crate::Channel)| match sources
+        let paths = |(input, channel): (usize, &crate::channels::Channel)| match sources
             .iter()
             .position(|each| each.input == input)
         {

@@ -1,28 +1,28 @@
 //! `xtcfilter`'s network: head, plant, method, limits, taps.
 
-mod band;
 mod boost;
 mod fit;
 mod ready_made;
-mod scene;
 mod search;
-mod wanted;
 
-pub(crate) use band::Band;
+use std::sync::Arc;
+
 pub(crate) use ready_made::read_filter;
-pub(crate) use scene::{Plant, Scene};
-pub(crate) use wanted::Wanted;
 
 use self::fit::Fitter;
-use crate::designer::Kept;
+use crate::cache::Cached;
+use crate::channels::Stream;
 use crate::error::{Error, refuse};
-use crate::files::Files;
+use crate::files::{Audio, Measurements};
+use crate::geometry::Pose;
 use crate::grid::{Grid, Transform};
 use crate::head::{self, Head};
-use crate::method::{self, Problem};
-use crate::plan::{Core, Mix, Network, Output, Path, Response, identity};
-use crate::settings::Method;
-use crate::{Pose, Settings, Stream, amplitude, geometry};
+use crate::math::amplitude;
+use crate::mix::{from_mid_side, identity, to_mid_side};
+use crate::plan::{Core, Network, Output, Path, Response};
+use crate::problem::{Band, Problem, Scene, TargetResponse};
+use crate::settings::{Method, Settings};
+use crate::{geometry, method};
 
 const USUAL_SECONDS: f64 = 2048.0 / 48000.0;
 /// With the engine's block and the limiter's look-ahead, this makes 6 ms.
@@ -37,10 +37,17 @@ const HIGH_BOOST: f64 = 20.0;
 
 /// What designing keeps from one filter to the next, so that following a listener is cheap.
 #[derive(Default)]
-pub(crate) struct Workshop {
-    grids: Kept<(u32, usize), (Grid, Transform)>,
+pub(crate) struct FirDesigner {
+    grids: Cached<(u32, usize), (Grid, Transform)>,
     /// For settings that differ only in pose: the head, and an adaptive method's last solution.
-    seat: Kept<(Settings, Stream, usize), Seat>,
+    seat: Cached<(Settings, Stream, usize), Seat>,
+}
+
+/// What `hrtf-file` and `filter-file` hold.
+#[derive(Clone, Copy)]
+pub(crate) struct Files<'a> {
+    pub head: Option<&'a Arc<Measurements>>,
+    pub filter: Option<&'a Audio>,
 }
 
 struct Seat {
@@ -48,12 +55,12 @@ struct Seat {
     memory: Vec<Vec<f64>>,
 }
 
-impl Workshop {
+impl FirDesigner {
     pub(crate) fn network(
         &mut self,
         settings: &Settings,
         stream: &Stream,
-        files: &Files,
+        files: Files,
         delay: usize,
         quick: bool,
     ) -> Result<Network, Error> {
@@ -70,7 +77,7 @@ impl Workshop {
                 output: identity(2),
             });
         }
-        if let Some(filter) = files.filter() {
+        if let Some(filter) = files.filter {
             return ready_made::network(filter, stream);
         }
         let (rate, taps) = (stream.rate, taps(settings, stream.rate));
@@ -93,14 +100,17 @@ impl Workshop {
         };
         let make_seat = || {
             Ok(Seat {
-                head: head::choose(settings, files.head()),
+                head: head::choose(settings, files.head),
                 memory: Vec::new(),
             })
         };
         let Seat { head, memory } = self.seat.get((seated, stream.clone(), size), make_seat)?;
 
         let scene = Scene::new(head.as_ref(), grid, settings)?;
-        let (band, wanted) = (Band::new(settings, &scene), Wanted::of(settings, stream));
+        let (band, wanted) = (
+            Band::new(settings, &scene),
+            TargetResponse::of(settings, stream),
+        );
         let mut problem = Problem {
             settings,
             scene: &scene,
@@ -120,7 +130,7 @@ impl Workshop {
         });
         let [left, right] = distances(settings);
         let (strength, balance) = (settings.strength, (left - right) / (left + right));
-        let is_hard = limit > amplitude(HIGH_BOOST) || files.head().is_some();
+        let is_hard = limit > amplitude(HIGH_BOOST) || files.head.is_some();
         let iterations = if is_hard && !quick {
             HARD_ITERATIONS
         } else {
@@ -137,8 +147,8 @@ impl Workshop {
             balance,
         };
         let (input, paths) = match &wanted {
-            Wanted::Ears(_) => (to_mid_side(&identity(2)), fitter.canceller(&feeds, limit)),
-            Wanted::Sources(sources) => (
+            TargetResponse::Ears(_) => (to_mid_side(&identity(2)), fitter.canceller(&feeds, limit)),
+            TargetResponse::Sources(sources) => (
                 identity(stream.channels.len()),
                 fitter.sources(sources, &feeds, stream, limit),
             ),
@@ -149,22 +159,6 @@ impl Workshop {
             output: from_mid_side(),
         })
     }
-}
-
-/// A mix to left and right, carried on to mid and side.
-pub(crate) fn to_mid_side(stereo: &[Vec<f64>]) -> Mix {
-    let combined = |sign: f64| {
-        stereo[0]
-            .iter()
-            .zip(&stereo[1])
-            .map(|(left, right)| 0.5 * (left + sign * right))
-            .collect()
-    };
-    vec![combined(1.0), combined(-1.0)]
-}
-
-fn from_mid_side() -> Mix {
-    vec![vec![1.0, 1.0], vec![1.0, -1.0]]
 }
 
 fn usual_taps(rate: u32) -> usize {
@@ -184,9 +178,9 @@ fn taps(settings: &Settings, rate: u32) -> usize {
 pub(crate) fn modeling_delay(
     settings: &Settings,
     rate: u32,
-    files: &Files,
+    filter: Option<&Audio>,
 ) -> Result<usize, Error> {
-    if let Some(filter) = files.filter() {
+    if let Some(filter) = filter {
         return ready_made::delay(filter, settings, rate);
     }
     let taps = taps(settings, rate);
@@ -204,7 +198,9 @@ pub(crate) fn modeling_delay(
 }
 
 fn distances(settings: &Settings) -> [f64; 2] {
-    geometry::speakers(settings).map(|speaker| Pose::of(settings).sees(speaker).norm())
+    settings
+        .speakers()
+        .map(|speaker| Pose::of(settings).sees(speaker).norm())
 }
 
 /// Delays and attenuates the nearer speaker, so that both arrive as if from the farther one's distance.

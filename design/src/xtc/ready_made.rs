@@ -2,12 +2,14 @@
 
 use std::path::Path as FilePath;
 
-use super::{from_mid_side, to_mid_side};
+use crate::channels::Stream;
 use crate::error::Error;
+use crate::files::Audio;
 use crate::files::resample::Resampler;
 use crate::grid::peak_index;
+use crate::mix::{from_mid_side, to_mid_side};
 use crate::plan::{Core, Network, Path, Response};
-use crate::{Audio, Settings, Stream};
+use crate::settings::Settings;
 
 const MAX_TAPS: usize = 1 << 21;
 

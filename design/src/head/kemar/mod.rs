@@ -9,8 +9,8 @@ mod generator;
 use super::{Head, Sphere, smoothing};
 use crate::geometry::{Point, azimuth_of, mirrored};
 use crate::grid::{Grid, Spectrum};
-use crate::matrix::{Column, Complex, paired, times};
-use crate::smooth_step;
+use crate::math::smooth_step;
+use crate::matrix::{Column, Complex, from_rows, multiply_columns};
 
 /// For each direction and frequency, the left ear's correction as two little-endian `i16`. The head is symmetric.
 static TABLE: &[u8] = include_bytes!("table.bin");
@@ -70,7 +70,7 @@ impl Head for Kemar {
     fn smoothed(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
         let [left, right] =
             [source, mirrored(source)].map(|source| self.left_correction(source, grid));
-        let mut correction = paired(&left, &right);
+        let mut correction = from_rows(&left, &right);
         if octaves > 0.0 {
             correction = smoothing::smooth_ears(&correction, source, octaves);
         }
@@ -82,7 +82,7 @@ impl Head for Kemar {
             let trust = smooth_step((hz - TRUSTED_HZ.0) / (TRUSTED_HZ.1 - TRUSTED_HZ.0));
             *pair = pair.map(|value| 1.0 + (value - 1.0) * trust);
         }
-        times(&Sphere::usual(self.radius).ears(source, grid), &correction)
+        multiply_columns(&Sphere::usual(self.radius).ears(source, grid), &correction)
     }
 
     fn usual_smoothing(&self) -> f64 {

@@ -100,7 +100,7 @@ fn kemar_loses_its_peaks_and_its_bass_decays_backward() {
         grid.delayed(&grid.whole.spectrum(taps), measured.delays[ear])
     });
     let (ears, flat) = (
-        crate::matrix::paired(&direct, &cross),
+        crate::matrix::from_rows(&direct, &cross),
         vec![Complex::ONE; grid.bins()],
     );
     let [bare, tamed] = [0.0, 0.5].map(|beta| direct_filter(&grid, &ears, &flat, beta, FIGURE_8));

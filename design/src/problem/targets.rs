@@ -3,16 +3,17 @@
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_4, SQRT_2};
 
 use super::{Plant, Scene};
-use crate::geometry::{Point, point_at};
-use crate::matrix::{Column, Complex, Matrix, Pair, over, real_pair};
-use crate::settings::Target;
-use crate::{Channel, Pose, Settings, Stream, method, smooth_step};
+use crate::channels::{Channel, Stream};
+use crate::geometry::{Point, Pose, point_at};
+use crate::math::smooth_step;
+use crate::matrix::{Column, Complex, Matrix, Pair, divide_columns, real_pair};
+use crate::settings::{Method, Settings, Target};
 
 /// Degrees from the front within which a source takes on the tone of plain stereo's center, and beyond which it is
 /// panned fully to one speaker outside the band.
 const FRONT_STAGE: f64 = 30.0;
 
-pub(crate) enum Wanted {
+pub(crate) enum TargetResponse {
     /// Two inputs, each for one ear.
     Ears(Target),
     /// Virtual speakers. Inputs that belong straight ahead need none.
@@ -30,10 +31,10 @@ pub(crate) struct Source {
     pub plain: Pair,
 }
 
-impl Wanted {
-    pub(super) fn of(settings: &Settings, stream: &Stream) -> Self {
+impl TargetResponse {
+    pub(crate) fn of(settings: &Settings, stream: &Stream) -> Self {
         if stream.is_stereo() {
-            return Self::Ears(method::target(settings));
+            return Self::Ears(resolved_target(settings));
         }
         let seen = |direction: Point| Pose::of(settings).sees(direction * settings.distance);
         let source = |(input, &channel): (usize, &Channel)| {
@@ -114,7 +115,7 @@ impl Source {
                 .collect();
             for (ears, ratio) in target
                 .iter_mut()
-                .zip(over(&both, &scene.source(self.front)))
+                .zip(divide_columns(&both, &scene.source(self.front)))
             {
                 ears.component_mul_assign(
                     &ratio.map(|ratio| Complex::ONE + (ratio - 1.0) * self.frontness),
@@ -122,5 +123,14 @@ impl Source {
             }
         }
         target
+    }
+}
+
+/// The target with `auto` resolved.
+pub(crate) fn resolved_target(settings: &Settings) -> Target {
+    match (settings.target, settings.method) {
+        (Target::Auto, Method::Shuffler) => Target::Center,
+        (Target::Auto, _) => Target::Unity,
+        (given, _) => given,
     }
 }

@@ -1,9 +1,10 @@
 //! The band in which crosstalk is cancelled.
 
 use super::Scene;
-use crate::analysis::median_center_gain;
-use crate::matrix::{Column, Matrix, joined, largest_power};
-use crate::{Settings, smooth_step};
+use crate::math::smooth_step;
+use crate::matrix::{Column, Matrix, from_columns, largest_power};
+use crate::settings::Settings;
+use crate::third_octaves::median_center_gain;
 
 /// The fades run between these multiples of `low-frequency` and of `high-frequency`, on a log axis.
 const BASS_FADE: (f64, f64) = (0.5, 1.4);
@@ -18,7 +19,7 @@ pub(crate) struct Band {
 }
 
 impl Band {
-    pub(super) fn new(settings: &Settings, scene: &Scene) -> Self {
+    pub(crate) fn new(settings: &Settings, scene: &Scene) -> Self {
         let (low, high) = (settings.low_frequency, settings.high_frequency);
         let mut band = Self {
             low,
@@ -31,7 +32,7 @@ impl Band {
         band
     }
 
-    pub(super) fn above_bass(&self, hz: f64) -> f64 {
+    pub(crate) fn above_bass(&self, hz: f64) -> f64 {
         if self.low > 0.0 {
             rise(hz / self.low, BASS_FADE)
         } else {
@@ -47,13 +48,13 @@ impl Band {
         }
     }
 
-    pub(super) fn share(&self, bin: usize) -> f64 {
+    pub(crate) fn share(&self, bin: usize) -> f64 {
         self.shares.get(bin).copied().unwrap_or(0.0)
     }
 
     /// A canceller scaled so that a centered sound is as loud inside the band as plain stereo is outside it.
-    pub(super) fn leveled(&self, feeds: &[Column]) -> Vec<Matrix> {
-        let mut network = joined(&feeds[0], &feeds[1]);
+    pub(crate) fn leveled(&self, feeds: &[Column]) -> Vec<Matrix> {
+        let mut network = from_columns(&feeds[0], &feeds[1]);
         let powers: Vec<f64> = network
             .iter()
             .map(|paths| paths.column_sum().norm_squared() / 2.0)

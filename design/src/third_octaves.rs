@@ -1,14 +1,14 @@
 //! Third-octave bands.
 
 /// Where a centered sound's tone and level are judged.
-pub(super) const CENTER_HZ: (f64, f64) = (100.0, 10000.0);
+pub(crate) const CENTER_HZ: (f64, f64) = (100.0, 10000.0);
 
-pub(super) fn decibels(power: f64) -> f64 {
+pub(crate) fn decibels(power: f64) -> f64 {
     10.0 * (power + 1e-30).log10()
 }
 
 /// The center and mean power of each band that the powers reach. They are `step_hz` apart, from 0 Hz.
-pub(super) fn third_octaves(
+pub(crate) fn third_octaves(
     powers: &[f64],
     step_hz: f64,
     (low, high): (f64, f64),

@@ -1,11 +1,12 @@
 //! A head and two speakers.
 
 use crate::error::Error;
-use crate::geometry::Point;
+use crate::geometry::{Point, Pose};
 use crate::grid::Grid;
 use crate::head::Head;
-use crate::matrix::{Column, Matrix, joined};
-use crate::{Pose, Settings, smooth_step};
+use crate::math::smooth_step;
+use crate::matrix::{Column, Matrix, from_columns};
+use crate::settings::Settings;
 
 /// Ear by speaker, at each frequency.
 pub(crate) type Plant = Vec<Matrix>;
@@ -61,19 +62,19 @@ impl<'a> Scene<'a> {
     }
 
     /// A virtual source keeps more detail than the plant does: the pinna's notches tell its height.
-    pub(super) fn source(&self, point: Point) -> Column {
-        self.head.hears(point, self.grid, self.octaves / 4.0)
+    pub(crate) fn source(&self, point: Point) -> Column {
+        self.head.response(point, self.grid, self.octaves / 4.0)
     }
 
     /// 1 where the head is known, falling to 0 where it is not.
-    pub(super) fn known(&self, hz: f64) -> f64 {
+    pub(crate) fn known(&self, hz: f64) -> f64 {
         smooth_step((1.0 - hz / self.bandwidth) / EDGE)
     }
 
     fn plant_at(&self, speakers: [Point; 2]) -> Plant {
         let [left, right] =
-            speakers.map(|speaker| self.head.hears(speaker, self.grid, self.octaves));
-        let mut plant = joined(&left, &right);
+            speakers.map(|speaker| self.head.response(speaker, self.grid, self.octaves));
+        let mut plant = from_columns(&left, &right);
         // Where nothing is known there is nothing to invert.
         for (paths, hz) in plant
             .iter_mut()
