@@ -11,15 +11,22 @@ need_packages() {
         name_missing "$@"
         return
     fi
-    local package missing=() sudo=()
+    local package missing=()
     for package in "$@"; do
         [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
     done
     [ ${#missing[@]} -gt 0 ] || return 0
     echo "Installing missing system packages: ${missing[*]}"
-    [ "$(id -u)" = 0 ] || sudo=(sudo)
-    "${sudo[@]}" apt-get update -qq
-    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    as_root apt-get update -qq
+    apt_install "${missing[@]}"
+}
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+apt_install() {
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 }
 
 name_missing() {
@@ -47,22 +54,46 @@ name_missing() {
     return 1
 }
 
-# Debian's own Rust is too old, so a newer one comes through rustup.
+# Whether the version $2 is $1 or later.
+is_at_least() {
+    [ "$(printf '%s\n' "$1" "${2:-0}" | sort -V | head -n 1)" = "$1" ]
+}
+
+has_rust() {
+    is_at_least "$1" "$(cargo --version 2>/dev/null | cut -d ' ' -f 2)"
+}
+
+# Debian 12's `cargo` is too old and it has no rustup, but it keeps a new Rust for its browsers.
+rust_from_debian() {
+    command -v apt-get >/dev/null || return 1
+    as_root apt-get update -qq
+    is_at_least "$1" "$(LC_ALL=C apt-cache policy cargo-web | sed -n 's/^ *Candidate: \([0-9]\)/\1/p')" || return 1
+    echo "Installing Debian's cargo-web and rustc-web, since Rust $1 or later is needed"
+    apt_install cargo-web rustc-web
+    PATH=/usr/bin:$PATH
+}
+
 need_rust() {
-    local least version
+    local least
     least=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+    if has_rust "$least"; then
+        return
+    fi
+    if ! command -v rustup >/dev/null && rust_from_debian "$least" && has_rust "$least"; then
+        return
+    fi
     PATH=$PATH:$HOME/.cargo/bin
-    version=$(cargo --version 2>/dev/null | cut -d ' ' -f 2) || true
-    [ "$(printf '%s\n' "$least" "${version:-0}" | sort -V | head -n 1)" != "$least" ] || return 0
     if ! command -v rustup >/dev/null && apt-cache show rustup >/dev/null 2>&1; then
         need_packages rustup
     fi
     if ! command -v rustup >/dev/null; then
-        echo "Please install Rust $least or later (found: ${version:-none}), for example with rustup." >&2
+        echo "Please install Rust $least or later, for example with rustup." >&2
         return 1
     fi
-    echo "Installing Rust with rustup, since $least or later is needed"
-    rustup toolchain install stable
-    export RUSTUP_TOOLCHAIN=stable
-    PATH=$(dirname "$(rustup which cargo)"):$PATH
+    if ! has_rust "$least"; then
+        echo "Installing Rust with rustup, since $least or later is needed"
+        rustup toolchain install stable
+        export RUSTUP_TOOLCHAIN=stable
+        PATH=$(dirname "$(rustup which cargo)"):$PATH
+    fi
 }
