@@ -34,9 +34,15 @@ test(
   env: {'GST_REGISTRY': meson.current_build_dir() / 'registry.bin'},
   depends: built,
 )
-test(
-  'units',
-  find_program('cargo'),
-  args: ['test', '--locked', '--lib', '--manifest-path', meson.current_source_dir() / 'Cargo.toml', '-p', 'xtc-design', '-p', 'xtc-engine'],
-  timeout: 900,
-)
+
+unit_tests = ['test', '--locked', '--lib', '--manifest-path', meson.current_source_dir() / 'Cargo.toml']
+unit_tests += ['-p', 'xtc-design', '-p', 'xtc-engine', '--']
+test('units', find_program('cargo'), args: unit_tests + ['--skip', 'mit_kemar'], timeout: 900)
+
+# These read the head in libmysofa. Without it they show as skipped, which is exit code 77.
+kemar_tests = 'units on MIT KEMAR'
+if import('fs').is_dir('/usr/share/libmysofa')
+  test(kemar_tests, find_program('cargo'), args: unit_tests + ['mit_kemar'], timeout: 900)
+else
+  test(kemar_tests, find_program('sh'), args: ['-c', 'exit 77'])
+endif
