@@ -110,3 +110,10 @@ pub(crate) fn mit_kemar() -> Option<std::sync::Arc<Measurements>> {
     }
     Some(Measurements::read(Path::new(MIT_KEMAR)).unwrap())
 }
+
+/// MIT's KEMAR. A test that calls this has `mit_kemar` in its name, so that it can be left out.
+#[cfg(test)]
+pub(crate) fn read_mit_kemar() -> std::sync::Arc<Measurements> {
+    Measurements::read(Path::new(MIT_KEMAR))
+        .unwrap_or_else(|error| panic!("{error}; install the package libmysofa1"))
+}

@@ -145,12 +145,12 @@ impl Inversion {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::files::mit_kemar;
+    use crate::files::read_mit_kemar;
     use crate::geometry::point_at;
 
     #[test]
-    fn kemar_reaches_the_reference_ratios() {
-        let Some(file) = mit_kemar() else { return };
+    fn mit_kemar_reaches_the_reference_ratios() {
+        let file = read_mit_kemar();
         let left_ear = |azimuth| -> Vec<f64> {
             file.nearest(point_at(azimuth, 0.0, 1.0)).ears[0][..128]
                 .iter()

@@ -2,15 +2,15 @@
 //! `XTC_WRITE_TABLE=1 cargo test -p xtc-design kemar`.
 
 use super::{BINS, Head, LOWEST_RING, RADIUS, RING_SPACING, RINGS, Sphere, TABLE, UNIT};
-use crate::files::mit_kemar;
+use crate::files::read_mit_kemar;
 use crate::geometry::point_at;
 use crate::grid::{Grid, Spectrum};
 use crate::matrix::Complex;
 
 const OVERSAMPLING: usize = 8;
 
-fn generate() -> Option<Vec<i16>> {
-    let file = mit_kemar()?;
+fn generate() -> Vec<i16> {
+    let file = read_mit_kemar();
     let grid = Grid::new(file.rate, 2 * (BINS - 1) * OVERSAMPLING);
     let directions = RINGS.iter().enumerate().flat_map(|(ring, &count)| {
         let elevation = LOWEST_RING + RING_SPACING * ring as f64;
@@ -51,7 +51,7 @@ fn generate() -> Option<Vec<i16>> {
             .flat_map(|value| [value.re.round() as i16, value.im.round() as i16])
             .collect::<Vec<_>>()
     };
-    Some(ratios.iter().flat_map(row).collect())
+    ratios.iter().flat_map(row).collect()
 }
 
 /// The minimum-phase response with a given log magnitude, by folding the cepstrum.
@@ -73,8 +73,8 @@ fn minimum_phase(grid: &Grid, log_magnitude: impl Fn(usize) -> f64) -> Spectrum 
 }
 
 #[test]
-fn the_table_is_what_the_measurements_give() {
-    let Some(values) = generate() else { return };
+fn the_table_is_what_mit_kemar_gives() {
+    let values = generate();
     if std::env::var_os("XTC_WRITE_TABLE").is_some() {
         let bytes: Vec<u8> = values
             .iter()
