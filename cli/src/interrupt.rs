@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
+/// The user or the system has asked the program to stop.
 #[derive(Debug)]
 pub(crate) struct Interrupted;
 
@@ -16,19 +17,25 @@ impl std::fmt::Display for Interrupted {
 
 impl std::error::Error for Interrupted {}
 
-/// From the first call on, signals wait to be noticed here.
+/// Fails if a signal to stop has come.
+///
+/// The first call installs the handlers. Until then there is nothing to clean up, and a signal
+/// ends the program at once. From then on, long work must call this often.
 pub(crate) fn check() -> Result<(), Interrupted> {
-    static CAUGHT: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-        let caught = Arc::new(AtomicBool::new(false));
-        // If one cannot be caught, it still ends the program.
-        [SIGINT, SIGTERM, SIGHUP]
-            .into_iter()
-            .for_each(|signal| drop(signal_hook::flag::register(signal, caught.clone())));
-        caught
-    });
+    static CAUGHT: LazyLock<Arc<AtomicBool>> = LazyLock::new(catch_signals);
     if CAUGHT.load(Ordering::Relaxed) {
         Err(Interrupted)
     } else {
         Ok(())
     }
+}
+
+/// Returns the flag that the signals set.
+fn catch_signals() -> Arc<AtomicBool> {
+    let caught = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM, SIGHUP] {
+        // A signal that cannot be caught still ends the program.
+        let _ = signal_hook::flag::register(signal, Arc::clone(&caught));
+    }
+    caught
 }

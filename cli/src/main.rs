@@ -1,7 +1,13 @@
 //! The `xtc` command.
+//!
+//! Each subcommand has the module of its name. The other modules hold what they share, and import
+//! no subcommand.
 
 mod design;
+mod export;
+mod filter_chain;
 mod interrupt;
+mod man_page;
 mod measure;
 mod media;
 mod options;
@@ -10,12 +16,16 @@ mod pipewire;
 mod play;
 mod render;
 mod report;
+mod shell;
 mod test_track;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+
+/// What shells report for a program that Ctrl-C has ended.
+const INTERRUPTED_STATUS: u8 = 130;
 
 const EXAMPLES: &str = "Examples:
   xtc test-track cues.wav && xtc play --span 20 cues.wav
@@ -59,25 +69,27 @@ fn run(command: Command) -> Result<()> {
         Command::TestTrack(track) => track.run(),
         Command::Measure(measure) => measure.run(),
         Command::Pipewire(command) => command.run(),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "xtc", &mut script);
-            output::print(&String::from_utf8(script)?)
-        }
-        Command::Man => output::print(&options::man_page(Cli::command())?),
+        Command::Completions { shell } => output::print(&completions(shell)?),
+        Command::Man => output::print(&man_page::render(Cli::command())?),
     }
 }
 
+fn completions(shell: clap_complete::Shell) -> Result<String> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "xtc", &mut script);
+    Ok(String::from_utf8(script)?)
+}
+
 fn main() -> ExitCode {
-    match run(Cli::parse_from(options::with_bare_switches(std::env::args_os())).command) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("xtc: {error:#}");
-            ExitCode::from(if error.is::<interrupt::Interrupted>() {
-                130
-            } else {
-                1
-            })
-        }
+    let words = options::complete_bare_switches(std::env::args_os());
+    let cli = Cli::parse_from(words);
+    let Err(error) = run(cli.command) else {
+        return ExitCode::SUCCESS;
+    };
+    eprintln!("xtc: {error:#}");
+    if error.is::<interrupt::Interrupted>() {
+        ExitCode::from(INTERRUPTED_STATUS)
+    } else {
+        ExitCode::FAILURE
     }
 }

@@ -1,49 +1,43 @@
 //! Files that appear whole or not at all, and standard output.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{File, Permissions};
 use std::io::{BufWriter, ErrorKind, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use tempfile::NamedTempFile;
 
 use crate::interrupt;
 
-/// A WAV file counts its bytes in 32 bits.
+/// A WAV file counts its bytes in 32 bits, and some of them go to its header.
 pub(crate) const MAX_WAV_BYTES: u64 = u32::MAX as u64 - 4096;
 
-/// A temporary file beside its destination. Dropped, it leaves nothing.
-pub(crate) struct Pending {
+/// A file that is being written under a temporary name beside its destination.
+///
+/// [`Self::finish`] renames it into place. If it is dropped before that, it leaves nothing, and an
+/// earlier file at the destination stays as it was.
+pub(crate) struct PendingFile {
     temporary: NamedTempFile,
     destination: PathBuf,
 }
 
-impl Pending {
+impl PendingFile {
     pub(crate) fn new(path: &Path) -> Result<Self> {
         interrupt::check()?;
         // Write through a link, and keep an earlier file's permissions.
         let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let earlier = destination.metadata().ok();
-        ensure!(
-            earlier.as_ref().is_none_or(|earlier| earlier.is_file()),
-            "{} is not a file",
-            path.display()
-        );
-        let permissions = earlier.map_or(Permissions::from_mode(0o666), |earlier| {
-            earlier.permissions()
-        });
-        let folder = destination
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty())
-            .unwrap_or(Path::new("."));
+        let permissions = match destination.metadata() {
+            Ok(earlier) if earlier.is_file() => earlier.permissions(),
+            Ok(_) => bail!("{} is not a file", path.display()),
+            Err(_) => Permissions::from_mode(0o666),
+        };
         let temporary = tempfile::Builder::new()
             .prefix(".xtc-")
             .permissions(permissions)
-            .tempfile_in(folder);
-        let temporary = temporary.map_err(|error| {
-            anyhow::anyhow!("cannot write {}: {}", path.display(), error.kind())
-        })?;
+            .tempfile_in(folder_of(&destination))
+            // The error itself would name the temporary file, which the user does not know.
+            .map_err(|error| anyhow!("{}: {}", cannot_write(path), error.kind()))?;
         Ok(Self {
             temporary,
             destination,
@@ -56,60 +50,88 @@ impl Pending {
 
     pub(crate) fn finish(self) -> Result<()> {
         interrupt::check()?;
-        let failed = || format!("cannot write {}", self.destination.display());
-        self.temporary.as_file().sync_all().with_context(failed)?;
+        self.file()
+            .sync_all()
+            .with_context(|| cannot_write(&self.destination))?;
         self.temporary
             .persist(&self.destination)
-            .map(drop)
-            .with_context(failed)
+            .with_context(|| cannot_write(&self.destination))?;
+        Ok(())
     }
 }
 
+fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    }
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
+
 pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    let pending = Pending::new(path)?;
+    let pending = PendingFile::new(path)?;
     pending
         .file()
         .write_all(bytes.as_ref())
-        .with_context(|| format!("cannot write {}", path.display()))?;
+        .with_context(|| cannot_write(path))?;
     pending.finish()
 }
 
-/// A float WAV file, after `lead` frames of silence. The channels have one length.
-pub(crate) fn write_wav(path: &Path, rate: u32, lead: usize, channels: &[&[f32]]) -> Result<()> {
-    let frames = lead + channels[0].len();
+/// Writes a float WAV file that starts with `lead_frames` of silence. The channels have one length.
+pub(crate) fn write_wav(
+    path: &Path,
+    rate: u32,
+    lead_frames: usize,
+    channels: &[impl AsRef<[f32]>],
+) -> Result<()> {
+    let channels: Vec<&[f32]> = channels.iter().map(AsRef::as_ref).collect();
+    let frames = lead_frames + channels[0].len();
+    let bytes = frames * channels.len() * size_of::<f32>();
     ensure!(
-        (4 * frames * channels.len()) as u64 <= MAX_WAV_BYTES,
+        bytes as u64 <= MAX_WAV_BYTES,
         "{} would be over WAV's limit of 4 GiB",
         path.display()
     );
-    let pending = Pending::new(path)?;
+    let pending = PendingFile::new(path)?;
+    encode_wav(pending.file(), rate, lead_frames, &channels).with_context(|| cannot_write(path))?;
+    pending.finish()
+}
+
+fn encode_wav(
+    file: &File,
+    rate: u32,
+    lead_frames: usize,
+    channels: &[&[f32]],
+) -> hound::Result<()> {
     let format = hound::WavSpec {
         channels: channels.len() as u16,
         sample_rate: rate,
         bits_per_sample: 32,
         sample_format: hound::SampleFormat::Float,
     };
-    let write = || {
-        let mut writer = hound::WavWriter::new(BufWriter::new(pending.file()), format)?;
-        for frame in 0..frames {
-            channels.iter().try_for_each(|channel| {
-                writer.write_sample(frame.checked_sub(lead).map_or(0.0, |at| channel[at]))
-            })?;
+    let mut writer = hound::WavWriter::new(BufWriter::new(file), format)?;
+    for _ in 0..lead_frames * channels.len() {
+        writer.write_sample(0.0f32)?;
+    }
+    for frame in 0..channels[0].len() {
+        for channel in channels {
+            writer.write_sample(channel[frame])?;
         }
-        writer.finalize()
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))?;
-    pending.finish()
+    }
+    writer.finalize()
 }
 
 /// Refuses an output that is one of the inputs, under any name.
-pub(crate) fn spare<'a>(inputs: impl IntoIterator<Item = &'a Path>, output: &Path) -> Result<()> {
-    let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-    if let Some(input) = inputs
-        .into_iter()
-        .find(|input| identity(input).is_some_and(|input| Some(input) == identity(output)))
-    {
-        bail!(
+pub(crate) fn protect_inputs<'a>(
+    inputs: impl IntoIterator<Item = &'a Path>,
+    output: &Path,
+) -> Result<()> {
+    for input in inputs {
+        ensure!(
+            !is_same_file(input, output),
             "{} is the input {}, which will not be overwritten",
             output.display(),
             input.display()
@@ -118,23 +140,27 @@ pub(crate) fn spare<'a>(inputs: impl IntoIterator<Item = &'a Path>, output: &Pat
     Ok(())
 }
 
-/// A reader that has seen enough, such as `head`, is no error.
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    match (first.metadata(), second.metadata()) {
+        (Ok(first), Ok(second)) => first.dev() == second.dev() && first.ino() == second.ino(),
+        _ => false,
+    }
+}
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no error.
 pub(crate) fn print(text: &str) -> Result<()> {
-    match std::io::stdout()
-        .write_all(text.as_bytes())
-        .and_then(|()| std::io::stdout().flush())
-    {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(error).context("cannot write to standard output")
-        }
-        _ => Ok(()),
+    let mut stdout = std::io::stdout();
+    let written = stdout.write_all(text.as_bytes());
+    match written.and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
     }
 }
 
 /// An absolute path as text, for a configuration that is read from another folder.
 pub(crate) fn absolute(path: &Path) -> Result<String> {
-    let absolute = std::path::absolute(path)?.into_os_string().into_string();
-    absolute
-        .ok()
-        .with_context(|| format!("{} is not UTF-8, as a configuration needs", path.display()))
+    match std::path::absolute(path)?.to_str() {
+        Some(text) => Ok(text.to_owned()),
+        None => bail!("{} is not UTF-8, as a configuration needs", path.display()),
+    }
 }

@@ -56,7 +56,7 @@ impl Play {
             _ => output::print(&format!(
                 "xtc play{} {}\n",
                 options::typed(&tuner.settings),
-                options::quoted(&self.input.to_string_lossy())
+                crate::shell::quote(&self.input.to_string_lossy())
             )),
         }
     }

@@ -10,7 +10,7 @@ use xtc_design::Designer;
 
 use crate::media::{self, Running, caps_filter, make};
 use crate::options::{self, FilterOptions};
-use crate::output::{self, MAX_WAV_BYTES, Pending};
+use crate::output::{self, MAX_WAV_BYTES, PendingFile};
 
 const MAX_FLAC_CHANNELS: usize = 8;
 
@@ -52,8 +52,8 @@ impl Render {
             "FLAC holds {MAX_FLAC_CHANNELS} channels, not {channels}: write WAV"
         );
         media::check_input(&self.input)?;
-        output::spare(
-            options::files(&settings).chain([self.input.as_path()]),
+        output::protect_inputs(
+            options::input_files(&settings).chain([self.input.as_path()]),
             &self.output,
         )?;
 
@@ -61,7 +61,7 @@ impl Render {
         let (source, sink, pending) = (
             make("filesrc")?,
             make("fdsink")?,
-            Pending::new(&self.output)?,
+            PendingFile::new(&self.output)?,
         );
         source.set_property("location", &self.input);
         sink.set_property("fd", pending.file().as_raw_fd());

@@ -1,52 +1,37 @@
-//! A configuration for CamillaDSP 3 and 4: a mixer that copies the inputs, a convolution on each copy, and a sum.
+//! A configuration for CamillaDSP 3 and 4.
+//!
+//! A mixer copies the inputs, so that each route has a channel of its own. Each copy is convolved
+//! with its route's taps, and a second mixer sums the copies into the outputs.
 
 use anyhow::{Result, ensure};
 use xtc_engine::Impulses;
 
-use super::routes;
+use crate::export::{Route, routes};
 
-pub(super) fn configuration(impulses: &Impulses, wav: &str) -> Result<String> {
-    let tokens = ["$samplerate$", "$channels$"];
-    ensure!(
-        !tokens.iter().any(|token| wav.contains(token)),
-        "CamillaDSP would replace {} in a file's name",
-        tokens.join(" or ")
-    );
-    let (routes, rate, inputs, outputs) = (
-        routes(impulses),
-        impulses.rate,
-        impulses.taps.len(),
-        impulses.outputs.len(),
-    );
-    // A JSON string is a YAML string.
-    let (count, file) = (routes.len(), serde_json::to_string(wav)?);
-    let (mut filters, mut copies, mut steps) = (String::new(), String::new(), String::new());
+/// CamillaDSP replaces these wherever they stand in a file's name.
+const TOKENS: [&str; 2] = ["$samplerate$", "$channels$"];
+
+pub(super) fn configuration(impulses: &Impulses, wav_path: &str) -> Result<String> {
+    let file = quote(wav_path)?;
+    let routes = routes(impulses);
+    let rate = impulses.rate;
+    let inputs = impulses.taps.len();
+    let outputs = impulses.outputs.len();
+    let copies = routes.len();
+
+    let mut filters = String::new();
+    let mut copy_mapping = String::new();
+    let mut filter_steps = String::new();
     for (copy, route) in routes.iter().enumerate() {
-        let name = format!("xtc_{}_to_{}", route.from, route.to);
-        filters += &format!(
-            "  {name}:\n    type: Conv\n    parameters: {{ type: Wav, filename: {file}, channel: {} }}\n",
-            route.channel
-        );
-        copies += &format!(
-            "      - {{ dest: {copy}, sources: [{{ channel: {} }}] }}\n",
-            route.from
-        );
-        steps += &format!("  - {{ type: Filter, channels: [{copy}], names: [{name}] }}\n");
+        let name = format!("xtc_{}_to_{}", route.input, route.output);
+        filters += &convolution(&name, &file, route.wav_channel);
+        copy_mapping += &mapping(copy, &[route.input]);
+        filter_steps += &format!("  - {{ type: Filter, channels: [{copy}], names: [{name}] }}\n");
     }
-    let sum = |output: usize| {
-        let sources = routes
-            .iter()
-            .enumerate()
-            .filter(|(_, route)| route.to == output);
-        let sources: Vec<String> = sources
-            .map(|(copy, _)| format!("{{ channel: {copy} }}"))
-            .collect();
-        format!(
-            "      - {{ dest: {output}, sources: [{}] }}\n",
-            sources.join(", ")
-        )
-    };
-    let sums: String = (0..outputs).map(sum).collect();
+    let sum_mapping: String = (0..outputs)
+        .map(|output| mapping(output, &copies_for(output, &routes)))
+        .collect();
+
     Ok(format!(
         r#"# Crosstalk cancellation for CamillaDSP 3 or 4. Set the two devices to yours.
 devices:
@@ -57,14 +42,46 @@ devices:
 filters:
 {filters}mixers:
   xtc_copy:
-    channels: {{ in: {inputs}, out: {count} }}
+    channels: {{ in: {inputs}, out: {copies} }}
     mapping:
-{copies}  xtc_sum:
-    channels: {{ in: {count}, out: {outputs} }}
+{copy_mapping}  xtc_sum:
+    channels: {{ in: {copies}, out: {outputs} }}
     mapping:
-{sums}pipeline:
+{sum_mapping}pipeline:
   - {{ type: Mixer, name: xtc_copy }}
-{steps}  - {{ type: Mixer, name: xtc_sum }}
+{filter_steps}  - {{ type: Mixer, name: xtc_sum }}
 "#
     ))
+}
+
+fn quote(path: &str) -> Result<String> {
+    ensure!(
+        !TOKENS.iter().any(|token| path.contains(token)),
+        "CamillaDSP would replace {} in a file's name",
+        TOKENS.join(" or ")
+    );
+    // A JSON string is a YAML string.
+    Ok(serde_json::to_string(path)?)
+}
+
+fn convolution(name: &str, quoted_file: &str, wav_channel: usize) -> String {
+    let parameters = format!("{{ type: Wav, filename: {quoted_file}, channel: {wav_channel} }}");
+    format!("  {name}:\n    type: Conv\n    parameters: {parameters}\n")
+}
+
+/// The line of a mixer that sums the channels `sources` into the channel `destination`.
+fn mapping(destination: usize, sources: &[usize]) -> String {
+    let sources: Vec<String> = sources
+        .iter()
+        .map(|source| format!("{{ channel: {source} }}"))
+        .collect();
+    let sources = sources.join(", ");
+    format!("      - {{ dest: {destination}, sources: [{sources}] }}\n")
+}
+
+/// The copies whose routes end at `output`.
+fn copies_for(output: usize, routes: &[Route]) -> Vec<usize> {
+    (0..routes.len())
+        .filter(|&copy| routes[copy].output == output)
+        .collect()
 }

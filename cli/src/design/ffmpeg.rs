@@ -1,44 +1,75 @@
-//! A shell script that runs a file through ffmpeg's `afir`, aligned and as long as the element would leave it.
+//! A shell script that runs a file through ffmpeg's `afir`.
+//!
+//! `afir` convolves each channel with the same channel of the filter. So the inputs are copied
+//! until each path has a channel of its own, and the results are summed into the outputs. The
+//! filter's delay is then cut off, which leaves the sound aligned and as long as the element would.
 
 use xtc_engine::Impulses;
 
-use crate::options::quoted;
+use crate::shell;
 
-pub(super) fn script(impulses: &Impulses, wav: &str) -> String {
-    let Impulses { rate, delay, .. } = *impulses;
-    let (inputs, outputs, wav) = (impulses.taps.len(), impulses.outputs.len(), quoted(wav));
-    let (paths, layout) = (
-        inputs * outputs,
-        ["stereo", "quad", "5.1", "7.1"][inputs / 2 - 1],
-    );
-    // Both are halved, and the sum makes up for it: ffmpeg 5.1 can lose a channel when `pan` only copies.
-    let copies: String = (0..paths)
-        .map(|path| format!("|c{path}=0.5*c{}", path / outputs))
-        .collect();
-    let same: String = (0..paths)
-        .map(|path| format!("|c{path}=0.5*c{path}"))
-        .collect();
-    let sum = |output: usize| {
-        (0..inputs)
-            .map(|input| format!("4*c{}", input * outputs + output))
-            .collect::<Vec<_>>()
-            .join("+")
-    };
-    let sums: String = (0..outputs)
-        .map(|output| format!("|c{output}={}", sum(output)))
-        .collect();
+/// The input's layout for 2, 4, 6 and 8 channels.
+const LAYOUTS: [&str; 4] = ["stereo", "quad", "5.1", "7.1"];
+/// ffmpeg 5.1 can lose a channel when `pan` only copies. So the sound and the filter are both
+/// scaled by this, and the sum makes up for it.
+const COPY_GAIN: f64 = 0.5;
+const SUM_GAIN: f64 = 1.0 / (COPY_GAIN * COPY_GAIN);
+
+/// The lines of the script that set `$plain` to the options that leave the filter's gain alone.
+const CHOOSE_PLAIN_GAIN: &str = "\
+    # afir must not normalize the filter. \
+    Versions differ in how they are told so, and the older ones double it.\n\
+    if ffmpeg -hide_banner -h filter=afir | grep -q irnorm; \
+    then plain=irnorm=-1; else plain=gtype=none:irgain=0.5; fi";
+
+pub(super) fn script(impulses: &Impulses, wav_path: &str) -> String {
+    let wav = shell::quote(wav_path);
+    let graph = filter_graph(impulses);
     format!(
         r#"#!/bin/sh
 # Crosstalk cancellation with ffmpeg: sh THIS_FILE INPUT [OUTPUT OPTIONS] OUTPUT
 set -eu
 input=$1
 shift
-# afir must not normalize the filter. Versions differ in how they are told so, and the older ones double it.
-if ffmpeg -hide_banner -h filter=afir | grep -q irnorm; then plain=irnorm=-1; else plain=gtype=none:irgain=0.5; fi
+{CHOOSE_PLAIN_GAIN}
 exec ffmpeg -i "$input" -i {wav} -filter_complex "
-[0:a]aformat=sample_fmts=fltp:sample_rates={rate}:channel_layouts={layout},apad=pad_len={delay},pan={paths}C{copies}[copies];
-[1:a]pan={paths}C{same}[paths];
-[copies][paths]afir=$plain:maxir=60,pan={outputs}C{sums},atrim=start_sample={delay},asetpts=N/SR/TB" "$@"
+{graph}" "$@"
 "#
     )
+}
+
+fn filter_graph(impulses: &Impulses) -> String {
+    let Impulses { rate, delay, .. } = *impulses;
+    let inputs = impulses.taps.len();
+    let outputs = impulses.outputs.len();
+    let paths = inputs * outputs;
+    let layout = LAYOUTS[inputs / 2 - 1];
+
+    let convert = format!("aformat=sample_fmts=fltp:sample_rates={rate}:channel_layouts={layout}");
+    let copy_inputs = pan(paths, |path| format!("{COPY_GAIN}*c{}", path / outputs));
+    let scale_filter = pan(paths, |path| format!("{COPY_GAIN}*c{path}"));
+    let sum_paths = pan(outputs, |output| sum_for(output, inputs, outputs));
+    let cut_delay = format!("atrim=start_sample={delay},asetpts=N/SR/TB");
+    format!(
+        "[0:a]{convert},apad=pad_len={delay},{copy_inputs}[copies];\n\
+         [1:a]{scale_filter}[paths];\n\
+         [copies][paths]afir=$plain:maxir=60,{sum_paths},{cut_delay}"
+    )
+}
+
+/// A `pan` filter with this many output channels, each made as `formula` says.
+fn pan(channels: usize, formula: impl Fn(usize) -> String) -> String {
+    let mut filter = format!("pan={channels}C");
+    for channel in 0..channels {
+        filter += &format!("|c{channel}={}", formula(channel));
+    }
+    filter
+}
+
+/// The formula that sums the paths from every input to `output`.
+fn sum_for(output: usize, inputs: usize, outputs: usize) -> String {
+    let terms: Vec<String> = (0..inputs)
+        .map(|input| format!("{SUM_GAIN}*c{}", input * outputs + output))
+        .collect();
+    terms.join("+")
 }

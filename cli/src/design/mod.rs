@@ -1,28 +1,28 @@
-//! `xtc design`.
+//! `xtc design`: writes the filter, and a configuration for the program that is to run it.
 
 mod brutefir;
 mod camilladsp;
 mod ffmpeg;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
-use realfft::RealFftPlanner;
-use xtc_design::{Channel, Stream};
+use xtc_design::{Settings, Stream};
 use xtc_engine::Impulses;
 
 use crate::options::{self, Channels, FilterOptions};
-use crate::{output, pipewire};
+use crate::{export, filter_chain, output};
 
-/// Write the filter as a float WAV file, for any convolver
-#[derive(clap::Args)]
-#[command(
-    after_help = "The channels are L>L, L>R, R>L, R>R: for each input, its path to every output.
+const AFTER_HELP: &str = "\
+The channels are L>L, L>R, R>L, R>R: for each input, its path to every output.
 
 Examples:
   xtc design --span 20 -o filter.wav
-  xtc design --span 10 --rate 44100 --for camilladsp -o filter.wav"
-)]
+  xtc design --span 10 --rate 44100 --for camilladsp -o filter.wav";
+
+/// Write the filter as a float WAV file, for any convolver
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
 pub(crate) struct Design {
     /// The WAV file to write
     #[arg(short, long, value_name = "FILE")]
@@ -48,114 +48,91 @@ enum Host {
     Ffmpeg,
 }
 
-/// One input's way to one output.
-pub(crate) struct Route<'a> {
-    pub from: usize,
-    pub to: usize,
-    /// In the exported file.
-    pub channel: usize,
-    pub taps: &'a [f32],
+/// A file that sets a host up to run the filter.
+struct Configuration {
+    path: PathBuf,
+    text: String,
 }
 
-/// The paths that are not silent.
-pub(crate) fn routes(impulses: &Impulses) -> Vec<Route<'_>> {
-    let outputs = impulses.outputs.len();
-    let all = impulses
-        .taps
-        .iter()
-        .flatten()
-        .enumerate()
-        .filter(|(_, taps)| taps.iter().any(|&tap| tap != 0.0));
-    all.map(|(channel, taps)| Route {
-        from: channel / outputs,
-        to: channel % outputs,
-        channel,
-        taps,
-    })
-    .collect()
-}
-
-pub(crate) fn export(path: &Path, impulses: &Impulses, lead: usize) -> Result<()> {
-    output::write_wav(
-        path,
-        impulses.rate,
-        lead,
-        &impulses
-            .taps
-            .iter()
-            .flatten()
-            .map(Vec::as_slice)
-            .collect::<Vec<_>>(),
-    )
-}
-
-/// The dB by which a tone at full scale on every input, in the worst phases, would overload an output.
-pub(crate) fn headroom_db(impulses: &Impulses) -> f64 {
-    let fft = RealFftPlanner::<f32>::new()
-        .plan_fft_forward((4 * impulses.taps[0][0].len()).next_power_of_two());
-    let mut gains = vec![vec![0.0f32; fft.len() / 2 + 1]; impulses.outputs.len()];
-    for route in routes(impulses) {
-        let (mut taps, mut spectrum) = (route.taps.to_vec(), fft.make_output_vec());
-        taps.resize(fft.len(), 0.0);
-        fft.process(&mut taps, &mut spectrum)
-            .expect("the lengths are the transform's own");
-        gains[route.to]
-            .iter_mut()
-            .zip(spectrum)
-            .for_each(|(gain, value)| *gain += value.norm());
+impl Host {
+    /// What takes the place of `wav` in the name of the host's configuration.
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Pipewire => "pipewire.conf",
+            Self::Camilladsp => "camilladsp.yml",
+            Self::Brutefir => "brutefir.conf",
+            Self::Ffmpeg => "ffmpeg.sh",
+        }
     }
-    let most = gains.into_iter().flatten().fold(1.0, f32::max);
-    (200.0 * f64::from(most).log10() - 1e-4).ceil().abs() / 10.0
 }
 
 impl Design {
     pub(crate) fn run(self) -> Result<()> {
-        let (settings, inputs): (_, Vec<Channel>) =
-            (self.filter.settings()?, self.channels.positions());
-        output::spare(options::files(&settings), &self.output)?;
-        let impulses = Impulses::of(
-            &settings,
-            &Stream {
-                rate: self.rate,
-                channels: inputs.clone(),
-            },
-        )?;
-        let beside = |ending: &str| self.output.with_extension(ending);
-        let (wav, headroom) = (|| output::absolute(&self.output), headroom_db(&impulses));
-        let configuration = match self.host {
-            None => None,
-            Some(Host::Pipewire) => Some((
-                beside("pipewire.conf"),
-                pipewire::exported_graph(&settings, &inputs, self.rate, &beside("pipewire"))?,
-            )),
-            Some(Host::Camilladsp) => Some((
-                beside("camilladsp.yml"),
-                camilladsp::configuration(&impulses, &wav()?)?,
-            )),
-            Some(Host::Brutefir) => Some((
-                beside("brutefir.conf"),
-                brutefir::configuration(&impulses, &beside("brutefir"))?,
-            )),
-            Some(Host::Ffmpeg) => Some((beside("ffmpeg.sh"), ffmpeg::script(&impulses, &wav()?))),
+        let settings = self.filter.settings()?;
+        output::protect_inputs(options::input_files(&settings), &self.output)?;
+        let stream = Stream {
+            rate: self.rate,
+            channels: self.channels.positions(),
         };
-        export(&self.output, &impulses, 0)?;
+        let impulses = Impulses::of(&settings, &stream)?;
+        // This comes first, so that a name that the host cannot take leaves no filter behind.
+        let configuration = match self.host {
+            Some(host) => Some(self.configure(host, &settings, &stream, &impulses)?),
+            None => None,
+        };
 
-        let (channels, taps) = (
-            inputs.len() * impulses.outputs.len(),
-            impulses.taps[0][0].len(),
+        export::write_wav(&self.output, &impulses, 0)?;
+        let mut summary = self.describe_filter(&impulses);
+        if let Some(Configuration { path, text }) = configuration {
+            output::write(&path, text)?;
+            summary += &format!("Wrote {}\n", path.display());
+        }
+        summary += &format!(
+            "It has no limiter: leave {:.1} dB of headroom, \
+             with the volume ahead of it or a lower --gain\n",
+            export::headroom_db(&impulses)
         );
-        let mut summary = format!(
+        output::print(&summary)
+    }
+
+    /// Makes the host's configuration. PipeWire and BruteFIR need the filter in files of their own,
+    /// which this writes.
+    fn configure(
+        &self,
+        host: Host,
+        settings: &Settings,
+        stream: &Stream,
+        impulses: &Impulses,
+    ) -> Result<Configuration> {
+        let wav = &self.output;
+        let text = match host {
+            Host::Pipewire => {
+                let stem = wav.with_extension("pipewire");
+                filter_chain::exported_graph(settings, &stream.channels, stream.rate, &stem)?
+            }
+            Host::Camilladsp => camilladsp::configuration(impulses, &output::absolute(wav)?)?,
+            Host::Brutefir => {
+                let raw_path = wav.with_extension("brutefir.raw");
+                let text = brutefir::configuration(impulses, &output::absolute(&raw_path)?)?;
+                output::write(&raw_path, brutefir::coefficients(impulses))?;
+                text
+            }
+            Host::Ffmpeg => ffmpeg::script(impulses, &output::absolute(wav)?),
+        };
+        Ok(Configuration {
+            path: wav.with_extension(host.extension()),
+            text,
+        })
+    }
+
+    fn describe_filter(&self, impulses: &Impulses) -> String {
+        let channels = impulses.taps.len() * impulses.outputs.len();
+        let taps = export::tap_count(impulses);
+        format!(
             "Wrote {}: {channels} channels of {taps} taps at {} Hz, delayed by {} samples\n",
             self.output.display(),
             self.rate,
             impulses.delay
-        );
-        if let Some((path, text)) = configuration {
-            output::write(&path, text)?;
-            summary += &format!("Wrote {}\n", path.display());
-        }
-        output::print(&format!(
-            "{summary}It has no limiter: leave {headroom:.1} dB of headroom, with the volume ahead of it or a lower --gain\n"
-        ))
+        )
     }
 }

@@ -10,8 +10,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use xtc_design::Audio;
 
-use crate::options::quoted;
 use crate::output;
+use crate::shell::quote;
 
 /// Measure your own head with two in-ear microphones
 #[derive(clap::Args)]
@@ -71,7 +71,7 @@ impl Measure {
         let program = || sweep::program(self.rate, self.level);
         let (rate, recording, origin) = match (&self.from, &self.sweep) {
             (Some(path), _) => {
-                output::spare(
+                output::protect_inputs(
                     self.sweep.iter().chain([path]).map(PathBuf::as_path),
                     &self.output,
                 )?;
@@ -86,7 +86,7 @@ impl Measure {
             }
             (None, None) => {
                 // Find out before the listener has sat through it.
-                drop(output::Pending::new(&self.output)?);
+                drop(output::PendingFile::new(&self.output)?);
                 crate::pipewire::warn_if_installed("the sweeps must not pass through it");
                 (
                     self.rate,
@@ -110,7 +110,7 @@ impl Measure {
             0,
             &responses.normalized().each_ref().map(Vec::as_slice),
         )?;
-        let file = quoted(&self.output.to_string_lossy());
+        let file = quote(&self.output.to_string_lossy());
         output::print(&format!(
             "Wrote {file}, {above_noise:.0} dB above the noise. Use it with --hrtf-file {file} and your --span and --distance.\n"
         ))

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
-use super::graph::{NODE, OUTPUT, SINK};
+use crate::filter_chain::{NODE, OUTPUT, SINK};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// The user's choice, as against the sink that is the default now.

@@ -11,9 +11,10 @@ use xtc_engine::{Controls, Session};
 use xtc_ladspa::{Plugin, control_values};
 
 use super::daemon::{self, Snapshot};
-use super::graph::{self, Filters, SINK, Target};
 use super::installed::{self, Installed, Record};
-use super::{Request, keeper, library};
+use super::request::Request;
+use super::{keeper, library};
+use crate::filter_chain::{self, Filters, SINK, Target};
 use crate::options::{self, Channels};
 use crate::output;
 
@@ -103,7 +104,7 @@ fn draft(
                 },
             )?;
             (
-                graph::plugin_graph(*plugin, library, controls),
+                filter_chain::plugin_graph(*plugin, library, controls),
                 None,
                 String::new(),
             )
@@ -145,8 +146,12 @@ fn draft(
         speakers: &record.speakers,
         smart: snapshot.is_some_and(Snapshot::has_smart_filters),
     };
-    let configuration =
-        graph::configuration(&graph::module(graph, &settings, &inputs, Some(target)));
+    let configuration = filter_chain::configuration(&filter_chain::module(
+        graph,
+        &settings,
+        &inputs,
+        Some(target),
+    ));
     Ok(Draft {
         installed: Installed::new(settings, record, configuration),
         filters,

@@ -20,8 +20,8 @@ use serde_json::Value;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::daemon::{Snapshot, wait_for};
-use super::graph::{OUTPUT, SINK};
 use super::installed::Installed;
+use crate::filter_chain::{OUTPUT, SINK};
 use crate::output;
 
 /// How long a graph may be missing before it is started, which gives the daemon's own time to appear.

@@ -1,20 +1,17 @@
 //! `xtc pipewire`.
 
 mod daemon;
-mod graph;
 mod install;
 mod installed;
 mod keeper;
 mod library;
+mod request;
 mod status;
 
-use std::path::Path;
-
 use anyhow::Result;
-use xtc_design::{Channel, Settings};
 
 use self::installed::Installed;
-use crate::options::{Channels, FilterOptions};
+use self::request::Request;
 
 pub(crate) const EXAMPLES: &str = "Examples:
   xtc pipewire install --span 20
@@ -48,18 +45,6 @@ pub(crate) enum Command {
     },
 }
 
-#[derive(clap::Args)]
-pub(crate) struct Request {
-    /// The speakers' node name [default: the default sink, unless that is headphones]
-    #[arg(long, value_name = "NODE")]
-    speakers: Option<String>,
-    /// What programs can play: more than stereo becomes virtual speakers [default: stereo]
-    #[arg(long)]
-    channels: Option<Channels>,
-    #[command(flatten)]
-    filter: FilterOptions,
-}
-
 impl Command {
     pub(crate) fn run(self) -> Result<()> {
         match self {
@@ -71,20 +56,6 @@ impl Command {
             Self::Keep { now } => keeper::keep(now),
         }
     }
-}
-
-/// A convolver graph to copy into `pipewire.conf.d`. Its filters are written with names that start with `stem`.
-pub(crate) fn exported_graph(
-    settings: &Settings,
-    inputs: &[Channel],
-    rate: u32,
-    stem: &Path,
-) -> Result<String> {
-    let filters = graph::Filters::design(settings, inputs, Some(rate), stem)?;
-    filters.write()?;
-    let about = "# Crosstalk cancellation. Copy this into ~/.config/pipewire/pipewire.conf.d/, restart PipeWire, and choose it as the output.\n";
-    Ok(about.to_owned()
-        + &graph::configuration(&graph::module(filters.graph(0.0)?, settings, inputs, None)))
 }
 
 pub(crate) fn warn_if_installed(consequence: &str) {

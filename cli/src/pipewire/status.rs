@@ -5,9 +5,9 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::daemon::{Node, Snapshot};
-use super::graph::{OUTPUT, SINK};
 use super::installed::Installed;
 use super::library;
+use crate::filter_chain::{OUTPUT, SINK};
 use crate::{options, output};
 
 pub(super) fn status() -> Result<()> {

@@ -11,7 +11,7 @@ use xtc_design::{Filter, Pose, Settings, Stream};
 use xtc_engine::Impulses;
 
 use super::advice::advice;
-use crate::design::headroom_db;
+use crate::export::headroom_db;
 
 /// Meters: about how well anyone keeps to a seat.
 const OFF_SEAT: f64 = 0.02;

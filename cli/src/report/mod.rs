@@ -43,8 +43,8 @@ impl Report {
         let study = Study::new(&settings, self.rate, self.listener.as_deref())?;
         let figures = study.figures();
         if let Some(path) = &self.output {
-            output::spare(
-                options::files(&settings).chain(self.listener.as_deref()),
+            output::protect_inputs(
+                options::input_files(&settings).chain(self.listener.as_deref()),
                 path,
             )?;
             output::write(path, page::page(&study, &figures)?)?;

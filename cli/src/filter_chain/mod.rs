@@ -1,0 +1,18 @@
+//! Configurations for PipeWire's filter-chain module.
+//!
+//! A graph runs the filter, either in our LADSPA plugin or on PipeWire's own convolver. A module
+//! puts a graph between a sink that programs play to and a stream that goes to the speakers.
+//!
+//! Every name and path goes in as a JSON string, which PipeWire reads as nothing but text.
+
+mod convolver;
+mod exported;
+mod module;
+mod names;
+mod plugin;
+
+pub(crate) use convolver::Filters;
+pub(crate) use exported::exported_graph;
+pub(crate) use module::{Target, configuration, module};
+pub(crate) use names::{NODE, OUTPUT, SINK};
+pub(crate) use plugin::plugin_graph;
