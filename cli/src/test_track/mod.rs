@@ -1,0 +1,24 @@
+//! `xtc test-track`: writes sounds with known places, for finding the seat by ear.
+
+pub(crate) mod track;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::output;
+
+/// Write left, right and center cues for finding the seat
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  xtc test-track cues.wav && xtc play --span 20 cues.wav")]
+pub(crate) struct TestTrack {
+    /// The WAV file to write
+    output: PathBuf,
+}
+
+impl TestTrack {
+    pub(crate) fn run(self) -> Result<()> {
+        output::write_wav(&self.output, track::RATE, 0, &track::synthesize())?;
+        output::print(track::GUIDE)
+    }
+}
