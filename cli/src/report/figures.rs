@@ -1,201 +1,104 @@
-//! The filter, the heads that it is scored on, and the scores.
+//! A study, summed up in numbers.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
-use anyhow::Result;
 use serde::Serialize;
-use xtc_design::analysis::{self, Listener, Transfer};
-use xtc_design::settings::{Method, Model};
-use xtc_design::{Filter, Pose, Settings, Stream};
-use xtc_engine::Impulses;
+use xtc_design::settings::Method;
+use xtc_design::{Filter, Settings, analysis};
 
-use super::advice::advice;
-use crate::export::headroom_db;
+use super::study::{Case, Study};
+use crate::export;
 
-/// Meters: about how well anyone keeps to a seat.
-const OFF_SEAT: f64 = 0.02;
-
-pub(super) struct Study {
-    pub settings: Settings,
-    pub impulses: Impulses,
-    pub filter: Transfer,
-    /// The head that the filter is made for.
-    pub own: Listener,
-    /// The best case comes first.
-    pub cases: Vec<Case>,
-    /// The case to quote.
-    pub headline: usize,
-}
-
-#[derive(Clone, Serialize)]
-pub(super) struct Case {
-    pub kind: &'static str,
-    pub head: String,
-    pub separation_db: f64,
-    pub plain_separation_db: f64,
-    #[serde(skip)]
-    pub plant: Transfer,
-}
-
-/// The keys of `--json`.
+/// The fields are keys of `--json`.
 #[derive(Serialize)]
-pub(super) struct Figures {
-    /// On the listener's head if there is one, or else a realistic case; `head` says which.
+pub(crate) struct Figures {
+    /// The separation in the headline case.
     pub separation_db: f64,
+    /// Which case that is, in words.
     pub head: String,
+    /// How much a centered voice is colored, from peak to dip.
     pub center_ripple_db: f64,
+    /// The filter's largest gain, over its gain for a centered voice.
     pub boost_db: f64,
     pub latency_ms: f64,
+    /// How far a full-scale input could overload the output, were there no limiter.
     pub headroom_db: f64,
     pub span_degrees: f64,
     pub rate: u32,
+    /// The best case comes first.
     pub cases: Vec<Case>,
-    /// Values that were derived from the geometry.
+    /// The values in effect for settings that can be derived from the geometry.
     pub derived: BTreeMap<&'static str, f64>,
-    pub advice: Vec<String>,
 }
 
-fn head_name(settings: &Settings) -> String {
-    match (&settings.hrtf_file, settings.model) {
-        (Some(file), _) => file_name(Path::new(file)),
-        (None, Model::Kemar) => "the built-in KEMAR".into(),
-        (None, Model::Sphere) => "a rigid sphere".into(),
-        (None, Model::Shadow) => "the shadow model".into(),
-        (None, _) => "two points in free field".into(),
-    }
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name()
-        .unwrap_or(path.as_os_str())
-        .to_string_lossy()
-        .into()
-}
-
-impl Study {
-    pub(super) fn new(settings: &Settings, rate: u32, listener: Option<&Path>) -> Result<Self> {
-        let impulses = Impulses::of(settings, &Stream::stereo(rate))?;
-        // Only the front pair is scored.
-        let filter = Transfer::of_taps(
-            [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(from, to)| impulses.taps[from][to].as_slice()),
-            rate,
-        );
-        let (own, seat) = (Listener::of(settings)?, Pose::of(settings));
-        let case = |kind, head: String, listener: &Listener, pose| {
-            let plant = listener.plant(pose);
-            let (separation_db, plain_separation_db) = (
-                filter.separation_db(&plant),
-                Transfer::plain().separation_db(&plant),
-            );
-            Case {
-                kind,
-                head,
-                separation_db,
-                plain_separation_db,
-                plant,
-            }
-        };
-        let mut other = settings.clone();
-        let is_kemar = other.hrtf_file.take().is_none() && settings.model == Model::Kemar;
-        other.model = if is_kemar {
-            Model::Sphere
-        } else {
-            Model::Kemar
-        };
-        let mut cases = vec![
-            case("best case", head_name(settings), &own, seat),
-            case(
-                "sitting 2 cm aside",
-                head_name(settings),
-                &own,
-                Pose {
-                    x: seat.x + OFF_SEAT,
-                    ..seat
-                },
-            ),
-            case(
-                "another head",
-                head_name(&other),
-                &Listener::of(&other)?,
-                seat,
-            ),
-        ];
-        // Someone who has measured a head has no use for another.
-        let mut headline =
-            if settings.hrtf_file.is_some() || cases[1].separation_db < cases[2].separation_db {
-                1
-            } else {
-                2
-            };
-        if let Some(path) = listener {
-            headline = cases.len();
-            cases.push(case(
-                "the listener",
-                file_name(path),
-                &Listener::measured(path, settings)?,
-                seat,
-            ));
-        }
-        Ok(Self {
-            settings: settings.clone(),
-            impulses,
-            filter,
-            own,
-            cases,
-            headline,
-        })
-    }
-
-    pub(super) fn figures(&self) -> Figures {
-        let (settings, rate, headline) = (
-            &self.settings,
-            self.impulses.rate,
-            &self.cases[self.headline],
-        );
-        let (delay, attenuation) = analysis::race_step(settings, rate);
-        let derived = match (settings.filter, settings.method) {
-            (Filter::Race, _) => BTreeMap::from([("delay", delay), ("attenuation", attenuation)]),
-            (_, Method::Sibbald) => {
-                BTreeMap::from([("crosstalk-factor", analysis::crosstalk_factor(settings))])
-            }
-            _ => BTreeMap::new(),
-        };
-        let mut figures = Figures {
-            separation_db: headline.separation_db,
-            head: format!("{} ({})", headline.head, headline.kind),
-            center_ripple_db: self.filter.center_ripple_db(),
-            boost_db: self.filter.boost_db(),
-            latency_ms: 1e3 * self.impulses.latency as f64 / f64::from(rate),
-            headroom_db: headroom_db(&self.impulses),
-            span_degrees: settings.effective_span(),
-            rate,
-            cases: self.cases.clone(),
-            derived,
-            advice: Vec::new(),
-        };
-        figures.advice = advice(settings, &figures);
-        figures
-    }
+/// One figure in words, for a table.
+pub(crate) struct Row {
+    pub label: &'static str,
+    pub value: String,
 }
 
 impl Figures {
-    /// The figures that hold for any head, in words.
-    pub(super) fn rows(&self) -> Vec<(&'static str, String)> {
+    pub(crate) fn of(study: &Study) -> Self {
+        let headline = study.headline();
+        let rate = study.impulses.rate;
+        Self {
+            separation_db: headline.separation_db,
+            head: format!("{} ({})", headline.head, headline.kind),
+            center_ripple_db: study.filter.center_ripple_db(),
+            boost_db: study.filter.boost_db(),
+            latency_ms: 1e3 * study.impulses.latency as f64 / f64::from(rate),
+            headroom_db: export::headroom_db(&study.impulses),
+            span_degrees: study.settings.effective_span(),
+            rate,
+            cases: study.cases.clone(),
+            derived: derived_settings(&study.settings, rate),
+        }
+    }
+
+    /// How much more the headline case separates than plain stereo does in the best case.
+    pub(crate) fn gain_over_stereo_db(&self) -> f64 {
+        self.separation_db - self.cases[0].plain_separation_db
+    }
+
+    /// The figures that hold for any head.
+    pub(crate) fn rows(&self) -> Vec<Row> {
         let mut rows = vec![
-            ("Center ripple", format!("{:.1} dB", self.center_ripple_db)),
-            ("Boost", format!("{:.1} dB", self.boost_db)),
-            (
-                "Latency",
-                format!("{:.1} ms at {} Hz", self.latency_ms, self.rate),
-            ),
+            Row {
+                label: "Center ripple",
+                value: format!("{:.1} dB", self.center_ripple_db),
+            },
+            Row {
+                label: "Boost",
+                value: format!("{:.1} dB", self.boost_db),
+            },
+            Row {
+                label: "Latency",
+                value: format!("{:.1} ms at {} Hz", self.latency_ms, self.rate),
+            },
         ];
-        let derived: Vec<String> = self
-            .derived
-            .iter()
-            .map(|(name, value)| format!("{name} {value:.2}"))
-            .collect();
-        rows.extend((!derived.is_empty()).then(|| ("In effect", derived.join(", "))));
+        if !self.derived.is_empty() {
+            let values: Vec<String> = self
+                .derived
+                .iter()
+                .map(|(name, value)| format!("{name} {value:.2}"))
+                .collect();
+            rows.push(Row {
+                label: "In effect",
+                value: values.join(", "),
+            });
+        }
         rows
     }
+}
+
+fn derived_settings(settings: &Settings, rate: u32) -> BTreeMap<&'static str, f64> {
+    let mut derived = BTreeMap::new();
+    if settings.filter == Filter::Race {
+        let (delay_microseconds, attenuation_db) = analysis::race_step(settings, rate);
+        derived.insert("delay", delay_microseconds);
+        derived.insert("attenuation", attenuation_db);
+    } else if settings.method == Method::Sibbald {
+        derived.insert("crosstalk-factor", analysis::crosstalk_factor(settings));
+    }
+    derived
 }

@@ -1,16 +1,26 @@
-//! `xtc report`.
+//! `xtc report`: predicts what the settings will do at a listener's ears.
+//!
+//! A [`study`] designs the filter and simulates it on several heads. [`figures`] sums that up in
+//! numbers, and [`advice`] says what they mean. The other modules present these as text or as a
+//! page. Only this one prints or writes a file.
 
-mod advice;
-mod drawings;
-mod figures;
+pub(crate) mod advice;
+pub(crate) mod figures;
+mod line_plot;
 mod page;
 mod plots;
+mod seat_drawing;
+pub(crate) mod study;
+mod svg;
+mod sweet_spot_map;
+mod text;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 
-use self::figures::{Figures, Study};
+use self::figures::Figures;
+use self::study::Study;
 use crate::options::{self, FilterOptions};
 use crate::output;
 
@@ -40,40 +50,20 @@ pub(crate) struct Report {
 impl Report {
     pub(crate) fn run(self) -> Result<()> {
         let settings = self.filter.settings()?;
-        let study = Study::new(&settings, self.rate, self.listener.as_deref())?;
-        let figures = study.figures();
-        if let Some(path) = &self.output {
-            output::protect_inputs(
-                options::input_files(&settings).chain(self.listener.as_deref()),
-                path,
-            )?;
-            output::write(path, page::page(&study, &figures)?)?;
-        }
-        output::print(&if self.json {
-            serde_json::to_string_pretty(&figures)? + "\n"
-        } else {
-            text(&figures)
-        })
-    }
-}
+        let listener_file = self.listener.as_deref();
+        let study = Study::new(&settings, self.rate, listener_file)?;
+        let figures = Figures::of(&study);
+        let advice = advice::advise(&settings, &figures);
 
-fn text(figures: &Figures) -> String {
-    let mut text = String::from("Separation, simulated from 250 Hz to 8 kHz:\n");
-    for case in &figures.cases {
-        text += &format!(
-            "  {:5.1} dB  on {} ({}; plain stereo {:.1} dB)\n",
-            case.separation_db, case.head, case.kind, case.plain_separation_db
-        );
+        if let Some(path) = &self.output {
+            let inputs = options::input_files(&settings).chain(listener_file);
+            output::protect_inputs(inputs, path)?;
+            output::write(path, page::render(&study, &figures, &advice)?)?;
+        }
+        if self.json {
+            output::print(&text::json(&figures, &advice)?)
+        } else {
+            output::print(&text::plain(&figures, &advice))
+        }
     }
-    text += &figures
-        .rows()
-        .iter()
-        .map(|(name, value)| format!("{:15}{value}\n", format!("{name}:")))
-        .collect::<String>();
-    text + "\n"
-        + &figures
-            .advice
-            .iter()
-            .map(|advice| format!("- {advice}\n"))
-            .collect::<String>()
 }

@@ -1,80 +1,120 @@
 //! The report as one page, with nothing to fetch and no script.
+//!
+//! File names reach the page in the names of heads and in the command, so all text is escaped.
 
 use anyhow::Result;
-use html_escape::encode_safe as text;
+use html_escape::encode_safe as escape;
 
-use super::figures::{Figures, Study};
-use super::{drawings, plots};
+use super::figures::Figures;
+use super::study::Study;
+use super::{plots, seat_drawing, sweet_spot_map};
 use crate::options;
 
-pub(super) fn page(study: &Study, figures: &Figures) -> Result<String> {
-    let row = |name: &str, value: &str| {
-        format!("<tr><td>{}</td><td>{}</td></tr>", text(name), text(value))
-    };
-    let cases = figures.cases.iter().map(|case| {
-        row(
-            &format!("Separation on {} ({})", case.head, case.kind),
-            &format!("{:.1}\u{a0}dB", case.separation_db),
-        )
-    });
-    let table: String = cases
-        .chain(figures.rows().iter().map(|(name, value)| row(name, value)))
-        .collect();
-    let advice: String = figures
-        .advice
-        .iter()
-        .map(|advice| format!("<li>{}</li>", text(advice)))
-        .collect();
-    let own = &figures.cases[0].head;
-    let sections = [
-        (
-            "Figures",
-            format!("<table>{table}</table>"),
-            "Separation is what each ear should hear over what it should not, from 250 Hz to 8 kHz.".into(),
-        ),
-        ("Advice", format!("<ul>{advice}</ul>"), String::new()),
-        ("The seat", drawings::seat(study), "The front speakers, from above.".into()),
-        (
-            "Separation by frequency",
-            plots::separation(study)?,
-            format!("On the heads named under Figures; plain stereo on {own}. Capped at 40 dB."),
-        ),
-        (
-            "The sweet spot",
-            drawings::sweet_spot(study),
-            format!("Separation on {own} as the listener moves, with no tracker."),
-        ),
-        (
-            "Tone at the speakers",
-            plots::tone(study)?,
-            "A flat center leaves voices alone. The side signal is raised to overcome the crosstalk.".into(),
-        ),
-        ("Impulse responses", plots::impulses(study)?, "From the left input, with the latency taken out.".into()),
-    ];
-    let section = |(title, body, caption): &(&str, String, String)| {
-        format!(
-            "<section><h2>{title}</h2>{body}<p>{}</p></section>\n",
-            text(caption)
-        )
-    };
+const STYLE: &str = include_str!("style.css");
+const VIEWPORT: &str = r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#;
+const FOOTER: &str = concat!(
+    "Made by xtc ",
+    env!("CARGO_PKG_VERSION"),
+    ". Every figure is simulated, with no room. The built-in KEMAR is from measurements ",
+    "by Bill Gardner and Keith Martin, MIT Media Lab, 1994."
+);
+
+pub(super) fn render(study: &Study, figures: &Figures, advice: &[String]) -> Result<String> {
+    let title = format!("Crosstalk cancellation at {:.0}°", figures.span_degrees);
+    let headline = headline(study, figures);
+    let command = format!("xtc report{}", escape(&options::typed(&study.settings)));
+    let sections = sections(study, figures, advice)?;
     Ok(format!(
         r#"<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Crosstalk cancellation at {span:.0}°</title><style>{}</style></head>
-<body><h1>Crosstalk cancellation at {span:.0}°</h1>
-<p class="headline"><strong>{:.1}&nbsp;dB</strong> of separation, simulated on {}. Plain stereo has {:.1}&nbsp;dB.</p>
-<p><code>xtc report{}</code></p>
-<main>{}</main>
-<footer>Made by xtc {}. Every figure is simulated, with no room. The built-in KEMAR is from measurements by Bill Gardner and Keith Martin, MIT Media Lab, 1994.</footer>
+<html lang="en"><head><meta charset="utf-8">{VIEWPORT}
+<title>{title}</title><style>{STYLE}</style></head>
+<body><h1>{title}</h1>
+<p class="headline">{headline}</p>
+<p><code>{command}</code></p>
+<main>{sections}</main>
+<footer>{FOOTER}</footer>
 </body></html>
-"#,
-        include_str!("style.css"),
-        figures.separation_db,
-        text(&figures.head),
-        study.cases[study.headline].plain_separation_db,
-        text(&options::typed(&study.settings)),
-        sections.iter().map(section).collect::<String>(),
-        env!("CARGO_PKG_VERSION"),
-        span = figures.span_degrees,
+"#
     ))
+}
+
+fn headline(study: &Study, figures: &Figures) -> String {
+    format!(
+        "<strong>{:.1}&nbsp;dB</strong> of separation, simulated on {}. \
+         Plain stereo has {:.1}&nbsp;dB.",
+        figures.separation_db,
+        escape(&figures.head),
+        study.headline().plain_separation_db
+    )
+}
+
+fn sections(study: &Study, figures: &Figures, advice: &[String]) -> Result<String> {
+    let design_head = &study.best_case().head;
+    let mut html = section(
+        "Figures",
+        &figures_table(figures),
+        "Separation is what each ear should hear over what it should not, from 250 Hz to 8 kHz.",
+    );
+    html += &section("Advice", &advice_list(advice), "");
+    html += &section(
+        "The seat",
+        &seat_drawing::draw(&study.settings),
+        "The front speakers, from above.",
+    );
+    html += &section(
+        "Separation by frequency",
+        &plots::separation(study)?,
+        &format!(
+            "On the heads named under Figures; plain stereo on {design_head}. Capped at 40 dB."
+        ),
+    );
+    html += &section(
+        "The sweet spot",
+        &sweet_spot_map::draw(study),
+        &format!("Separation on {design_head} as the listener moves, with no tracker."),
+    );
+    html += &section(
+        "Tone at the speakers",
+        &plots::tone(study)?,
+        "A flat center leaves voices alone. The side signal is raised to overcome the crosstalk.",
+    );
+    html += &section(
+        "Impulse responses",
+        &plots::impulse_responses(study)?,
+        "From the left input, with the latency taken out.",
+    );
+    Ok(html)
+}
+
+fn section(title: &str, body_html: &str, caption: &str) -> String {
+    let caption = escape(caption);
+    format!("<section><h2>{title}</h2>{body_html}<p>{caption}</p></section>\n")
+}
+
+fn figures_table(figures: &Figures) -> String {
+    let mut rows = String::new();
+    for case in &figures.cases {
+        let label = format!("Separation on {} ({})", case.head, case.kind);
+        // The space is one that does not break.
+        let value = format!("{:.1}\u{a0}dB", case.separation_db);
+        rows += &table_row(&label, &value);
+    }
+    for row in figures.rows() {
+        rows += &table_row(row.label, &row.value);
+    }
+    format!("<table>{rows}</table>")
+}
+
+fn table_row(label: &str, value: &str) -> String {
+    let label = escape(label);
+    let value = escape(value);
+    format!("<tr><td>{label}</td><td>{value}</td></tr>")
+}
+
+fn advice_list(advice: &[String]) -> String {
+    let items: String = advice
+        .iter()
+        .map(|remark| format!("<li>{}</li>", escape(remark)))
+        .collect();
+    format!("<ul>{items}</ul>")
 }
