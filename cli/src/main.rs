@@ -14,6 +14,7 @@ mod options;
 mod output;
 mod pipewire;
 mod play;
+mod progress;
 mod render;
 mod report;
 mod shell;

@@ -2,123 +2,133 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use gst::prelude::*;
-use gst::{ClockTime, MessageView};
-use indicatif::{ProgressBar, ProgressStyle};
+use gst::{ClockTime, MessageType, MessageView};
 use xtc_design::{Designer, Settings};
 
 use crate::interrupt;
 
-const TICK: ClockTime = ClockTime::from_mseconds(30);
+/// Short enough that a key or Ctrl-C is answered at once.
+const POLL_INTERVAL: ClockTime = ClockTime::from_mseconds(30);
 
+/// Starts GStreamer with our elements, which then need not be installed.
 pub(crate) fn init() -> Result<()> {
     gst::init()?;
-    Ok(gstxtc::plugin_register_static()?)
-}
-
-pub(crate) fn make(factory: &str) -> Result<gst::Element> {
-    let missing = || format!("GStreamer has no {factory}; install its base and good plugins");
-    gst::ElementFactory::make(factory)
-        .build()
-        .with_context(missing)
-}
-
-/// A user's description of a source or a sink, as `gst-launch-1.0` takes it.
-pub(crate) fn device(description: &str) -> Result<gst::Element> {
-    let bin = gst::parse::bin_from_description(description, true);
-    Ok(bin
-        .with_context(|| format!("cannot make the device {description:?}"))?
-        .upcast())
-}
-
-pub(crate) fn caps_filter(caps: gst::Caps) -> Result<gst::Element> {
-    Ok(gst::ElementFactory::make("capsfilter")
-        .property("caps", caps)
-        .build()?)
-}
-
-pub(crate) fn element(settings: &Settings) -> Result<gst::Element> {
-    // In its own words, before a host can wrap them.
-    Designer::default().load(settings)?;
-    let element = make(settings.filter.element())?;
-    settings
-        .changes()
-        .iter()
-        .for_each(|(name, text)| element.set_property_from_str(name, text));
-    Ok(element)
-}
-
-pub(crate) fn check_input(path: &Path) -> Result<()> {
-    let file = path
-        .metadata()
-        .with_context(|| format!("cannot read {}", path.display()))?;
-    ensure!(!file.is_dir(), "{} is a folder", path.display());
-    ensure!(
-        !file.is_file() || file.len() > 0,
-        "{} is empty",
-        path.display()
-    );
+    gstxtc::plugin_register_static()?;
     Ok(())
 }
 
-/// Drawn only on a terminal.
-pub(crate) fn progress_bar(label: &'static str) -> ProgressBar {
-    let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {eta} left")
-        .expect("the template is valid");
-    ProgressBar::new(0)
-        .with_style(style)
-        .with_prefix(label)
-        .with_finish(indicatif::ProgressFinish::AndClear)
+pub(crate) fn make(factory: &str) -> Result<gst::Element> {
+    gst::ElementFactory::make(factory)
+        .build()
+        .with_context(|| format!("GStreamer has no {factory}; install its base and good plugins"))
 }
 
-/// A pipeline that is playing until dropped.
-pub(crate) struct Running(pub gst::Element);
+/// A source or a sink from a user's description, as `gst-launch-1.0` takes it.
+pub(crate) fn device(description: &str) -> Result<gst::Element> {
+    let bin = gst::parse::bin_from_description(description, true)
+        .with_context(|| format!("cannot make the device {description:?}"))?;
+    Ok(bin.upcast())
+}
 
-impl Running {
+pub(crate) fn caps_filter(caps: gst::Caps) -> Result<gst::Element> {
+    let builder = gst::ElementFactory::make("capsfilter").property("caps", caps);
+    Ok(builder.build()?)
+}
+
+/// An `xtcfilter` or a `racefilter` with these settings.
+pub(crate) fn filter_element(settings: &Settings) -> Result<gst::Element> {
+    // A bad file is found here, where no pipeline wraps the error in words of its own.
+    Designer::default().load(settings)?;
+    let element = make(settings.filter.element())?;
+    for (name, text) in settings.changes() {
+        element.set_property_from_str(name, &text);
+    }
+    Ok(element)
+}
+
+/// Names the faults of an input that a decoder would only report obscurely.
+pub(crate) fn check_input(path: &Path) -> Result<()> {
+    let metadata = path
+        .metadata()
+        .with_context(|| format!("cannot read {}", path.display()))?;
+    ensure!(!metadata.is_dir(), "{} is a folder", path.display());
+    // A pipe has no length, and may still bring sound.
+    let is_empty = metadata.is_file() && metadata.len() == 0;
+    ensure!(!is_empty, "{} is empty", path.display());
+    Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum StreamState {
+    Playing,
+    Ended,
+}
+
+/// A pipeline that plays until it is dropped.
+pub(crate) struct RunningPipeline {
+    pipeline: gst::Element,
+}
+
+impl RunningPipeline {
     pub(crate) fn start(pipeline: impl IsA<gst::Element>) -> Result<Self> {
-        let running = Self(pipeline.upcast());
-        if running.0.set_state(gst::State::Playing).is_err() {
-            // The bus says why.
-            running.tick(&mut |_| {})?;
-            anyhow::bail!("the pipeline cannot start");
+        let running = Self {
+            pipeline: pipeline.upcast(),
+        };
+        if running.pipeline.set_state(gst::State::Playing).is_err() {
+            // The error on the bus says why, if there is one.
+            running.poll(|_| {})?;
+            bail!("the pipeline cannot start");
         }
         Ok(running)
     }
 
-    /// Waits a moment. False once the stream has ended.
-    pub(crate) fn tick(&self, warn: &mut dyn FnMut(&str)) -> Result<bool> {
-        use gst::MessageType::{Eos, Error, Latency, Warning};
-        let bus = self.0.bus().context("the pipeline has no bus")?;
-        while let Some(message) = bus.timed_pop_filtered(TICK, &[Eos, Error, Warning, Latency]) {
+    /// Handles the pipeline's messages, until none has come for a moment. Each warning goes to
+    /// `warn`. An error in the pipeline, or Ctrl-C, is returned as an error.
+    pub(crate) fn poll(&self, warn: impl Fn(&str)) -> Result<StreamState> {
+        let bus = self.pipeline.bus().context("the pipeline has no bus")?;
+        let handled = [
+            MessageType::Eos,
+            MessageType::Error,
+            MessageType::Warning,
+            MessageType::Latency,
+        ];
+        while let Some(message) = bus.timed_pop_filtered(POLL_INTERVAL, &handled) {
             interrupt::check()?;
             match message.view() {
-                MessageView::Error(error) => return Err(anyhow!("{}", error.error().message())),
+                MessageView::Eos(_) => return Ok(StreamState::Ended),
+                MessageView::Error(error) => bail!("{}", error.error().message()),
                 MessageView::Warning(warning) => warn(warning.error().message()),
-                MessageView::Latency(_) => drop(
-                    self.0
-                        .downcast_ref::<gst::Bin>()
-                        .map(|bin| bin.recalculate_latency()),
-                ),
-                _ => return Ok(false),
+                MessageView::Latency(_) => self.recalculate_latency(),
+                _ => {}
             }
         }
         interrupt::check()?;
-        Ok(true)
+        Ok(StreamState::Playing)
     }
 
-    /// Seconds played, and in all.
-    pub(crate) fn progress(&self) -> (f64, Option<f64>) {
-        (
-            self.0.query_position().map_or(0.0, ClockTime::seconds_f64),
-            self.0.query_duration().map(ClockTime::seconds_f64),
-        )
+    fn recalculate_latency(&self) {
+        if let Some(bin) = self.pipeline.downcast_ref::<gst::Bin>() {
+            // If this fails, the sound goes on with the earlier latency.
+            let _ = bin.recalculate_latency();
+        }
+    }
+
+    /// The whole seconds played so far.
+    pub(crate) fn position_seconds(&self) -> u64 {
+        self.pipeline.query_position().map_or(0, ClockTime::seconds)
+    }
+
+    /// The stream's length in whole seconds, if it is known.
+    pub(crate) fn duration_seconds(&self) -> Option<u64> {
+        self.pipeline.query_duration().map(ClockTime::seconds)
     }
 }
 
-impl Drop for Running {
+impl Drop for RunningPipeline {
     fn drop(&mut self) {
-        // Going down cannot fail in a way that could be mended.
-        let _ = self.0.set_state(gst::State::Null);
+        // Stopping cannot fail in a way that could be mended.
+        let _ = self.pipeline.set_state(gst::State::Null);
     }
 }

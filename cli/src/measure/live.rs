@@ -1,4 +1,7 @@
-//! Playing the sweeps while recording.
+//! Plays the sweeps while recording.
+//!
+//! The player and the recorder are two pipelines, so that GStreamer resamples neither device to
+//! the other's clock. The analysis allows for their drift far more exactly.
 
 use std::time::{Duration, Instant};
 
@@ -6,19 +9,28 @@ use anyhow::{Context, Result, ensure};
 use gst::prelude::*;
 use gst_app::{AppSink, AppSrc};
 
+use super::stereo::LEFT;
 use super::sweep::PROGRAM_SECONDS;
-use crate::media::{self, Running, make};
+use crate::media::{self, RunningPipeline, StreamState};
+use crate::progress::Progress;
 
-/// Seconds to record beyond the sweeps, for the devices' latency.
-const MARGIN: f64 = 1.0;
-/// A source that gives nothing is given up on after this long.
-const PATIENCE: Duration = Duration::from_secs(30);
+/// The recording is this much longer than the program, for the devices' latency.
+const LATENCY_MARGIN_SECONDS: f64 = 1.0;
+/// Devices that have not finished after this long never will.
+const TIMEOUT: Duration = Duration::from_secs(30);
 
-pub(super) fn record(
+/// Descriptions as `gst-launch-1.0` takes them.
+pub(crate) struct Devices<'a> {
+    pub sink: &'a str,
+    pub source: &'a str,
+}
+
+/// Plays `program`, and returns what the left and the right microphone heard.
+pub(crate) fn record(
     program: &[Vec<f32>; 2],
     rate: u32,
-    sink: &str,
-    source: &str,
+    devices: &Devices,
+    progress: &impl Progress,
 ) -> Result<[Vec<f32>; 2]> {
     media::init()?;
     let caps = gst_audio::AudioCapsBuilder::new_interleaved()
@@ -26,69 +38,108 @@ pub(super) fn record(
         .rate(rate as i32)
         .channels(2)
         .build();
-    let (sweeps, ears) = (
-        AppSrc::builder()
-            .caps(&caps)
-            .format(gst::Format::Time)
-            .build(),
-        AppSink::builder().caps(&caps).sync(false).build(),
-    );
-    // Two pipelines, so that neither device is resampled to the other's clock.
-    let start = |first: gst::Element, last: gst::Element| {
-        let (pipeline, chain) = (
-            gst::Pipeline::new(),
-            [first, make("audioconvert")?, make("audioresample")?, last],
-        );
-        pipeline.add_many(&chain)?;
-        gst::Element::link_many(&chain)?;
-        Running::start(pipeline)
-    };
-    let recorder = start(media::device(source)?, ears.clone().upcast()).context("cannot record")?;
-    let player = start(sweeps.clone().upcast(), media::device(sink)?).context("cannot play")?;
-    let bytes: Vec<u8> = program[0]
-        .iter()
-        .zip(&program[1])
-        .flat_map(|(left, right)| [left, right])
-        .flat_map(|sample| sample.to_ne_bytes())
-        .collect();
-    let mut buffer = gst::Buffer::from_mut_slice(bytes);
-    buffer.make_mut().set_pts(gst::ClockTime::ZERO);
-    sweeps.push_buffer(buffer)?;
-    sweeps.end_of_stream()?;
+    let to_speakers = AppSrc::builder()
+        .caps(&caps)
+        .format(gst::Format::Time)
+        .build();
+    let from_microphones = AppSink::builder().caps(&caps).sync(false).build();
 
-    let (wanted, started) = (
-        ((PROGRAM_SECONDS + MARGIN) * f64::from(rate)) as usize,
-        Instant::now(),
-    );
-    let (mut recording, bar) = ([Vec::new(), Vec::new()], media::progress_bar("Keep still"));
-    bar.set_length(wanted as u64);
-    let (mut playing, mut listening) = (true, true);
-    while playing || listening {
-        let warn = &mut |warning: &str| bar.suspend(|| eprintln!("xtc: warning: {warning}"));
-        playing = playing && player.tick(warn).context("cannot play")?;
-        listening = listening
-            && recorder.tick(warn).context("cannot record")?
-            && recording[0].len() < wanted;
-        while let Some(sample) = ears
-            .try_pull_sample(gst::ClockTime::ZERO)
-            .filter(|_| recording[0].len() < wanted)
-        {
-            let bytes = sample
-                .buffer()
-                .context("the source gave no sound")?
-                .map_readable()?;
-            bytes
-                .as_chunks()
-                .0
-                .iter()
-                .enumerate()
-                .for_each(|(at, sample)| recording[at % 2].push(f32::from_ne_bytes(*sample)));
+    // The recorder starts first, so that it misses nothing.
+    let source = media::device(devices.source)?;
+    let recorder = start(source, from_microphones.clone().upcast()).context("cannot record")?;
+    let sink = media::device(devices.sink)?;
+    let player = start(to_speakers.clone().upcast(), sink).context("cannot play")?;
+    to_speakers.push_buffer(interleaved(program))?;
+    to_speakers.end_of_stream()?;
+
+    let mut recording = Recording::new(rate);
+    let warn = |warning: &str| progress.warn(warning);
+    let started = Instant::now();
+    let mut is_playing = true;
+    let mut is_recording = true;
+    while is_playing || is_recording {
+        if is_playing {
+            is_playing = player.poll(warn).context("cannot play")? == StreamState::Playing;
         }
-        bar.set_position(recording[0].len() as u64);
+        if is_recording {
+            let state = recorder.poll(warn).context("cannot record")?;
+            is_recording = state == StreamState::Playing && !recording.is_complete();
+        }
+        recording.pull_from(&from_microphones)?;
+        progress.update(recording.frames() as u64, recording.wanted_frames as u64);
         ensure!(
-            started.elapsed() < PATIENCE,
+            started.elapsed() < TIMEOUT,
             "the sound devices have stalled"
         );
     }
-    Ok(recording)
+    Ok(recording.ears)
+}
+
+/// Starts a pipeline that converts the sound of `source` to what `sink` takes.
+fn start(source: gst::Element, sink: gst::Element) -> Result<RunningPipeline> {
+    let chain = [
+        source,
+        media::make("audioconvert")?,
+        media::make("audioresample")?,
+        sink,
+    ];
+    let pipeline = gst::Pipeline::new();
+    pipeline.add_many(&chain)?;
+    gst::Element::link_many(&chain)?;
+    RunningPipeline::start(pipeline)
+}
+
+/// Both channels in one buffer, which starts at time zero.
+fn interleaved([left, right]: &[Vec<f32>; 2]) -> gst::Buffer {
+    let mut bytes = Vec::new();
+    for (left_sample, right_sample) in left.iter().zip(right) {
+        bytes.extend(left_sample.to_ne_bytes());
+        bytes.extend(right_sample.to_ne_bytes());
+    }
+    let mut buffer = gst::Buffer::from_mut_slice(bytes);
+    buffer.make_mut().set_pts(gst::ClockTime::ZERO);
+    buffer
+}
+
+/// What the microphones have heard so far.
+struct Recording {
+    ears: [Vec<f32>; 2],
+    wanted_frames: usize,
+}
+
+impl Recording {
+    fn new(rate: u32) -> Self {
+        let seconds = PROGRAM_SECONDS + LATENCY_MARGIN_SECONDS;
+        Self {
+            ears: [Vec::new(), Vec::new()],
+            wanted_frames: (seconds * f64::from(rate)) as usize,
+        }
+    }
+
+    fn frames(&self) -> usize {
+        self.ears[LEFT].len()
+    }
+
+    fn is_complete(&self) -> bool {
+        self.frames() >= self.wanted_frames
+    }
+
+    /// Takes the sound that is waiting in `sink`, until there is enough.
+    fn pull_from(&mut self, sink: &AppSink) -> Result<()> {
+        while let Some(sample) = sink.try_pull_sample(gst::ClockTime::ZERO) {
+            if self.is_complete() {
+                break;
+            }
+            let buffer = sample.buffer().context("the source gave no sound")?;
+            self.append_interleaved(&buffer.map_readable()?);
+        }
+        Ok(())
+    }
+
+    fn append_interleaved(&mut self, bytes: &[u8]) {
+        let (samples, _) = bytes.as_chunks();
+        for (index, &sample) in samples.iter().enumerate() {
+            self.ears[index % 2].push(f32::from_ne_bytes(sample));
+        }
+    }
 }

@@ -1,29 +1,42 @@
-//! `xtc measure`.
+//! `xtc measure`: measures the paths from the speakers to a listener's own ears.
+//!
+//! [`sweep`] makes the sound to play, [`live`] plays and records it, and [`analysis`] turns a
+//! recording into the four impulse responses. None of them prints or writes a file.
 
+pub(crate) mod analysis;
 mod checks;
+mod correlation;
 mod deconvolve;
-mod live;
-mod sweep;
+mod gate;
+pub(crate) mod live;
+mod responses;
+mod stereo;
+pub(crate) mod sweep;
+mod timing;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use xtc_design::Audio;
 
-use crate::output;
-use crate::shell::quote;
+use self::analysis::Measurement;
+use crate::output::{self, PendingFile};
+use crate::progress::TerminalProgress;
+use crate::{pipewire, shell};
 
-/// Measure your own head with two in-ear microphones
-#[derive(clap::Args)]
-#[command(
-    after_help = "Sit in your seat with a microphone in each ear, the left on the first channel, and keep still for 13 seconds.
+const AFTER_HELP: &str = "\
+Sit in your seat with a microphone in each ear, the left on the first channel, \
+and keep still for 13 seconds.
 
 Examples:
   xtc measure -o my-head.wav
   xtc measure --sweep sweep.wav                        then play it, and record with any recorder
   xtc measure --from recording.wav -o my-head.wav
-  xtc play --hrtf-file my-head.wav --span 20 song.flac"
-)]
+  xtc play --hrtf-file my-head.wav --span 20 song.flac";
+
+/// Measure your own head with two in-ear microphones
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
 pub(crate) struct Measure {
     /// The file to write for --hrtf-file
     #[arg(short, long, value_name = "FILE", default_value = "head.wav")]
@@ -37,7 +50,8 @@ pub(crate) struct Measure {
     /// The sweeps' level, from -60 to -3
     #[arg(long, value_name = "DBFS", default_value_t = -24.0, allow_hyphen_values = true)]
     level: f64,
-    /// How much sound to keep after the first arrives, from 1 to 50; it should end before the first reflection
+    /// How much sound to keep after the first arrives, from 1 to 50; it should end before the first
+    /// reflection
     #[arg(long, value_name = "MS", default_value_t = 4.0)]
     window: f64,
     /// The sample rate to play and record at, from 44100 to 192000
@@ -53,6 +67,16 @@ pub(crate) struct Measure {
 
 impl Measure {
     pub(crate) fn run(self) -> Result<()> {
+        self.check_ranges()?;
+        let measurement = match (&self.from, &self.sweep) {
+            (Some(recording), _) => self.measure_from(recording)?,
+            (None, Some(path)) => return self.write_sweeps(path),
+            (None, None) => self.measure_live()?,
+        };
+        self.save(&measurement)
+    }
+
+    fn check_ranges(&self) -> Result<()> {
         ensure!(
             (-60.0..=-3.0).contains(&self.level),
             "--level must be from -60 to -3 dBFS, not {}",
@@ -68,51 +92,52 @@ impl Measure {
             "--rate must be from 44100 to 192000 Hz, not {}",
             self.rate
         );
-        let program = || sweep::program(self.rate, self.level);
-        let (rate, recording, origin) = match (&self.from, &self.sweep) {
-            (Some(path), _) => {
-                output::protect_inputs(
-                    self.sweep.iter().chain([path]).map(PathBuf::as_path),
-                    &self.output,
-                )?;
-                let audio = Audio::read(path)?;
-                (audio.rate, audio.channels, path.display().to_string())
-            }
-            (None, Some(path)) => {
-                output::write_wav(path, self.rate, 0, &program().each_ref().map(Vec::as_slice))?;
-                return output::print(
-                    "Start recording, play the file with no crosstalk filter, then: xtc measure --from RECORDING\n",
-                );
-            }
-            (None, None) => {
-                // Find out before the listener has sat through it.
-                drop(output::PendingFile::new(&self.output)?);
-                crate::pipewire::warn_if_installed("the sweeps must not pass through it");
-                (
-                    self.rate,
-                    live::record(&program(), self.rate, &self.sink, &self.source)?.into(),
-                    "the recording".into(),
-                )
-            }
+        Ok(())
+    }
+
+    fn window_seconds(&self) -> f64 {
+        self.window / 1e3
+    }
+
+    fn write_sweeps(&self, path: &Path) -> Result<()> {
+        let program = sweep::program(self.rate, self.level);
+        output::write_wav(path, self.rate, 0, &program)?;
+        output::print(
+            "Start recording, play the file with no crosstalk filter, \
+             then: xtc measure --from RECORDING\n",
+        )
+    }
+
+    fn measure_from(&self, recording: &Path) -> Result<Measurement> {
+        let inputs = self.sweep.as_deref().into_iter().chain([recording]);
+        output::protect_inputs(inputs, &self.output)?;
+        let audio = Audio::read(recording)?;
+        analysis::analyze(&audio.channels, audio.rate, self.window_seconds())
+            .with_context(|| recording.display().to_string())
+    }
+
+    fn measure_live(&self) -> Result<Measurement> {
+        // An output that cannot be written is found before the listener sits through the sweeps.
+        drop(PendingFile::new(&self.output)?);
+        pipewire::warn_if_installed("the sweeps must not pass through it");
+        let devices = live::Devices {
+            sink: &self.sink,
+            source: &self.source,
         };
-        let analyze = || {
-            let responses = deconvolve::responses(
-                checks::recording(&recording, rate)?,
-                rate,
-                self.window / 1e3,
-            )?;
-            checks::responses(&responses, rate).map(|quality| (responses, quality))
-        };
-        let (responses, above_noise) = analyze().context(origin)?;
-        output::write_wav(
-            &self.output,
-            rate,
-            0,
-            &responses.normalized().each_ref().map(Vec::as_slice),
-        )?;
-        let file = quote(&self.output.to_string_lossy());
+        let program = sweep::program(self.rate, self.level);
+        let progress = TerminalProgress::new("Keep still");
+        let ears = live::record(&program, self.rate, &devices, &progress)?;
+        drop(progress);
+        analysis::analyze(&ears, self.rate, self.window_seconds()).context("the recording")
+    }
+
+    fn save(&self, measurement: &Measurement) -> Result<()> {
+        output::write_wav(&self.output, measurement.rate, 0, &measurement.taps)?;
+        let file = shell::quote(&self.output.to_string_lossy());
         output::print(&format!(
-            "Wrote {file}, {above_noise:.0} dB above the noise. Use it with --hrtf-file {file} and your --span and --distance.\n"
+            "Wrote {file}, {:.0} dB above the noise. \
+             Use it with --hrtf-file {file} and your --span and --distance.\n",
+            measurement.signal_to_noise_db
         ))
     }
 }

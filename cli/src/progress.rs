@@ -1,0 +1,39 @@
+//! How long work reports on itself, without knowing who is watching.
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+pub(crate) trait Progress {
+    /// Says that `done` of `total` is done, in any unit.
+    fn update(&self, done: u64, total: u64);
+
+    /// Tells of a fault that does not stop the work.
+    fn warn(&self, warning: &str);
+}
+
+/// A bar on standard error. It is drawn only on a terminal, and erased when it is dropped.
+pub(crate) struct TerminalProgress {
+    bar: ProgressBar,
+}
+
+impl TerminalProgress {
+    pub(crate) fn new(label: &'static str) -> Self {
+        let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {eta} left")
+            .expect("the template is valid");
+        let bar = ProgressBar::new(0)
+            .with_style(style)
+            .with_prefix(label)
+            .with_finish(ProgressFinish::AndClear);
+        Self { bar }
+    }
+}
+
+impl Progress for TerminalProgress {
+    fn update(&self, done: u64, total: u64) {
+        self.bar.set_length(total);
+        self.bar.set_position(done);
+    }
+
+    fn warn(&self, warning: &str) {
+        self.bar.suspend(|| eprintln!("xtc: warning: {warning}"));
+    }
+}
