@@ -7,56 +7,62 @@ use crate::cache::Cached;
 use crate::error::Error;
 use crate::files::{Audio, Measurements};
 use crate::settings::Settings;
-use crate::{race, xtc};
+use crate::{head, race, xtc};
 
-/// The files of the last settings, each read once.
+/// What the file of one setting holds, by its name. Both are none while the setting is empty.
+type CachedFile<T> = Cached<Option<String>, Option<T>>;
+
+/// The files of the last settings. Each is read once, when its name changes.
 #[derive(Default)]
 pub(crate) struct Assets {
-    head: Cached<Option<String>, Option<Arc<Measurements>>>,
-    filter: Cached<Option<String>, Option<Audio>>,
-    hall: Cached<Option<String>, Option<Audio>>,
+    head: CachedFile<Arc<Measurements>>,
+    filter: CachedFile<Audio>,
+    hall: CachedFile<Audio>,
 }
 
 impl Assets {
+    /// Reads the files whose names have changed, and checks that all of them suit the settings.
     pub(crate) fn load(&mut self, settings: &Settings) -> Result<(), Error> {
-        fn read<T>(
-            name: &Option<String>,
-            read: fn(&Path) -> Result<T, Error>,
-        ) -> Result<Option<T>, Error> {
-            name.as_ref().map(|name| read(Path::new(name))).transpose()
+        refresh(&mut self.head, &settings.hrtf_file, Measurements::read)?;
+        refresh(&mut self.filter, &settings.filter_file, xtc::read_filter)?;
+        refresh(&mut self.hall, &settings.ambience_file, Audio::read)
+            .map_err(|error| race::explain_hall(error, settings))?;
+
+        if let Some(hall) = self.hall() {
+            race::check_hall(hall, settings)?;
         }
-        let Settings {
-            hrtf_file,
-            filter_file,
-            ambience_file,
-            ..
-        } = settings;
-        self.head
-            .get(hrtf_file.clone(), || read(hrtf_file, Measurements::read))?;
-        self.filter
-            .get(filter_file.clone(), || read(filter_file, xtc::read_filter))?;
-        let hall = self.hall.get(ambience_file.clone(), || {
-            read(ambience_file, Audio::read).map_err(|error| race::explain_hall(error, settings))
-        })?;
-        hall.as_ref()
-            .map_or(Ok(()), |hall| race::check_hall(hall, settings))?;
-        // Directions that cannot serve should fail the start, not the first buffer.
-        self.head().map_or(Ok(()), |head| {
-            crate::head::choose(settings, Some(head))
-                .speakers(settings)
-                .map(drop)
-        })
+        if let Some(measurements) = self.head() {
+            // A head that lacks the speakers' directions should fail now, not at the first buffer.
+            head::choose(settings, Some(measurements)).speakers(settings)?;
+        }
+        Ok(())
     }
 
+    /// What `hrtf-file` holds.
     pub(crate) fn head(&self) -> Option<&Arc<Measurements>> {
         self.head.last()?.as_ref()
     }
 
+    /// What `filter-file` holds.
     pub(crate) fn filter(&self) -> Option<&Audio> {
         self.filter.last()?.as_ref()
     }
 
+    /// What `ambience-file` holds.
     pub(crate) fn hall(&self) -> Option<&Audio> {
         self.hall.last()?.as_ref()
     }
+}
+
+/// Reads the named file into the cache, unless it is there already.
+fn refresh<T>(
+    cache: &mut CachedFile<T>,
+    name: &Option<String>,
+    read: fn(&Path) -> Result<T, Error>,
+) -> Result<(), Error> {
+    cache.get(name.clone(), || match name {
+        Some(name) => read(Path::new(name)).map(Some),
+        None => Ok(None),
+    })?;
+    Ok(())
 }

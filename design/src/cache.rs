@@ -2,29 +2,41 @@
 
 use crate::error::Error;
 
-/// The last result, and what it was made from.
-pub(crate) struct Cached<K, V>(Option<(K, V)>);
+/// The last value that was made, and the key that it was made for.
+pub(crate) struct Cached<K, V> {
+    entry: Option<Entry<K, V>>,
+}
 
+struct Entry<K, V> {
+    key: K,
+    value: V,
+}
+
+// Deriving this would require the key and the value to have defaults too.
 impl<K, V> Default for Cached<K, V> {
     fn default() -> Self {
-        Self(None)
+        Self { entry: None }
     }
 }
 
 impl<K: PartialEq, V> Cached<K, V> {
-    /// Makes the value anew if the key has changed. A failure leaves the last one in place.
+    /// The value for a key, made anew if the key has changed. A failure keeps the old value.
     pub(crate) fn get(
         &mut self,
         key: K,
         make: impl FnOnce() -> Result<V, Error>,
     ) -> Result<&mut V, Error> {
-        if self.0.as_ref().is_none_or(|kept| kept.0 != key) {
-            self.0 = Some((key, make()?));
+        let is_current = self.entry.as_ref().is_some_and(|entry| entry.key == key);
+        if !is_current {
+            let value = make()?;
+            self.entry = Some(Entry { key, value });
         }
-        Ok(&mut self.0.as_mut().expect("just made").1)
+        let entry = self.entry.as_mut().expect("it was there or was just made");
+        Ok(&mut entry.value)
     }
 
+    /// The last value that was made, whatever its key.
     pub(crate) fn last(&self) -> Option<&V> {
-        self.0.as_ref().map(|kept| &kept.1)
+        self.entry.as_ref().map(|entry| &entry.value)
     }
 }

@@ -1,7 +1,18 @@
-//! Settings in, filters out: heads, methods and analysis. No threads and no host.
+//! Crosstalk cancellation filters: settings in, filters out. This crate has no threads and no host.
 //!
-//! A [`Designer`] turns [`Settings`] into a plan, which the engine runs. Hidden items are between xtc's own crates, and
-//! may change.
+//! A [`Designer`] turns [`Settings`] into a plan, which the `xtc-engine` crate runs. [`analysis`]
+//! tells what a filter does at a listener's ears, and [`inverse`] inverts any impulse response.
+//! Items hidden from this documentation are shared between xtc's own crates, and may change.
+
+// Where to start reading. The design of an `xtcfilter` goes through these modules, in order:
+//
+// 1. `head` gives both ears' response to a point in space, from a model or from `files`.
+// 2. `problem` makes the plant (the paths from speakers to ears) and the target response.
+// 3. `method` solves for the ideal speaker feeds at each frequency.
+// 4. `xtc` fits taps of a given length to those feeds, within `max-boost`.
+// 5. `designer` puts the result in a `plan`, and caches it.
+//
+// `race` takes the place of the first four for `racefilter`.
 
 pub mod analysis;
 mod assets;
