@@ -1,28 +1,42 @@
 //! Small numerical helpers.
 
+use std::f64::consts::PI;
+
 /// The amplitude ratio of a level in decibels.
 pub(crate) fn amplitude(decibels: f64) -> f64 {
     10f64.powf(decibels / 20.0)
 }
 
-/// Half a cosine from 0 to 1, flat on either side.
+/// The level of a power ratio in decibels. Silence is -300 dB, so that levels can be subtracted.
+pub(crate) fn power_db(power: f64) -> f64 {
+    10.0 * (power + 1e-30).log10()
+}
+
+/// A fade shaped as half a cosine. It is 0 up to position 0, and 1 from position 1 on.
 pub(crate) fn smooth_step(position: f64) -> f64 {
     match position {
         ..=0.0 => 0.0,
         1.0.. => 1.0,
-        _ => 0.5 - 0.5 * (std::f64::consts::PI * position).cos(),
+        _ => 0.5 - 0.5 * (PI * position).cos(),
     }
 }
 
-/// The value nearest `bad` that `fits`, after halving the way from `good` some number of times.
-pub(crate) fn bisect(good: f64, bad: f64, halvings: usize, fits: impl Fn(f64) -> bool) -> f64 {
-    let halve = |(good, bad): (f64, f64), _| {
+/// Finds the value nearest `bad` that still `fits`, by halving the interval `halvings` times.
+///
+/// `good` is taken to fit and `bad` not to. Either may be the larger.
+pub(crate) fn bisect(
+    mut good: f64,
+    mut bad: f64,
+    halvings: usize,
+    fits: impl Fn(f64) -> bool,
+) -> f64 {
+    for _ in 0..halvings {
         let middle = (good + bad) / 2.0;
         if fits(middle) {
-            (middle, bad)
+            good = middle;
         } else {
-            (good, middle)
+            bad = middle;
         }
-    };
-    (0..halvings).fold((good, bad), halve).0
+    }
+    good
 }
