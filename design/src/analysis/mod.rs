@@ -41,6 +41,6 @@ pub fn crosstalk_factor(settings: &Settings) -> f64 {
 pub fn race_step(settings: &Settings, rate: u32) -> (f64, f64) {
     let rate = f64::from(rate.clamp(*RATES.start(), *RATES.end()));
     let step = Step::new(settings, settings.effective_span(), rate);
-    let delay_microseconds = step.samples / rate * 1e6;
-    (delay_microseconds, step.decibels)
+    let delay_microseconds = step.delay_samples / rate * 1e6;
+    (delay_microseconds, step.attenuation_db)
 }

@@ -1,43 +1,22 @@
-//! The outputs that play a hall, from a file or built in.
+//! The outputs that play a hall's reverberation, from a file or built in.
+//!
+//! A hall has either one impulse response for each speaker, all fed with the mid, or two. If it has
+//! two, the left input's responses all come first.
 
 use super::hall;
 use crate::channels::Stream;
 use crate::error::Error;
 use crate::files::resample::Resampler;
 use crate::files::{Audio, MAX_SAMPLES};
-use crate::mix::{identity, to_mid_side};
+use crate::mix::{identity, mid_of};
 use crate::plan::{Core, Network, Path, Response};
 use crate::settings::Settings;
 
 const MAX_SECONDS: f64 = 20.0;
 
-fn expected(settings: &Settings) -> String {
-    let count = settings.ambience_speakers;
-    format!(
-        "ambience-speakers={count} expects a WAV or FLAC file of {count} or {} channels, up to {MAX_SECONDS} s long",
-        2 * count
-    )
-}
-
-/// Adds what was expected to an error about `ambience-file`.
-pub(crate) fn explain_hall(error: Error, settings: &Settings) -> Error {
-    match error {
-        Error::File { path, cause } => {
-            Error::file(&path, format!("{cause}; {}", expected(settings)))
-        }
-        other => other,
-    }
-}
-
-pub(crate) fn check_hall(hall: &Audio, settings: &Settings) -> Result<(), Error> {
-    let (width, speakers) = (hall.channels.len(), settings.ambience_speakers as usize);
-    if width != speakers && width != 2 * speakers || hall.seconds() > MAX_SECONDS {
-        let holds = format!("it holds {width} channel(s) of {:.2} s", hall.seconds());
-        return Err(explain_hall(Error::file(&hall.path, holds), settings));
-    }
-    Ok(())
-}
-
+/// The network from the stream's channels to the ambience speakers.
+///
+/// `file` is what `ambience-file` holds, and has passed [`check_hall`].
 pub(crate) fn ambience(
     settings: &Settings,
     stream: &Stream,
@@ -48,18 +27,23 @@ pub(crate) fn ambience(
         Some(file) => resampled(file, stream.rate)?,
         None => hall::responses(speakers, settings.reverb_time, stream.rate),
     };
-    let mut input = stream.downmix();
-    if responses.len() == speakers {
-        input = vec![to_mid_side(&input).remove(0)];
-    }
-    let path = |(index, taps)| {
-        Some(Path {
-            from: index / speakers,
-            to: index % speakers,
-            response: Response::of(taps)?,
-        })
+    let stereo = stream.downmix();
+    let input = if responses.len() == speakers {
+        vec![mid_of(&stereo)]
+    } else {
+        stereo
     };
-    let paths = responses.into_iter().enumerate().filter_map(path).collect();
+
+    let mut paths = Vec::new();
+    for (index, taps) in responses.into_iter().enumerate() {
+        if let Some(response) = Response::of(taps) {
+            paths.push(Path {
+                from: index / speakers,
+                to: index % speakers,
+                response,
+            });
+        }
+    }
     Ok(Network {
         input,
         core: Core::Paths(paths),
@@ -67,8 +51,37 @@ pub(crate) fn ambience(
     })
 }
 
+/// Refuses a file that is too long, or whose channels do not match `ambience-speakers`.
+pub(crate) fn check_hall(hall: &Audio, settings: &Settings) -> Result<(), Error> {
+    let channels = hall.channels.len();
+    let seconds = hall.seconds();
+    let speakers = settings.ambience_speakers as usize;
+    let channels_match = channels == speakers || channels == 2 * speakers;
+    if !channels_match || seconds > MAX_SECONDS {
+        let cause = format!("it holds {channels} channel(s) of {seconds:.2} s");
+        return Err(explain_hall(Error::file(&hall.path, cause), settings));
+    }
+    Ok(())
+}
+
+/// Adds what was expected to an error about `ambience-file`.
+pub(crate) fn explain_hall(error: Error, settings: &Settings) -> Error {
+    let Error::File { path, cause } = error else {
+        return error;
+    };
+    let speakers = settings.ambience_speakers;
+    let twice = 2 * speakers;
+    let explained = format!(
+        "{cause}; ambience-speakers={speakers} expects a WAV or FLAC file \
+         of {speakers} or {twice} channels, up to {MAX_SECONDS} s long"
+    );
+    Error::file(&path, explained)
+}
+
+/// The file's impulse responses at the stream's rate.
 fn resampled(file: &Audio, rate: u32) -> Result<Vec<Vec<f32>>, Error> {
-    let samples = Resampler::extent(file.frames(), file.rate, rate).1 * file.channels.len();
+    let (_, frames) = Resampler::extent(file.frames(), file.rate, rate);
+    let samples = frames * file.channels.len();
     if samples > MAX_SAMPLES {
         let cause = format!(
             "at {rate} Hz it would hold {samples} samples, over the limit of {MAX_SAMPLES}"
@@ -76,9 +89,10 @@ fn resampled(file: &Audio, rate: u32) -> Result<Vec<Vec<f32>>, Error> {
         return Err(Error::file(&file.path, cause));
     }
     let resampler = Resampler::new(file.frames(), file.rate, rate);
-    Ok(file
-        .channels
-        .iter()
-        .map(|taps| resampler.apply(taps).split_off(resampler.lead))
-        .collect())
+    let mut responses = Vec::new();
+    for taps in &file.channels {
+        // The resampler's lead would make the hall late, so it is cut off.
+        responses.push(resampler.apply(taps).split_off(resampler.lead));
+    }
+    Ok(responses)
 }
