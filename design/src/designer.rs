@@ -1,4 +1,4 @@
-//! Settings to a plan, redoing only what a change requires.
+//! From settings to a plan, redoing only what a change requires.
 
 use std::sync::Arc;
 
@@ -8,17 +8,21 @@ use crate::channels::{Channel, Stream};
 use crate::error::Error;
 use crate::math::amplitude;
 use crate::plan::{Network, Output, Plan};
+use crate::race;
 use crate::settings::{Filter, Settings};
-use crate::{race, xtc};
+use crate::xtc::{self, FirDesigner, Quality};
 
-/// Designs filters, and keeps files, heads and results between designs.
+const MAX_AMBIENCE_SPEAKERS: i32 = 16;
+
+/// Designs filters, and keeps files, heads and results from one design to the next.
 #[derive(Default)]
 pub struct Designer {
     assets: Assets,
-    fir_designer: xtc::FirDesigner,
-    main: Cached<(Settings, Stream, bool), Arc<Network>>,
-    bypass: Cached<(Settings, Stream, bool), Arc<Network>>,
-    ambience: Cached<(Settings, Stream), Arc<Network>>,
+    fir_designer: FirDesigner,
+    main: Cached<MainKey, Arc<Network>>,
+    /// Kept apart from `main`, so that switching `bypass` back and forth designs nothing.
+    bypass: Cached<MainKey, Arc<Network>>,
+    ambience: Cached<AmbienceKey, Arc<Network>>,
 }
 
 impl Designer {
@@ -28,7 +32,9 @@ impl Designer {
         self.assets.load(settings)
     }
 
-    /// The modeling delay and the outputs that these settings would have. A host cannot change either while playing.
+    /// The modeling delay, in samples, and the outputs that these settings would have.
+    ///
+    /// A host cannot change either while playing.
     #[doc(hidden)]
     pub fn footprint(
         &mut self,
@@ -37,11 +43,11 @@ impl Designer {
     ) -> Result<(usize, Vec<Channel>), Error> {
         stream.check()?;
         self.load(settings)?;
-        let delay = match settings.filter {
+        let modeling_delay = match settings.filter {
             Filter::Xtc => xtc::modeling_delay(settings, stream.rate, self.assets.filter())?,
             Filter::Race => 0,
         };
-        Ok((delay, Self::outputs(settings)))
+        Ok((modeling_delay, Self::outputs(settings)))
     }
 
     /// The output channels of these settings, in order.
@@ -49,118 +55,161 @@ impl Designer {
         match settings.filter {
             Filter::Xtc => Channel::usual(2),
             Filter::Race => {
-                let ambience = std::iter::repeat_n(
-                    Channel::Ambience,
-                    settings.ambience_speakers.clamp(0, 16) as usize,
-                );
-                race::speakers(settings)
-                    .into_iter()
-                    .chain(ambience)
-                    .collect()
+                let mut channels = race::speakers(settings);
+                // These settings may not have been checked.
+                let ambience = settings.ambience_speakers.clamp(0, MAX_AMBIENCE_SPEAKERS);
+                channels.extend(std::iter::repeat_n(Channel::Ambience, ambience as usize));
+                channels
             }
         }
     }
 
+    /// Designs everything that the engine needs to play these settings.
     #[doc(hidden)]
     pub fn plan(&mut self, settings: &Settings, stream: &Stream) -> Result<Plan, Error> {
-        self.design(settings, stream, false)
+        self.design(settings, stream, Quality::Full)
     }
 
-    /// In half the time, for a listener who will have moved on before the bass could tell the difference.
+    /// Like [`plan`](Self::plan), in half the time and with less exact bass, for a moving listener.
     #[doc(hidden)]
     pub fn quick_plan(&mut self, settings: &Settings, stream: &Stream) -> Result<Plan, Error> {
-        self.design(settings, stream, true)
+        self.design(settings, stream, Quality::Quick)
     }
 
-    fn design(&mut self, settings: &Settings, stream: &Stream, quick: bool) -> Result<Plan, Error> {
-        let (modeling_delay, channels) = self.footprint(settings, stream)?;
-        let kept = if settings.bypass {
-            &mut self.bypass
-        } else {
-            &mut self.main
-        };
-        let main = kept.get(
-            (shaping(settings), stream.clone(), quick),
-            || match settings.filter {
-                Filter::Xtc => self
-                    .fir_designer
-                    .network(
-                        settings,
-                        stream,
-                        xtc::Files {
-                            head: self.assets.head(),
-                            filter: self.assets.filter(),
-                        },
-                        modeling_delay,
-                        quick,
-                    )
-                    .map(Arc::new),
-                Filter::Race => Ok(Arc::new(race::network(settings, stream))),
-            },
-        )?;
-        let ambience = channels.contains(&Channel::Ambience).then(|| {
-            let build = || race::ambience(settings, stream, self.assets.hall()).map(Arc::new);
-            self.ambience
-                .get((hall_shaping(settings), stream.clone()), build)
-                .cloned()
-        });
+    /// The gain and delay of each output. These need no design, so they can follow a change at once.
+    #[doc(hidden)]
+    pub fn aim(settings: &Settings) -> Vec<Output> {
+        let mut outputs = Vec::new();
+        for channel in Self::outputs(settings) {
+            outputs.push(Output {
+                channel,
+                gain: output_gain(settings, channel),
+                delay: 0.0,
+            });
+        }
+        if settings.filter == Filter::Xtc && !settings.bypass {
+            xtc::align(settings, &mut outputs);
+        }
+        outputs
+    }
 
-        let (main, ambience, outputs) = (main.clone(), ambience.transpose()?, Self::aim(settings));
+    fn design(
+        &mut self,
+        settings: &Settings,
+        stream: &Stream,
+        quality: Quality,
+    ) -> Result<Plan, Error> {
+        let (modeling_delay, channels) = self.footprint(settings, stream)?;
+        let main = self.main_network(settings, stream, modeling_delay, quality)?;
+        let ambience = if channels.contains(&Channel::Ambience) {
+            Some(self.ambience_network(settings, stream)?)
+        } else {
+            None
+        };
         Ok(Plan {
             main,
             ambience,
-            outputs,
+            outputs: Self::aim(settings),
             modeling_delay,
             aligns: settings.filter == Filter::Xtc,
             limiter: settings.limiter,
         })
     }
 
-    /// The gain and delay of each output, which take no time to find.
-    #[doc(hidden)]
-    pub fn aim(settings: &Settings) -> Vec<Output> {
-        let gain = amplitude(settings.gain);
-        let ambience_gain = if settings.bypass {
-            0.0
+    fn main_network(
+        &mut self,
+        settings: &Settings,
+        stream: &Stream,
+        modeling_delay: usize,
+        quality: Quality,
+    ) -> Result<Arc<Network>, Error> {
+        let cache = if settings.bypass {
+            &mut self.bypass
         } else {
-            gain * amplitude(settings.ambience_gain)
+            &mut self.main
         };
-        let output = |channel| Output {
-            channel,
-            gain: if channel == Channel::Ambience {
-                ambience_gain
-            } else {
-                gain
-            },
-            delay: 0.0,
+        let files = xtc::Files {
+            head: self.assets.head(),
+            filter: self.assets.filter(),
         };
-        let mut outputs: Vec<Output> = Self::outputs(settings).into_iter().map(output).collect();
-        if settings.filter == Filter::Xtc && !settings.bypass {
-            xtc::align(settings, &mut outputs);
+        let fir_designer = &mut self.fir_designer;
+        let design = || {
+            let network = match settings.filter {
+                Filter::Xtc => {
+                    fir_designer.network(settings, stream, files, modeling_delay, quality)?
+                }
+                Filter::Race => race::network(settings, stream),
+            };
+            Ok(Arc::new(network))
+        };
+        let key = MainKey::new(settings, stream, quality);
+        cache.get(key, design).cloned()
+    }
+
+    fn ambience_network(
+        &mut self,
+        settings: &Settings,
+        stream: &Stream,
+    ) -> Result<Arc<Network>, Error> {
+        let design = || race::ambience(settings, stream, self.assets.hall()).map(Arc::new);
+        let key = AmbienceKey::new(settings, stream);
+        self.ambience.get(key, design).cloned()
+    }
+}
+
+fn output_gain(settings: &Settings, channel: Channel) -> f64 {
+    let gain = amplitude(settings.gain);
+    match channel {
+        Channel::Ambience if settings.bypass => 0.0,
+        Channel::Ambience => gain * amplitude(settings.ambience_gain),
+        _ => gain,
+    }
+}
+
+/// All that the main network depends on.
+#[derive(PartialEq)]
+struct MainKey {
+    /// Those that do not change the network are blanked.
+    settings: Settings,
+    stream: Stream,
+    quality: Quality,
+}
+
+impl MainKey {
+    fn new(settings: &Settings, stream: &Stream, quality: Quality) -> Self {
+        let settings = Settings {
+            gain: 0.0,
+            limiter: false,
+            tracker: None,
+            ambience_file: None,
+            reverb_time: 0.0,
+            ambience_gain: 0.0,
+            ..settings.clone()
+        };
+        Self {
+            settings,
+            stream: stream.clone(),
+            quality,
         }
-        outputs
     }
 }
 
-/// The settings less those that leave the main network alone.
-fn shaping(settings: &Settings) -> Settings {
-    Settings {
-        gain: 0.0,
-        limiter: false,
-        tracker: None,
-        ambience_file: None,
-        reverb_time: 0.0,
-        ambience_gain: 0.0,
-        ..settings.clone()
-    }
+/// All that the ambience network depends on.
+#[derive(PartialEq)]
+struct AmbienceKey {
+    speakers: i32,
+    file: Option<String>,
+    reverb_seconds: f64,
+    stream: Stream,
 }
 
-/// Only the settings that make the hall.
-fn hall_shaping(settings: &Settings) -> Settings {
-    Settings {
-        ambience_speakers: settings.ambience_speakers,
-        ambience_file: settings.ambience_file.clone(),
-        reverb_time: settings.reverb_time,
-        ..Settings::new(settings.filter)
+impl AmbienceKey {
+    fn new(settings: &Settings, stream: &Stream) -> Self {
+        Self {
+            speakers: settings.ambience_speakers,
+            file: settings.ambience_file.clone(),
+            reverb_seconds: settings.reverb_time,
+            stream: stream.clone(),
+        }
     }
 }

@@ -30,10 +30,8 @@ use crate::settings::Settings;
 
 /// Sibbald's crosstalk factor x, as the settings give it or as the geometry derives it.
 pub fn crosstalk_factor(settings: &Settings) -> f64 {
-    match settings.crosstalk_factor {
-        given if given >= 0.0 => given,
-        _ => method::crosstalk_factor(settings.speakers()[0], 0, settings.head_radius),
-    }
+    let [left_speaker, _] = settings.speakers();
+    method::crosstalk_factor(settings, left_speaker, 0)
 }
 
 /// The delay in microseconds, and the attenuation in dB, of each step of `racefilter`'s front

@@ -1,86 +1,108 @@
-//! Fast deconvolution with frequency-dependent regularization: Kirkeby, Rubak, Nelson and Farina, "Design of
-//! cross-talk cancellation networks by using fast deconvolution" (AES 106, 1999), Eq. 6 with a target matrix.
+//! Fast deconvolution with frequency-dependent regularization. This is Eq. 6, with a target matrix
+//! added, of Kirkeby, Rubak, Nelson and Farina, "Design of cross-talk cancellation networks by
+//! using fast deconvolution" (AES 106, 1999):
 //!
-//! `H = (Cᴴ C + β |B|² I)⁻¹ Cᴴ A`, with gain factor `β`, shape factor `B` and target `A`.
+//! ```text
+//! H = (Cᴴ C + β |B|² I)⁻¹ Cᴴ A
+//! ```
+//!
+//! `C` is the plant and `A` the target response. At each frequency, `H` minimizes the squared error
+//! at the ears plus `β |B|²` times the power sent to the speakers. The gain factor `β` says how
+//! much that power costs, and the shape factor `B` says at which frequencies it costs most.
 
 #[cfg(test)]
 mod examples;
 
+use std::ops::RangeInclusive;
+
+use crate::grid::Grid;
 use crate::math::{amplitude, bisect};
 use crate::matrix::{Column, Matrix, inverse};
 use crate::problem::{Plant, Problem, TargetResponse, resolved_target};
-use crate::settings::Shape;
+use crate::settings::{Settings, Shape};
 
-/// The automatic gain factor is sought between these powers of ten.
-const EXPONENTS: (i32, i32) = (-10, 3);
-/// Each halves the doubt in the exponent.
+/// The automatic gain factor is sought among these powers of ten.
+const BETA_EXPONENTS: RangeInclusive<i32> = -10..=3;
+/// This many halvings of a decade find it to within 2 percent.
 const BISECTIONS: usize = 7;
 
 pub(super) fn solve(problem: &mut Problem) -> Vec<Column> {
     let plant = problem.scene.plant();
-    let shape = problem
-        .settings
-        .shape
-        .as_ref()
-        .and_then(|text| text.parse().ok())
-        .unwrap_or_else(Shape::figure_2);
-    let efforts: Vec<f64> = problem
-        .scene
-        .grid
-        .frequencies()
-        .map(|hz| shape.magnitude(hz).powi(2))
-        .collect();
-    let beta = match problem.settings.beta {
-        given if given >= 0.0 => given,
-        _ => least_beta(problem, &plant, &efforts),
+    let shape_powers = shape_powers(&shape_factor(problem.settings), problem.scene.grid);
+    let beta = if problem.settings.beta >= 0.0 {
+        problem.settings.beta
+    } else {
+        automatic_beta(problem, &plant, &shape_powers)
     };
-    regularized(
-        &plant,
-        beta,
-        &efforts,
-        &problem.wanted.targets(problem.scene, &plant),
-    )
+    let targets = problem.target.at_ears(problem.scene, &plant);
+    regularized_feeds(&plant, beta, &shape_powers, &targets)
 }
 
-fn regularized(plant: &Plant, beta: f64, efforts: &[f64], targets: &[Column]) -> Vec<Column> {
-    let solver = |(paths, effort): (&Matrix, &f64)| {
-        inverse(&(paths.adjoint() * paths + Matrix::identity().scale(beta * effort)))
-            * paths.adjoint()
-    };
-    let solvers: Vec<Matrix> = plant.iter().zip(efforts).map(solver).collect();
-    targets
-        .iter()
-        .map(|target| {
-            solvers
-                .iter()
-                .zip(target)
-                .map(|(solver, target)| solver * target)
-                .collect()
-        })
+/// The shape factor that the settings give, or else that of the paper's Fig. 2.
+fn shape_factor(settings: &Settings) -> Shape {
+    let given = settings.shape.as_ref().and_then(|text| text.parse().ok());
+    given.unwrap_or_else(Shape::figure_2)
+}
+
+/// `|B|²` at each frequency.
+fn shape_powers(shape: &Shape, grid: &Grid) -> Vec<f64> {
+    grid.frequencies()
+        .map(|hz| shape.magnitude(hz).powi(2))
         .collect()
 }
 
-/// The least gain factor that keeps `max-boost`; failing that, the one that comes nearest.
-fn least_beta(problem: &Problem, plant: &Plant, efforts: &[f64]) -> f64 {
-    let targets =
-        TargetResponse::Ears(resolved_target(problem.settings)).targets(problem.scene, plant);
-    let boost = |exponent: f64| {
-        problem
-            .band
-            .boost(&regularized(plant, 10f64.powf(exponent), efforts, &targets))
+/// Eq. 6: the speaker feeds for each target.
+fn regularized_feeds(
+    plant: &Plant,
+    beta: f64,
+    shape_powers: &[f64],
+    targets: &[Column],
+) -> Vec<Column> {
+    let inverse_plant: Vec<Matrix> = plant
+        .iter()
+        .zip(shape_powers)
+        .map(|(paths, shape_power)| regularized_inverse(paths, beta * shape_power))
+        .collect();
+
+    let mut feeds = Vec::new();
+    for target in targets {
+        let bins = inverse_plant.iter().zip(target);
+        feeds.push(bins.map(|(inverse, ears)| inverse * ears).collect());
+    }
+    feeds
+}
+
+/// `(Cᴴ C + regularization · I)⁻¹ Cᴴ` at one frequency.
+fn regularized_inverse(paths: &Matrix, regularization: f64) -> Matrix {
+    let normal_matrix = paths.adjoint() * paths + Matrix::identity().scale(regularization);
+    inverse(&normal_matrix) * paths.adjoint()
+}
+
+/// The least gain factor that keeps within `max-boost`, or if none does, the one with least boost.
+fn automatic_beta(problem: &Problem, plant: &Plant, shape_powers: &[f64]) -> f64 {
+    // Boost is a property of a stereo canceller, so one is designed even for virtual sources.
+    let stereo = TargetResponse::Ears(resolved_target(problem.settings));
+    let targets = stereo.at_ears(problem.scene, plant);
+    let boost_at = |exponent: f64| {
+        let feeds = regularized_feeds(plant, 10f64.powf(exponent), shape_powers, &targets);
+        problem.band.boost(&feeds)
     };
     let limit = amplitude(problem.settings.max_boost);
-    let mut nearest = (f64::INFINITY, 0.0);
-    for exponent in (EXPONENTS.0..=EXPONENTS.1).map(f64::from) {
-        let reached = boost(exponent);
-        if reached <= limit {
-            return 10f64.powf(bisect(exponent, exponent - 1.0, BISECTIONS, |exponent| {
-                boost(exponent) <= limit
-            }));
+    let fits = |exponent: f64| boost_at(exponent) <= limit;
+
+    // Boost is relative to the center, so it need not fall as β grows. Try each decade in turn.
+    let mut least_boost = f64::INFINITY;
+    let mut best_exponent = 0.0;
+    for exponent in BETA_EXPONENTS.map(f64::from) {
+        let boost = boost_at(exponent);
+        if boost <= limit {
+            best_exponent = bisect(exponent, exponent - 1.0, BISECTIONS, fits);
+            break;
         }
-        if reached < nearest.0 {
-            nearest = (reached, exponent);
+        if boost < least_boost {
+            least_boost = boost;
+            best_exponent = exponent;
         }
     }
-    10f64.powf(nearest.1)
+    10f64.powf(best_exponent)
 }

@@ -3,6 +3,7 @@
 mod feed_forward;
 mod kirkeby;
 mod mouchtaris;
+mod quotients;
 mod shuffler;
 
 pub(crate) use feed_forward::crosstalk_factor;
@@ -11,38 +12,41 @@ use crate::matrix::Column;
 use crate::problem::Problem;
 use crate::settings::Method;
 
-pub(crate) struct Recipe {
-    /// Gives the speaker feeds for each input, with no modeling delay and no limits applied.
-    pub solve: fn(&mut Problem) -> Vec<Column>,
-    /// The part of the filter's length that the method looks ahead; none for as little as will do.
-    pub look_ahead: Option<f64>,
+/// Gives each input's ideal speaker feeds, which have no modeling delay and obey no limit yet.
+type Solve = fn(&mut Problem) -> Vec<Column>;
+
+/// The modeling delay that a method needs, unless `modeling-delay` is given.
+pub(crate) enum DefaultDelay {
+    /// As little as will do.
+    Short,
+    /// This fraction of the filter's length.
+    Fraction(f64),
 }
 
-pub(crate) fn recipe(method: Method) -> Recipe {
-    match method {
-        Method::Shuffler => Recipe {
-            solve: shuffler::solve,
-            look_ahead: None,
-        },
-        Method::Kirkeby => Recipe {
-            solve: kirkeby::solve,
-            look_ahead: Some(0.5),
-        },
-        Method::LeastSquares => Recipe {
-            solve: mouchtaris::least_squares,
-            look_ahead: Some(0.25),
-        },
-        Method::Lms => Recipe {
-            solve: mouchtaris::lms,
-            look_ahead: Some(0.25),
-        },
-        Method::Schroeder => Recipe {
-            solve: feed_forward::schroeder,
-            look_ahead: Some(0.25),
-        },
-        Method::Sibbald => Recipe {
-            solve: feed_forward::sibbald,
-            look_ahead: Some(0.25),
-        },
+/// What stands behind one value of the `method` setting.
+pub(crate) struct Algorithm {
+    pub solve: Solve,
+    pub default_delay: DefaultDelay,
+}
+
+impl Algorithm {
+    /// The table of methods. A new one needs a line here.
+    pub(crate) fn of(method: Method) -> Self {
+        use DefaultDelay::{Fraction, Short};
+        match method {
+            Method::Shuffler => Self::new(shuffler::solve, Short),
+            Method::Kirkeby => Self::new(kirkeby::solve, Fraction(0.5)),
+            Method::LeastSquares => Self::new(mouchtaris::least_squares, Fraction(0.25)),
+            Method::Lms => Self::new(mouchtaris::lms, Fraction(0.25)),
+            Method::Schroeder => Self::new(feed_forward::schroeder, Fraction(0.25)),
+            Method::Sibbald => Self::new(feed_forward::sibbald, Fraction(0.25)),
+        }
+    }
+
+    fn new(solve: Solve, default_delay: DefaultDelay) -> Self {
+        Self {
+            solve,
+            default_delay,
+        }
     }
 }

@@ -1,144 +1,154 @@
-//! Time-domain inverse filters: Mouchtaris, Reveliotis and Kyriakakis, "Non-minimum phase inverse filter methods for
-//! immersive audio rendering" (ICASSP 1999). The network of Eq. 4 to 6, with the delays of Eq. 15:
+//! A network of time-domain inverse filters. This is Eq. 4 to 6 of Mouchtaris, Reveliotis and
+//! Kyriakakis, "Non-minimum phase inverse filter methods for immersive audio rendering"
+//! (ICASSP 1999):
 //!
-//! `FL = (HL / Hi) · z^-(d1 + d2) - (Hc / Hi) · z^-d1 · (HR / Hi) · z^-d2`
+//! ```text
+//! FL = HL / Hi - (Hc / Hi) · (HR / Hi)
+//! FR = HR / Hi - (Hc / Hi) · (HL / Hi)
+//! ```
 //!
-//! Each quotient is a filter of its own, found by least squares or by LMS.
+//! `FL` and `FR` are the speaker feeds, `HL` and `HR` the targets at the two ears, `Hi` the direct
+//! (ipsilateral) path, and `Hc` the cross (contralateral) path. So each speaker plays its own ear's
+//! target, less the crosstalk that the other speaker sends to that ear.
+//!
+//! Each quotient is a filter of its own, found by least squares or by LMS. The paper lines up their
+//! modeling delays in Eq. 15; here each delay is taken out again, which comes to the same. The
+//! paper's plant is symmetric, but here each ear has its own `Hi` and `Hc`.
 
-use crate::grid::{Grid, Spectrum, Transform};
-use crate::inverse::{adapt, solve_all};
+use super::quotients::{Divider, LeastSquares, Lms, Solver};
+use crate::grid::Spectrum;
 use crate::math::smooth_step;
-use crate::matrix::{Column, Complex, Pair, from_rows, row};
-use crate::problem::{Problem, TargetResponse};
+use crate::matrix::{Column, Complex, Matrix, Pair, row};
+use crate::problem::{Plant, Problem, TargetResponse};
 use crate::settings::Target;
 
-/// Longer quotients would take seconds to find, and hold nothing more of a head.
-const MAX_TAPS: usize = 2048;
-/// The flat target ends here: no listener sits still enough for shorter waves.
-const TARGET_HZ: f64 = 15000.0;
-const TARGET_EDGE_HZ: f64 = 3000.0;
-
-/// Finds a filter of some length for each numerator, over one denominator.
-type Divider<'a> = dyn FnMut(&Transform, &[Spectrum], &Spectrum, usize) -> Vec<Vec<f64>> + 'a;
+/// The flat target ends here, since no listener sits still enough for shorter waves.
+const FLAT_TARGET_HZ: f64 = 15000.0;
+/// Above that, it fades out over this width.
+const FLAT_TARGET_FADE_HZ: f64 = 3000.0;
+/// Bounds the correction where the plant is nearly singular, as it is in the deep bass.
+const CORRECTION_REGULARIZATION: f64 = 1e-5;
 
 pub(super) fn least_squares(problem: &mut Problem) -> Vec<Column> {
-    network(problem, &mut |transform, numerators, denominator, taps| {
-        solve_all(transform, numerators, denominator, taps)
-    })
+    network(problem, &mut LeastSquares)
 }
 
 pub(super) fn lms(problem: &mut Problem) -> Vec<Column> {
-    let (mut earlier, mut found) = (std::mem::take(problem.memory).into_iter(), Vec::new());
-    let feeds = network(problem, &mut |transform, numerators, denominator, taps| {
-        let filter = |numerator: &Spectrum| {
-            let start = earlier.next().filter(|start| start.len() == taps);
-            adapt(transform, numerator, denominator, taps, start)
-        };
-        let filters: Vec<Vec<f64>> = numerators.iter().map(filter).collect();
-        found.extend_from_slice(&filters);
-        filters
-    });
-    // A symmetric plant needs only the left ear's filters; the right ear's start from the same ones.
-    *problem.memory = [found.as_slice(); 2].concat();
+    let mut solver = Lms::new(std::mem::take(problem.warm_start));
+    let feeds = network(problem, &mut solver);
+    *problem.warm_start = solver.into_warm_start();
     feeds
 }
 
-fn network(problem: &Problem, divider: &mut Divider) -> Vec<Column> {
-    let (grid, plant) = (problem.scene.grid, problem.scene.plant());
-    let path = |ear: usize, speaker: usize| -> Spectrum {
-        plant.iter().map(|paths| paths[(ear, speaker)]).collect()
-    };
-    let mut targets = problem.wanted.targets(problem.scene, &plant);
-    for ((pairs, paths), hz) in targets
-        .iter_mut()
-        .flat_map(|target| target.iter_mut().zip(&plant).zip(grid.frequencies()))
-    {
-        // The paper takes 1 - (Hc / Hi)² for 1, which costs bass but no separation. A tone other than its own flat
-        // one has to be met exactly, so the factor is divided out of the target.
-        *pairs *= match problem.wanted {
-            TargetResponse::Ears(Target::Unity) => {
-                smooth_step(1.0 - (hz - TARGET_HZ) / TARGET_EDGE_HZ).into()
-            }
-            _ => {
-                let (direct, determinant) = (
-                    paths.m11 * paths.m22,
-                    paths.m11 * paths.m22 - paths.m12 * paths.m21,
-                );
-                direct * determinant.conj()
-                    / (determinant.norm_sqr() + 1e-5 * direct.norm_sqr() + 1e-24)
-            }
-        };
-    }
-
-    // For each ear: its cross path, then its target for each input. Each is divided by its direct path.
-    let asked = [0, 1].map(|ear| {
-        let numerators: Vec<Spectrum> = [path(ear, 1 - ear)]
-            .into_iter()
-            .chain(targets.iter().map(|target| row(target, ear)))
-            .collect();
-        (path(ear, ear), numerators)
-    });
-    let mut known: Vec<(&Spectrum, &Spectrum, Spectrum)> = Vec::new();
-    let [left, right] = asked.each_ref().map(|(direct, numerators)| {
-        let is_known = |known: &[(&Spectrum, &Spectrum, Spectrum)], numerator: &Spectrum| {
-            known
-                .iter()
-                .position(|(above, below, _)| *above == numerator && *below == direct)
-        };
-        let is_silent =
-            |numerator: &Spectrum| numerator.iter().all(|value| *value == Complex::ZERO);
-        let new: Vec<_> = numerators
-            .iter()
-            .filter(|each| !is_silent(each) && is_known(&known, each).is_none())
-            .collect();
-        let found = quotients(problem, divider, &new, direct);
-        known.extend(
-            new.into_iter()
-                .zip(found)
-                .map(|(numerator, quotient)| (numerator, direct, quotient)),
-        );
-        let look_up = |numerator: &Spectrum| {
-            is_known(&known, numerator)
-                .map_or(numerator, |at| &known[at].2)
-                .clone()
-        };
-        numerators.iter().map(look_up).collect::<Vec<_>>()
-    });
-
-    let crossed = |input: usize| {
-        let (own, cross) = (
-            from_rows(&left[input], &right[input]),
-            from_rows(&left[0], &right[0]),
-        );
-        own.iter()
-            .zip(cross)
-            .map(|(own, cross)| Pair::new(own.x - cross.x * own.y, own.y - cross.y * own.x))
-            .collect()
-    };
-    (1..=targets.len()).map(crossed).collect()
+/// The responses at one ear.
+struct EarResponses {
+    /// `Hi`, from the speaker on this ear's side.
+    direct_path: Spectrum,
+    /// `Hc`, from the other speaker.
+    cross_path: Spectrum,
+    /// `HL` or `HR`, for each input.
+    targets: Vec<Spectrum>,
 }
 
-/// Each filter gets half the length and half the delay, since two are in series. The delay is taken out again.
-fn quotients(
-    problem: &Problem,
-    divider: &mut Divider,
-    numerators: &[&Spectrum],
-    denominator: &Spectrum,
-) -> Vec<Spectrum> {
-    let grid: &Grid = problem.scene.grid;
-    let halved = |samples: usize| (samples as f64 * grid.working_rate() / grid.rate / 2.0) as usize;
-    let taps = halved(problem.taps).clamp(1, MAX_TAPS);
-    let delay = (problem.modeling_delay * taps / problem.taps) as f64 / grid.working_rate();
-    let delayed: Vec<Spectrum> = numerators
-        .iter()
-        .map(|numerator| grid.delayed(numerator, delay))
-        .collect();
-    if delayed.is_empty() {
-        return Vec::new();
+/// One ear's responses, each divided by its direct path.
+struct EarFilters {
+    /// `Hc / Hi`.
+    cross_feed: Spectrum,
+    /// `HL / Hi` or `HR / Hi`, for each input.
+    targets: Vec<Spectrum>,
+}
+
+impl EarResponses {
+    /// Those of the left (0) or the right (1) ear.
+    fn new(ear: usize, plant: &Plant, targets: &[Column]) -> Self {
+        let own_speaker = ear;
+        let other_speaker = 1 - ear;
+        Self {
+            direct_path: path(plant, own_speaker, ear),
+            cross_path: path(plant, other_speaker, ear),
+            targets: targets.iter().map(|target| row(target, ear)).collect(),
+        }
     }
-    let filters = divider(&grid.working, &delayed, denominator, taps);
-    filters
-        .into_iter()
-        .map(|filter| grid.delayed(&grid.working.spectrum(filter), -delay))
+
+    fn over_direct_path<'a>(&'a self, divider: &mut Divider<'a>) -> EarFilters {
+        let mut numerators = vec![&self.cross_path];
+        numerators.extend(&self.targets);
+        let mut quotients = divider.divide(&numerators, &self.direct_path);
+        let cross_feed = quotients.remove(0);
+        EarFilters {
+            cross_feed,
+            targets: quotients,
+        }
+    }
+}
+
+fn path(plant: &Plant, speaker: usize, ear: usize) -> Spectrum {
+    plant.iter().map(|paths| paths[(ear, speaker)]).collect()
+}
+
+fn network(problem: &Problem, solver: &mut dyn Solver) -> Vec<Column> {
+    let plant = problem.scene.plant();
+    let targets = adjusted_targets(problem, &plant);
+    let left_ear = EarResponses::new(0, &plant, &targets);
+    let right_ear = EarResponses::new(1, &plant, &targets);
+
+    let mut divider = Divider::new(problem, solver);
+    let left = left_ear.over_direct_path(&mut divider);
+    let right = right_ear.over_direct_path(&mut divider);
+
+    (0..targets.len())
+        .map(|input| speaker_feeds(&left, &right, input))
         .collect()
+}
+
+/// Eq. 6: `FL` and `FR` for one input.
+fn speaker_feeds(left: &EarFilters, right: &EarFilters, input: usize) -> Column {
+    let bins = left.cross_feed.len();
+    let mut feeds = Column::with_capacity(bins);
+    for bin in 0..bins {
+        let left_target = left.targets[input][bin];
+        let right_target = right.targets[input][bin];
+        feeds.push(Pair::new(
+            left_target - left.cross_feed[bin] * right_target,
+            right_target - right.cross_feed[bin] * left_target,
+        ));
+    }
+    feeds
+}
+
+/// The targets to build the network for.
+///
+/// The network gives the ears their target times `1 - (Hc / Hi)²`. The paper takes that factor
+/// for 1, which thins the bass but costs no separation, and so does its own flat target here. Any
+/// other target has to be met exactly, so the factor is divided out of it beforehand.
+fn adjusted_targets(problem: &Problem, plant: &Plant) -> Vec<Column> {
+    let is_flat = matches!(problem.target, TargetResponse::Ears(Target::Unity));
+    let factors: Spectrum = if is_flat {
+        let frequencies = problem.scene.grid.frequencies();
+        frequencies.map(flat_target_fade).collect()
+    } else {
+        plant.iter().map(tone_correction).collect()
+    };
+
+    let mut targets = problem.target.at_ears(problem.scene, plant);
+    for target in &mut targets {
+        for (ears, &factor) in target.iter_mut().zip(&factors) {
+            *ears *= factor;
+        }
+    }
+    targets
+}
+
+fn flat_target_fade(hz: f64) -> Complex {
+    smooth_step(1.0 - (hz - FLAT_TARGET_HZ) / FLAT_TARGET_FADE_HZ).into()
+}
+
+/// `1 / (1 - (Hc / Hi)²)`. On any plant, that is the product of the direct paths over the
+/// determinant.
+fn tone_correction(paths: &Matrix) -> Complex {
+    let direct = paths.m11 * paths.m22;
+    let determinant = direct - paths.m12 * paths.m21;
+    let regularization = CORRECTION_REGULARIZATION * direct.norm_sqr();
+    // The last term keeps the result finite where a measurement is silent.
+    direct * determinant.conj() / (determinant.norm_sqr() + regularization + 1e-24)
 }

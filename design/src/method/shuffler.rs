@@ -1,29 +1,39 @@
-//! The default method: plain stereo, plus the least that turns what it gives the ears into the target.
+//! The default method: plain stereo, plus the correction that gives the ears their target.
 //!
-//! `H = P + C⁻¹ (T - C P)`, with plant `C`, target `T` and plain feeds `P`. The `center` target is what `P` gives a
-//! centered sound already, so that passes untouched. On a symmetric plant the side signal is then multiplied by
-//! `(C1 + C2) / (C1 - C2)`: the shuffler of Cooper and Bauck, with its mid filter divided out.
+//! ```text
+//! H = P + C⁻¹ (T - C P)
+//! ```
+//!
+//! `C` is the plant, `T` the target response, and `P` the speaker feeds of plain stereo. The
+//! `center` target is what plain stereo gives a centered sound already, so a centered sound needs
+//! no correction and passes untouched. On a symmetric plant with direct path `C1` and cross path
+//! `C2`, what is left is to multiply the side signal by `(C1 + C2) / (C1 - C2)`. This is the
+//! shuffler of Cooper and Bauck, "Prospects for transaural recording" (JAES, 1989), with its mid
+//! filter divided out.
 
-use crate::matrix::Column;
+use crate::matrix::{Column, Matrix, inverse};
 use crate::problem::{Plant, Problem};
 
 pub(super) fn solve(problem: &mut Problem) -> Vec<Column> {
-    invert(problem, &problem.scene.plant())
+    exact_feeds(problem, &problem.scene.plant())
 }
 
-pub(super) fn invert(problem: &Problem, plant: &Plant) -> Vec<Column> {
-    let inverses: Vec<_> = plant.iter().map(crate::matrix::inverse).collect();
-    let feeds = |(target, plain): (Column, _)| {
-        let terms = plant.iter().zip(&inverses).zip(target);
-        terms
-            .map(|((plant, inverse), target)| plain + inverse * (target - plant * plain))
-            .collect()
-    };
-    problem
-        .wanted
-        .targets(problem.scene, plant)
-        .into_iter()
-        .zip(problem.wanted.plain())
-        .map(feeds)
-        .collect()
+/// Each input's speaker feeds that meet the target exactly, through the given plant.
+///
+/// Where the plant has no inverse, they are those of plain stereo.
+pub(super) fn exact_feeds(problem: &Problem, plant: &Plant) -> Vec<Column> {
+    let inverse_plant: Vec<Matrix> = plant.iter().map(inverse).collect();
+    let targets = problem.target.at_ears(problem.scene, plant);
+    let plain_feeds = problem.target.plain_feeds();
+
+    let mut all_feeds = Vec::new();
+    for (target, plain) in targets.iter().zip(plain_feeds) {
+        let mut feeds = Column::with_capacity(plant.len());
+        for bin in 0..plant.len() {
+            let shortfall = target[bin] - plant[bin] * plain;
+            feeds.push(plain + inverse_plant[bin] * shortfall);
+        }
+        all_feeds.push(feeds);
+    }
+    all_feeds
 }

@@ -1,91 +1,112 @@
-//! The band in which crosstalk is cancelled.
+//! The band in which crosstalk is canceled. Outside it, the filter fades to plain stereo.
 
-use super::Scene;
+use std::ops::Range;
+
+use super::scene::Scene;
 use crate::math::smooth_step;
 use crate::matrix::{Column, Matrix, from_columns, largest_power};
 use crate::settings::Settings;
 use crate::third_octaves::median_center_gain;
 
-/// The fades run between these multiples of `low-frequency` and of `high-frequency`, on a log axis.
-const BASS_FADE: (f64, f64) = (0.5, 1.4);
-const TREBLE_FADE: (f64, f64) = (1.0 / 1.2, 1.2);
+/// The canceller fades in between these multiples of `low-frequency`.
+const BASS_FADE: Range<f64> = 0.5..1.4;
+/// The canceller fades out between these multiples of `high-frequency`.
+const TREBLE_FADE: Range<f64> = 1.0 / 1.2..1.2;
 
+/// How much of the canceller is used at each frequency.
 pub(crate) struct Band {
-    low: f64,
-    high: f64,
+    /// 0 for no limit.
+    low_hz: f64,
+    /// 0 for no limit.
+    high_hz: f64,
     step_hz: f64,
-    /// For each frequency: 1 for the canceller, 0 for plain stereo.
+    /// For each bin: 1 for the canceller, 0 for plain stereo.
     shares: Vec<f64>,
 }
 
 impl Band {
+    /// The band that the settings ask for, as far as the scene's head is known.
     pub(crate) fn new(settings: &Settings, scene: &Scene) -> Self {
-        let (low, high) = (settings.low_frequency, settings.high_frequency);
         let mut band = Self {
-            low,
-            high,
+            low_hz: settings.low_frequency,
+            high_hz: settings.high_frequency,
             step_hz: scene.grid.step_hz(),
-            shares: Vec::new(),
+            shares: Vec::with_capacity(scene.grid.bins()),
         };
-        let share = |hz| band.above_bass(hz) * band.below_treble(hz) * scene.known(hz);
-        band.shares = scene.grid.frequencies().map(share).collect();
+        for hz in scene.grid.frequencies() {
+            let share = band.bass_fade(hz) * band.treble_fade(hz) * scene.bandwidth_fade(hz);
+            band.shares.push(share);
+        }
         band
     }
 
-    pub(crate) fn above_bass(&self, hz: f64) -> f64 {
-        if self.low > 0.0 {
-            rise(hz / self.low, BASS_FADE)
+    /// The band's lower edge: 0 below it, and 1 above it.
+    pub(crate) fn bass_fade(&self, hz: f64) -> f64 {
+        if self.low_hz > 0.0 {
+            logarithmic_rise(hz / self.low_hz, BASS_FADE)
         } else {
             1.0
         }
     }
 
-    pub(crate) fn below_treble(&self, hz: f64) -> f64 {
-        if self.high > 0.0 {
-            1.0 - rise(hz / self.high, TREBLE_FADE)
+    /// The band's upper edge: 1 below it, and 0 above it.
+    pub(crate) fn treble_fade(&self, hz: f64) -> f64 {
+        if self.high_hz > 0.0 {
+            1.0 - logarithmic_rise(hz / self.high_hz, TREBLE_FADE)
         } else {
             1.0
         }
     }
 
+    /// The canceller's share of a bin, from 0 to 1. Plain stereo has the rest.
     pub(crate) fn share(&self, bin: usize) -> f64 {
         self.shares.get(bin).copied().unwrap_or(0.0)
     }
 
-    /// A canceller scaled so that a centered sound is as loud inside the band as plain stereo is outside it.
-    pub(crate) fn leveled(&self, feeds: &[Column]) -> Vec<Matrix> {
-        let mut network = from_columns(&feeds[0], &feeds[1]);
-        let powers: Vec<f64> = network
-            .iter()
-            .map(|paths| paths.column_sum().norm_squared() / 2.0)
-            .collect();
-        let inside = |hz: f64| self.share((hz / self.step_hz) as usize) > 0.5;
-        let median = median_center_gain(&powers, self.step_hz, inside);
-        let gain = median
-            .or_else(|| median_center_gain(&powers, self.step_hz, |_| true))
-            .unwrap_or(1.0);
-        network.iter_mut().for_each(|paths| paths.unscale_mut(gain));
-        network
+    /// Makes a canceller of the left and the right input's feeds, scaled so that a centered sound
+    /// is as loud inside the band as plain stereo is outside it.
+    pub(crate) fn normalized(&self, feeds: &[Column]) -> Vec<Matrix> {
+        let mut canceller = from_columns(&feeds[0], &feeds[1]);
+        let gain = self.center_gain(&canceller);
+        for matrix in &mut canceller {
+            matrix.unscale_mut(gain);
+        }
+        canceller
     }
 
-    /// The most that a canceller would raise any signal, as a ratio, if nothing limited it.
+    /// The most that a canceller with these feeds would raise any signal above a centered one, as
+    /// an amplitude ratio, if nothing limited it.
     pub(crate) fn boost(&self, feeds: &[Column]) -> f64 {
-        let power = |(paths, share): (Matrix, &f64)| {
-            largest_power(&(paths.scale(*share) + Matrix::identity().scale(1.0 - share)))
-        };
-        self.leveled(feeds)
-            .into_iter()
-            .zip(&self.shares)
-            .map(power)
-            .fold(0.0, f64::max)
-            .sqrt()
+        let mut peak_power: f64 = 0.0;
+        for (matrix, &share) in self.normalized(feeds).iter().zip(&self.shares) {
+            let faded = matrix.scale(share) + Matrix::identity().scale(1.0 - share);
+            peak_power = peak_power.max(largest_power(&faded));
+        }
+        peak_power.sqrt()
+    }
+
+    /// A canceller's median gain for a centered sound, inside the band. If the band is too narrow
+    /// to tell, all frequencies count.
+    fn center_gain(&self, canceller: &[Matrix]) -> f64 {
+        let powers: Vec<f64> = canceller
+            .iter()
+            .map(|matrix| matrix.column_sum().norm_squared() / 2.0)
+            .collect();
+        let is_inside = |hz: f64| self.share((hz / self.step_hz) as usize) > 0.5;
+        if let Some(gain) = median_center_gain(&powers, self.step_hz, is_inside) {
+            return gain;
+        }
+        median_center_gain(&powers, self.step_hz, |_| true).unwrap_or(1.0)
     }
 }
 
-fn rise(ratio: f64, (from, to): (f64, f64)) -> f64 {
-    match ratio {
-        _ if ratio <= from => 0.0,
-        _ if ratio >= to => 1.0,
-        _ => smooth_step((ratio / from).ln() / (to / from).ln()),
+/// Rises smoothly from 0 to 1 as `ratio` crosses the fade, on a logarithmic axis.
+fn logarithmic_rise(ratio: f64, fade: Range<f64>) -> f64 {
+    if ratio <= fade.start {
+        0.0
+    } else if ratio >= fade.end {
+        1.0
+    } else {
+        smooth_step((ratio / fade.start).ln() / (fade.end / fade.start).ln())
     }
 }

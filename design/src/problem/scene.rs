@@ -1,4 +1,4 @@
-//! A head and two speakers.
+//! A head and two speakers, and the plant that they make.
 
 use crate::error::Error;
 use crate::geometry::{Point, Pose};
@@ -8,80 +8,91 @@ use crate::math::smooth_step;
 use crate::matrix::{Column, Matrix, from_columns};
 use crate::settings::Settings;
 
-/// Ear by speaker, at each frequency.
+/// The paths from the speakers to the ears, at each frequency.
+///
+/// Rows are ears and columns are speakers, left first. So the direct paths are on the diagonal,
+/// and the cross paths are off it.
 pub(crate) type Plant = Vec<Matrix>;
 
-/// Meters at which the nearer ear's advantage in distance is gone.
-const DISTANT: f64 = 1000.0;
-/// The top part of the bandwidth, over which the head fades out.
-const EDGE: f64 = 0.1;
+/// From this far away, neither ear gains by being nearer to the source.
+const DISTANT_METERS: f64 = 1000.0;
+/// A head fades out over this fraction of its bandwidth, at the top.
+const BANDWIDTH_FADE: f64 = 0.1;
 
+/// A listener in front of two speakers.
 pub(crate) struct Scene<'a> {
     head: &'a dyn Head,
+    /// The frequencies of every response that the scene gives.
     pub grid: &'a Grid,
-    /// As the listener sees them. The engine evens out their distances, so the plant need not.
+    /// The left and right speaker, as the listener sees them. The engine evens out their
+    /// distances, so the plant need not.
     pub speakers: [Point; 2],
-    octaves: f64,
-    bandwidth: f64,
+    smoothing_octaves: f64,
+    /// Nothing is known of the head above this frequency.
+    bandwidth_hz: f64,
 }
 
 impl<'a> Scene<'a> {
+    /// Fails if the head has no response from where the speakers are.
     pub(crate) fn new(
         head: &'a dyn Head,
         grid: &'a Grid,
         settings: &Settings,
     ) -> Result<Self, Error> {
-        let speakers = head
-            .speakers(settings)?
-            .map(|speaker| Pose::of(settings).sees(speaker));
-        let octaves = if settings.smoothing < 0.0 {
+        let pose = Pose::of(settings);
+        let speakers = head.speakers(settings)?.map(|speaker| pose.sees(speaker));
+        let smoothing_octaves = if settings.smoothing < 0.0 {
             head.usual_smoothing()
         } else {
             settings.smoothing
         };
-        let designed_up_to = if grid.working_rate() < grid.rate {
-            grid.working_rate() / 2.0
-        } else {
-            f64::INFINITY
-        };
+        let mut bandwidth_hz = head.bandwidth();
+        // At high rates, only the lower part of the stream's band is designed.
+        if grid.working_rate() < grid.rate {
+            bandwidth_hz = bandwidth_hz.min(grid.working_rate() / 2.0);
+        }
         Ok(Self {
             head,
             grid,
             speakers,
-            octaves,
-            bandwidth: head.bandwidth().min(designed_up_to),
+            smoothing_octaves,
+            bandwidth_hz,
         })
     }
 
+    /// The plant of the speakers where they stand.
     pub(crate) fn plant(&self) -> Plant {
         self.plant_at(self.speakers)
     }
 
+    /// The plant of speakers in the same directions, but far away.
     pub(crate) fn distant_plant(&self) -> Plant {
-        self.plant_at(self.speakers.map(|speaker| speaker.normalize() * DISTANT))
+        let move_away = |speaker: Point| speaker.normalize() * DISTANT_METERS;
+        self.plant_at(self.speakers.map(move_away))
     }
 
-    /// A virtual source keeps more detail than the plant does: the pinna's notches tell its height.
-    pub(crate) fn source(&self, point: Point) -> Column {
-        self.head.response(point, self.grid, self.octaves / 4.0)
+    /// Both ears' response to a virtual source.
+    pub(crate) fn source_response(&self, source: Point) -> Column {
+        // It is smoothed less than the plant, since the pinna's notches tell a source's height.
+        let octaves = self.smoothing_octaves / 4.0;
+        self.head.response(source, self.grid, octaves)
     }
 
-    /// 1 where the head is known, falling to 0 where it is not.
-    pub(crate) fn known(&self, hz: f64) -> f64 {
-        smooth_step((1.0 - hz / self.bandwidth) / EDGE)
+    /// 1 at frequencies where the head is known, falling to 0 where it is not.
+    pub(crate) fn bandwidth_fade(&self, hz: f64) -> f64 {
+        smooth_step((1.0 - hz / self.bandwidth_hz) / BANDWIDTH_FADE)
     }
 
     fn plant_at(&self, speakers: [Point; 2]) -> Plant {
-        let [left, right] =
-            speakers.map(|speaker| self.head.response(speaker, self.grid, self.octaves));
+        let octaves = self.smoothing_octaves;
+        let [left, right] = speakers.map(|speaker| self.head.response(speaker, self.grid, octaves));
         let mut plant = from_columns(&left, &right);
-        // Where nothing is known there is nothing to invert.
-        for (paths, hz) in plant
-            .iter_mut()
-            .zip(self.grid.frequencies())
-            .filter(|(_, hz)| self.known(*hz) < 1.0)
-        {
-            *paths = paths.scale(self.known(hz)) + Matrix::identity().scale(1.0 - self.known(hz));
+        // Where the head is unknown the plant becomes the identity, which leaves nothing to invert.
+        for (paths, hz) in plant.iter_mut().zip(self.grid.frequencies()) {
+            let known = self.bandwidth_fade(hz);
+            if known < 1.0 {
+                *paths = paths.scale(known) + Matrix::identity().scale(1.0 - known);
+            }
         }
         plant
     }
