@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
 use super::{regularized_feeds, shape_powers};
-use crate::files::{Measurements, mit_kemar};
+use crate::files::{Measurements, read_mit_kemar};
 use crate::geometry::{Point, point_at};
 use crate::grid::{Grid, Spectrum};
 use crate::head::{Head, Sphere};
@@ -117,8 +117,8 @@ fn the_sphere_loses_its_peak_and_its_bass_decays_forward() {
 }
 
 #[test]
-fn kemar_loses_its_peaks_and_its_bass_decays_backward() {
-    let Some(file) = mit_kemar() else { return };
+fn mit_kemar_loses_its_peaks_and_its_bass_decays_backward() {
+    let file = read_mit_kemar();
     let grid = Grid::new(RATE, 2048);
     let ears = measured_ears(&file, &grid);
     let flat = vec![Complex::ONE; grid.bins()];
