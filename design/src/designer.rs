@@ -76,7 +76,7 @@ impl Designer {
         self.design(settings, stream, Quality::Quick)
     }
 
-    /// The gain and delay of each output. These need no design, so they can follow a change at once.
+    /// The gain and delay of each output. They need no design, so they follow a change at once.
     #[doc(hidden)]
     pub fn aim(settings: &Settings) -> Vec<Output> {
         let mut outputs = Vec::new();
