@@ -1,30 +1,42 @@
-//! What comes in: the rate, and what each channel is for.
+//! The input stream: its sample rate, and the loudspeaker that each channel is meant for.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, refuse};
+use crate::matrix::{LEFT, RIGHT};
 use crate::mix::Mix;
 
 /// The sample rates accepted, in Hz.
 pub const RATES: RangeInclusive<u32> = 8000..=384_000;
+/// The most channels that a stream may have.
 pub const MAX_INPUTS: usize = 8;
 
 /// A loudspeaker position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Channel {
+    /// The only channel of a mono stream.
     Mono,
+    /// The left channel of stereo, at 30 degrees.
     FrontLeft,
+    /// The right channel of stereo, at -30 degrees.
     FrontRight,
+    /// Straight ahead.
     Center,
+    /// Low-frequency effects: the subwoofer's channel.
     Lfe,
+    /// The left surround channel of 5.1, or the left back channel of 7.1.
     RearLeft,
+    /// The right surround channel of 5.1, or the right back channel of 7.1.
     RearRight,
+    /// Straight behind.
     RearCenter,
+    /// The surround channel to the listener's left.
     SideLeft,
+    /// The surround channel to the listener's right.
     SideRight,
-    /// An output that plays the hall.
+    /// An output that plays a hall's reverberation.
     Ambience,
 }
 
@@ -55,7 +67,7 @@ impl Channel {
         )
     }
 
-    /// Its share of the left and right speaker of its own pair, front or rear.
+    /// Its gain into the left and the right speaker of its own pair, front or rear.
     pub(crate) fn pan(self) -> [f64; 2] {
         match self {
             Self::Mono => [1.0, 1.0],
@@ -65,26 +77,27 @@ impl Channel {
         }
     }
 
-    /// Its share of a stereo mix: surrounds come in at -3 dB, as in ITU-R BS.775.
+    /// Its gain into each side of a stereo mix. Surrounds come in at -3 dB, as in ITU-R BS.775.
     pub(crate) fn downmix(self) -> [f64; 2] {
-        self.pan().map(|share| {
-            if self.is_surround() {
-                share * FRAC_1_SQRT_2
-            } else {
-                share
-            }
-        })
+        if self.is_surround() {
+            self.pan().map(|gain| gain * FRAC_1_SQRT_2)
+        } else {
+            self.pan()
+        }
     }
 }
 
 /// The audio to be filtered.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stream {
+    /// The sample rate in Hz, within [`RATES`].
     pub rate: u32,
+    /// The position of each channel, in the order of the samples. There are 1 to [`MAX_INPUTS`].
     pub channels: Vec<Channel>,
 }
 
 impl Stream {
+    /// A left and a right channel at `rate` Hz.
     pub fn stereo(rate: u32) -> Self {
         Self {
             rate,
@@ -92,6 +105,7 @@ impl Stream {
         }
     }
 
+    /// Refuses a rate or a number of channels that is out of range.
     pub(crate) fn check(&self) -> Result<(), Error> {
         if !RATES.contains(&self.rate) {
             refuse!(
@@ -114,23 +128,24 @@ impl Stream {
         self.channels == [Channel::FrontLeft, Channel::FrontRight]
     }
 
-    /// A mix to a left and a right speaker.
-    pub(crate) fn mix(&self, shares: impl Fn(Channel) -> [f64; 2]) -> Mix {
-        (0..2)
-            .map(|side| {
-                self.channels
-                    .iter()
-                    .map(|&channel| shares(channel)[side])
-                    .collect()
-            })
-            .collect()
+    /// A mix to a left and a right speaker, given each channel's gain into the two.
+    pub(crate) fn mix(&self, gains: impl Fn(Channel) -> [f64; 2]) -> Mix {
+        let mut mix = vec![Vec::new(); 2];
+        for &channel in &self.channels {
+            let [left, right] = gains(channel);
+            mix[LEFT].push(left);
+            mix[RIGHT].push(right);
+        }
+        mix
     }
 
+    /// The standard mix to stereo.
     pub(crate) fn downmix(&self) -> Mix {
         self.mix(Channel::downmix)
     }
 
-    /// The standard angle of a channel. A lone surround pair is at 110 degrees however it is spelled.
+    /// The standard angle of a channel, in degrees to the left. A lone surround pair is at 110
+    /// degrees, whether it is labeled side or rear.
     pub(crate) fn azimuth(&self, channel: Channel) -> f64 {
         let has = |channel| self.channels.contains(&channel);
         let two_pairs = has(Channel::SideLeft) && has(Channel::RearLeft);
@@ -142,10 +157,7 @@ impl Stream {
             _ if channel.is_surround() => 110.0,
             _ => 0.0,
         };
-        if channel.pan()[0] == 0.0 {
-            -angle
-        } else {
-            angle
-        }
+        let is_on_the_right = channel.pan()[LEFT] == 0.0;
+        if is_on_the_right { -angle } else { angle }
     }
 }

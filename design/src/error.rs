@@ -1,3 +1,5 @@
+//! The one error type of this crate.
+
 use std::path::{Path, PathBuf};
 
 /// Why there is no filter, in words for the user.
@@ -7,9 +9,14 @@ pub enum Error {
     /// A setting, or a combination of them, is impossible.
     #[error("{0}")]
     Settings(String),
-    /// A file cannot serve.
+    /// A file is missing, damaged, over a limit, or of the wrong kind.
     #[error("{}: {cause}", path.display())]
-    File { path: PathBuf, cause: String },
+    File {
+        /// The file, as the user named it.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
 }
 
 impl Error {

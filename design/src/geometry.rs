@@ -4,27 +4,41 @@ use nalgebra::{Rotation3, Vector3};
 
 /// Meters per second.
 pub(crate) const SOUND_SPEED: f64 = 343.0;
-/// No speaker is taken to be nearer than this many meters: the head models need it outside the head.
-const NEAREST: f64 = 0.15;
+/// No source is taken to be nearer than this, since the head models need it outside the head.
+pub(crate) const NEAREST_METERS: f64 = 0.15;
 
 /// Meters from the center of the head.
 pub(crate) type Point = Vector3<f64>;
 
+/// The point `azimuth` degrees to the left, `elevation` degrees up, and `distance` meters away.
 pub(crate) fn point_at(azimuth: f64, elevation: f64, distance: f64) -> Point {
-    let (azimuth, elevation) = (azimuth.to_radians(), elevation.to_radians());
-    distance
-        * Point::new(
-            elevation.cos() * azimuth.cos(),
-            elevation.cos() * azimuth.sin(),
-            elevation.sin(),
-        )
+    let azimuth = azimuth.to_radians();
+    let elevation = elevation.to_radians();
+    let direction = Point::new(
+        elevation.cos() * azimuth.cos(),
+        elevation.cos() * azimuth.sin(),
+        elevation.sin(),
+    );
+    distance * direction
 }
 
+/// Degrees to the left of straight ahead, from -180 to 180.
 pub(crate) fn azimuth_of(point: Point) -> f64 {
     point.y.atan2(point.x).to_degrees()
 }
 
-/// The same point on the other side of the nose.
+/// Degrees above the horizontal plane, from -90 to 90.
+pub(crate) fn elevation_of(point: Point) -> f64 {
+    let sine = (point.z / point.norm()).clamp(-1.0, 1.0);
+    sine.asin().to_degrees()
+}
+
+/// The unit vector toward a point, or none if the point is too near the origin to have one.
+pub(crate) fn direction_of(point: Point) -> Option<Point> {
+    point.try_normalize(1e-9)
+}
+
+/// The point's mirror image in the median plane: left becomes right.
 pub(crate) fn mirrored(point: Point) -> Point {
     Point::new(point.x, -point.y, point.z)
 }
@@ -41,7 +55,7 @@ pub struct Pose {
 }
 
 impl Pose {
-    /// The most that `x` or `y` can be.
+    /// The most that `x` or `y` can be, in meters either way.
     pub const REACH: f64 = 2.0;
 
     /// The same turn, from -180 to 180 degrees.
@@ -49,14 +63,16 @@ impl Pose {
         yaw - 360.0 * (yaw / 360.0).round()
     }
 
-    /// Where a point given from the seat lies for this listener.
+    /// Converts a point from the seat's coordinates to those of this listener's head.
     pub(crate) fn sees(self, point: Point) -> Point {
-        let turn = Rotation3::from_axis_angle(&Point::z_axis(), -self.yaw.to_radians());
-        let seen = turn * (point - Point::new(self.y, -self.x, 0.0));
-        if seen.norm() >= NEAREST {
+        // A pose counts x to the right and y ahead, which are not the axes of a point.
+        let head_center = Point::new(self.y, -self.x, 0.0);
+        let undo_yaw = Rotation3::from_axis_angle(&Point::z_axis(), -self.yaw.to_radians());
+        let seen = undo_yaw * (point - head_center);
+        if seen.norm() >= NEAREST_METERS {
             seen
         } else {
-            seen.try_normalize(1e-9).unwrap_or(Point::x()) * NEAREST
+            direction_of(seen).unwrap_or(Point::x()) * NEAREST_METERS
         }
     }
 }
