@@ -1,94 +1,43 @@
 //! FLAC, through symphonia.
+//!
+//! A stream is a marker, some metadata blocks, and then the audio. The first block is the stream
+//! information. Each block's header holds its type, a flag on the last block, and a 24-bit length.
 
 use std::io::Cursor;
 
-use symphonia::core::codecs::audio::AudioDecoderOptions;
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatOptions, TrackType};
+use symphonia::core::formats::{FormatOptions, FormatReader, TrackType};
 use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
+use symphonia::core::meta::MetadataOptions;
 
-use super::audio::Interleaved;
-use super::{Cause, check_count, reject};
+use super::cause::{Cause, reject};
+use super::interleaved::Interleaved;
+use super::limits::check_sample_count;
 
 const MARKER: &[u8] = b"fLaC";
-/// The marker, a block header and the stream information.
-const HEAD_BYTES: usize = 42;
-const LAST_BLOCK: u8 = 0x80;
-
-/// Skips the ID3 tag that some taggers put first.
-fn untagged(bytes: &[u8]) -> &[u8] {
-    let length = bytes.get(6..10).filter(|_| bytes.starts_with(b"ID3"));
-    let tag = length.map_or(0, |length| {
-        10 + length
-            .iter()
-            .fold(0, |sum, &byte| sum << 7 | usize::from(byte & 0x7f))
-    });
-    bytes.get(tag..).unwrap_or_default()
-}
+const BLOCK_HEADER_BYTES: usize = 4;
+const LAST_BLOCK_FLAG: u8 = 0x80;
+const STREAM_INFO_BYTES: usize = 34;
+const ID3_HEADER_BYTES: usize = 10;
 
 pub(super) fn is_flac(bytes: &[u8]) -> bool {
-    untagged(bytes).starts_with(MARKER)
+    skip_id3_tag(bytes).starts_with(MARKER)
 }
 
-/// The stream less its tags and pictures, whose stated sizes the decoder would allocate unchecked.
-fn bare(bytes: &[u8]) -> Option<Vec<u8>> {
-    let mut at = MARKER.len();
-    loop {
-        let &[kind, a, b, c] = bytes.get(at..at + 4)? else {
-            return None;
-        };
-        at += 4 + u32::from_be_bytes([0, a, b, c]) as usize;
-        if kind & LAST_BLOCK != 0 {
-            let mut bare = [bytes.get(..HEAD_BYTES)?, bytes.get(at..)?].concat();
-            bare[MARKER.len()..][..4].copy_from_slice(&[LAST_BLOCK, 0, 0, (HEAD_BYTES - 8) as u8]);
-            return Some(bare);
-        }
-    }
-}
-
-pub(super) fn decode(bytes: Vec<u8>) -> Result<Interleaved, Cause> {
-    let damaged = |error: Error| format!("the FLAC data is damaged or truncated ({error})");
-    let Some(bare) = bare(untagged(&bytes)) else {
-        reject!("the file is truncated in its header")
+pub(super) fn decode(bytes: &[u8]) -> Result<Interleaved, Cause> {
+    let Some(stream) = strip_metadata(skip_id3_tag(bytes)) else {
+        reject!("the file is truncated in its header");
     };
-    let source = MediaSourceStream::new(
-        Box::new(Cursor::new(bare)),
-        MediaSourceStreamOptions::default(),
-    );
-    let probe = symphonia::default::get_probe();
-    let mut reader = probe
-        .probe(
-            &Hint::new(),
-            source,
-            FormatOptions::default(),
-            Default::default(),
-        )
-        .map_err(damaged)?;
-    let track = reader.default_track(TrackType::Audio);
-    let Some((frames, format)) =
-        track.and_then(|track| Some((track.num_frames, track.codec_params.as_ref()?.audio()?)))
-    else {
+    let mut reader = open(stream)?;
+    let Some(info) = StreamInfo::of(reader.as_ref()) else {
         reject!("it holds no audio");
     };
-    let (rate, width) = (
-        format.sample_rate.unwrap_or(0),
-        format.channels.as_ref().map_or(0, |all| all.count()),
-    );
-    let promised = frames.unwrap_or(0).saturating_mul(width as u64);
-    check_count(promised)?;
+    let promised = info.frames.saturating_mul(info.channel_count as u64);
+    check_sample_count(promised)?;
 
-    let codecs = symphonia::default::get_codecs();
-    let mut decoder = codecs
-        .make_audio_decoder(format, &AudioDecoderOptions::default())
-        .map_err(damaged)?;
-    let mut samples = Vec::new();
-    while let Some(packet) = reader.next_packet().map_err(damaged)? {
-        let (block, start) = (decoder.decode(&packet).map_err(damaged)?, samples.len());
-        check_count((start + block.samples_interleaved()) as u64)?;
-        samples.resize(start + block.samples_interleaved(), 0.0);
-        block.copy_to_slice_interleaved(&mut samples[start..]);
-    }
+    let samples = read_samples(reader.as_mut(), &info.codec)?;
     if (samples.len() as u64) < promised {
         reject!(
             "the file is truncated: it has {} of {promised} samples",
@@ -96,8 +45,101 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<Interleaved, Cause> {
         );
     }
     Ok(Interleaved {
-        rate,
-        width,
+        rate: info.codec.sample_rate.unwrap_or(0),
+        channel_count: info.channel_count,
         samples,
     })
+}
+
+/// Skips the ID3 tag that some taggers put first.
+fn skip_id3_tag(bytes: &[u8]) -> &[u8] {
+    if !bytes.starts_with(b"ID3") || bytes.len() < ID3_HEADER_BYTES {
+        return bytes;
+    }
+    // The header ends with the length of the tag's body, in four bytes of seven bits each.
+    let mut length = 0;
+    for &byte in &bytes[ID3_HEADER_BYTES - 4..ID3_HEADER_BYTES] {
+        length = length << 7 | usize::from(byte & 0x7f);
+    }
+    bytes.get(ID3_HEADER_BYTES + length..).unwrap_or_default()
+}
+
+/// The stream without its tags and pictures, whose stated sizes symphonia would allocate
+/// unchecked. None if it is truncated.
+fn strip_metadata(bytes: &[u8]) -> Option<Vec<u8>> {
+    let audio = bytes.get(audio_offset(bytes)?..)?;
+    let info_offset = MARKER.len() + BLOCK_HEADER_BYTES;
+    let stream_info = bytes.get(info_offset..info_offset + STREAM_INFO_BYTES)?;
+    let only_header = [LAST_BLOCK_FLAG, 0, 0, STREAM_INFO_BYTES as u8];
+    Some([MARKER, &only_header, stream_info, audio].concat())
+}
+
+/// Where the last metadata block ends.
+fn audio_offset(bytes: &[u8]) -> Option<usize> {
+    let mut offset = MARKER.len();
+    loop {
+        let &[kind, high, middle, low] = bytes.get(offset..)?.first_chunk()?;
+        let length = u32::from_be_bytes([0, high, middle, low]) as usize;
+        offset += BLOCK_HEADER_BYTES + length;
+        if kind & LAST_BLOCK_FLAG != 0 {
+            return Some(offset);
+        }
+    }
+}
+
+fn open(stream: Vec<u8>) -> Result<Box<dyn FormatReader>, Cause> {
+    let cursor = Box::new(Cursor::new(stream));
+    let source = MediaSourceStream::new(cursor, MediaSourceStreamOptions::default());
+    symphonia::default::get_probe()
+        .probe(
+            &Hint::new(),
+            source,
+            FormatOptions::default(),
+            MetadataOptions::default(),
+        )
+        .map_err(damaged)
+}
+
+/// What the stream says of itself.
+struct StreamInfo {
+    codec: AudioCodecParameters,
+    channel_count: usize,
+    /// Zero if the encoder did not know.
+    frames: u64,
+}
+
+impl StreamInfo {
+    fn of(reader: &dyn FormatReader) -> Option<Self> {
+        let track = reader.default_track(TrackType::Audio)?;
+        let codec = track.codec_params.as_ref()?.audio()?;
+        Some(Self {
+            codec: codec.clone(),
+            channel_count: codec.channels.as_ref().map_or(0, |all| all.count()),
+            frames: track.num_frames.unwrap_or(0),
+        })
+    }
+}
+
+fn read_samples(
+    reader: &mut dyn FormatReader,
+    codec: &AudioCodecParameters,
+) -> Result<Vec<f32>, Cause> {
+    let mut decoder = symphonia::default::get_codecs()
+        .make_audio_decoder(codec, &AudioDecoderOptions::default())
+        .map_err(damaged)?;
+    let mut samples = Vec::new();
+    while let Some(packet) = reader.next_packet().map_err(damaged)? {
+        let block = decoder.decode(&packet).map_err(damaged)?;
+        let start = samples.len();
+        let end = start + block.samples_interleaved();
+        // A stream may hold more than it promised.
+        check_sample_count(end as u64)?;
+        samples.resize(end, 0.0);
+        block.copy_to_slice_interleaved(&mut samples[start..]);
+    }
+    Ok(samples)
+}
+
+fn damaged(error: Error) -> Cause {
+    format!("the FLAC data is damaged or truncated ({error})")
 }

@@ -1,170 +1,182 @@
 //! A measured head, from SOFA or from an audio file, brought to a common time and level.
+//!
+//! Files differ in level and polarity, and in how much of the time of flight they keep. The direct
+//! sound from the front is the reference for all three: it is made to arrive at time zero, with a
+//! positive peak and a level of 1.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Cause, parse_file, reject, sofa};
+use super::audio::Audio;
+use super::cause::{Cause, reject};
+use super::limits::MAX_TAPS;
+use super::measurement::{Measurement, RawHead};
+use super::read::parse_file;
+use super::sofa;
 use crate::error::Error;
-use crate::files::Audio;
 use crate::geometry::Point;
-use crate::grid::{Grid, peak_index};
+use crate::grid::Grid;
+use crate::matrix::{LEFT, RIGHT};
 
-/// The most taps in one response.
-pub(super) const MAX_TAPS: usize = 1 << 20;
-/// A response with less than this part of the strongest one's energy was not measured.
-const SILENT: f64 = 1e-8;
-/// The band whose level is made 1: below the ear canal's resonance, above a small loudspeaker's bass.
-const LEVEL_HZ: std::ops::Range<f64> = 300.0..1500.0;
+/// A response with less than this fraction of the strongest one's energy was not measured.
+const SILENT_ENERGY: f64 = 1e-8;
+/// The band whose level is made 1. It is below the ear canal's resonance, and above the bass that
+/// a small loudspeaker lacks.
+const LEVEL_BAND_HZ: Range<f64> = 300.0..1500.0;
 
+/// A head, as the responses of its ears to one source or more.
 pub(crate) struct Measurements {
     pub path: PathBuf,
+    /// The sample rate of the responses, in Hz.
     pub rate: f64,
     pub responses: Vec<Measurement>,
-    /// Brings the level to about 1, and the polarity to positive.
+    /// The factor on every tap that brings the level to about 1, and the polarity to positive.
     pub scale: f64,
 }
 
-pub(crate) struct Measurement {
-    /// None for the left and right speaker of an audio file.
-    pub source: Option<Point>,
-    pub ears: [Vec<f32>; 2],
-    /// Seconds from the sound's passing the center of the head to each ear's first tap.
-    pub delays: [f64; 2],
-}
-
-impl Measurement {
-    fn energy(&self, ear: usize) -> f64 {
-        self.ears[ear]
-            .iter()
-            .map(|&tap| f64::from(tap).powi(2))
-            .sum()
-    }
-
-    /// The first tap near the largest: in a room, a reflection can be the largest.
-    fn arrival(&self, ear: usize) -> usize {
-        let taps = &self.ears[ear];
-        let peak = taps[peak_index(taps.iter().map(|&tap| tap.into()))].abs();
-        let onset = taps
-            .iter()
-            .position(|tap| tap.abs() >= 0.5 * peak)
-            .unwrap_or(0);
-        onset
-            + taps[onset..]
-                .windows(2)
-                .take_while(|pair| pair[1].abs() > pair[0].abs())
-                .count()
-    }
-}
-
 impl Measurements {
+    /// Reads a SOFA file, or a WAV or FLAC file of the paths from two speakers to the ears.
     pub(crate) fn read(path: &Path) -> Result<Arc<Self>, Error> {
-        parse_file(path, |bytes| {
-            let (rate, responses) = match &bytes {
-                _ if sofa::is_sofa(&bytes) => sofa::decode(bytes)?,
-                _ if Audio::is_audio(&bytes) => speakers_of(&Audio::decode(path, bytes)?)?,
-                _ => reject!("this is not a SOFA, WAV or FLAC file"),
-            };
-            Self::new(path, rate, responses).map(Arc::new)
-        })
+        let head = parse_file(path, |bytes| Self::decode(path, bytes))?;
+        Ok(Arc::new(head))
     }
 
-    fn new(path: &Path, rate: f64, mut responses: Vec<Measurement>) -> Result<Self, Cause> {
-        let energies: Vec<[f64; 2]> = responses
-            .iter()
-            .map(|each| [0, 1].map(|ear| each.energy(ear)))
-            .collect();
-        let floor = SILENT
-            * energies
-                .iter()
-                .flatten()
-                .fold(0.0, |most: f64, &energy| most.max(energy));
-        // A speaker's far ear may be silent, as in an ideal plant; a direction of a head may not.
-        let mut heard = energies
-            .iter()
-            .map(|ears| ears.map(|energy| energy > floor));
-        responses.retain(|each| {
-            heard
-                .next()
-                .is_some_and(|[left, right]| left && right || each.source.is_none())
-        });
+    fn decode(path: &Path, bytes: Vec<u8>) -> Result<Self, Cause> {
+        let raw = if sofa::is_sofa(&bytes) {
+            sofa::decode(bytes)?
+        } else if Audio::is_audio(&bytes) {
+            speaker_responses(&Audio::decode(path, &bytes)?)?
+        } else {
+            reject!("this is not a SOFA, WAV or FLAC file");
+        };
+
+        let responses = without_silence(raw.responses);
         if responses.is_empty() {
             reject!("it holds only silence, in one ear or both");
         }
-        if responses
-            .iter()
-            .all(|each| each.ears[0] == each.ears[1] && each.delays[0] == each.delays[1])
-        {
+        if responses.iter().all(Measurement::ears_are_identical) {
             reject!(
                 "both ears have the very same response to every direction, so it is not of a head"
             );
         }
+
         let mut head = Self {
             path: path.to_owned(),
-            rate,
+            rate: raw.rate,
             responses,
             scale: 1.0,
         };
-
-        let front = head.nearest(Point::x());
-        let ear = usize::from(front.energy(1) > front.energy(0) && front.source.is_some());
-        let arrival = front.arrival(ear);
-        let flight = front.delays[ear] + arrival as f64 / rate;
-        let direct = &front.ears[ear][arrival.saturating_sub(rate as usize / 200)..];
-        let direct: Vec<f64> = direct
-            .iter()
-            .take(rate as usize / 50)
-            .map(|&tap| tap.into())
-            .collect();
-        let grid = Grid::new(8000.0, 256);
-        let band = grid
-            .response(&direct, rate)
-            .into_iter()
-            .zip(grid.frequencies())
-            .filter(|at| LEVEL_HZ.contains(&at.1));
-        let powers: Vec<f64> = band.map(|(value, _)| value.norm_sqr()).collect();
-        let level = (powers.iter().sum::<f64>() / powers.len() as f64).sqrt();
-        if level < 1e-12 {
-            reject!("the response from the front is all but silent");
-        }
-        head.scale = f64::from(front.ears[ear][arrival].signum()) / level;
-        head.responses
-            .iter_mut()
-            .flat_map(|each| &mut each.delays)
-            .for_each(|delay| *delay -= flight);
+        head.normalize()?;
         Ok(head)
     }
 
-    /// The response from nearest a direction; of an audio file, the left speaker's.
+    /// Sets the scale and takes out the time of flight, both by the response from the front.
+    fn normalize(&mut self) -> Result<(), Cause> {
+        let front = self.nearest(Point::x());
+        // An audio file offers its left speaker, whose direct path is to the left ear.
+        let ear = if front.source.is_some() && front.energy(RIGHT) > front.energy(LEFT) {
+            RIGHT
+        } else {
+            LEFT
+        };
+        let taps = &front.ears[ear];
+        let arrival = front.arrival(ear);
+        let flight_seconds = front.delays[ear] + arrival as f64 / self.rate;
+        let polarity = f64::from(taps[arrival].signum());
+        let level = direct_sound_level(taps, arrival, self.rate);
+        if level < 1e-12 {
+            reject!("the response from the front is all but silent");
+        }
+
+        self.scale = polarity / level;
+        for response in &mut self.responses {
+            response.delays[LEFT] -= flight_seconds;
+            response.delays[RIGHT] -= flight_seconds;
+        }
+        Ok(())
+    }
+
+    /// The response whose source is nearest a direction. Of an audio file, the left speaker's.
     pub(crate) fn nearest(&self, direction: Point) -> &Measurement {
-        let miss = |each: &Measurement| {
-            each.source
-                .map_or(0.0, |source| -source.normalize().dot(&direction))
+        let remoteness = |response: &Measurement| match response.source {
+            Some(source) => -source.normalize().dot(&direction),
+            None => 0.0,
         };
         self.responses
             .iter()
-            .min_by(|a, b| miss(a).total_cmp(&miss(b)))
-            .expect("there is at least one")
+            .min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
+            .expect("files with no responses are refused")
     }
 }
 
-fn speakers_of(audio: &Audio) -> Result<(f64, Vec<Measurement>), Cause> {
-    let paths = audio.paths().map_err(Error::into_cause)?;
+/// The left and the right speaker's responses, from the four paths of an audio file.
+fn speaker_responses(audio: &Audio) -> Result<RawHead, Cause> {
+    let [left_direct, left_cross, right_cross, right_direct] =
+        audio.paths().map_err(Error::into_cause)?;
     if audio.frames() > MAX_TAPS {
         reject!(
             "its responses have {} taps, over the limit of {MAX_TAPS}",
             audio.frames()
         );
     }
-    if [paths[0], paths[3]]
-        .iter()
-        .any(|direct| direct.iter().all(|&tap| tap == 0.0))
-    {
-        reject!("a direct path (L>L or R>R) is silent");
+    for direct in [left_direct, right_direct] {
+        if direct.iter().all(|&tap| tap == 0.0) {
+            reject!("a direct path (L>L or R>R) is silent");
+        }
     }
-    let speaker = |ears: &[&[f32]]| Measurement {
+    let speaker = |left_ear: &[f32], right_ear: &[f32]| Measurement {
         source: None,
-        ears: [ears[0].to_vec(), ears[1].to_vec()],
+        ears: [left_ear.to_vec(), right_ear.to_vec()],
         delays: [0.0; 2],
     };
-    Ok((audio.rate.into(), paths.chunks(2).map(speaker).collect()))
+    Ok(RawHead {
+        rate: audio.rate.into(),
+        responses: vec![
+            speaker(left_direct, left_cross),
+            speaker(right_cross, right_direct),
+        ],
+    })
+}
+
+/// Drops the directions that are silent in either ear: some files hold zeros where nothing was
+/// measured. An audio file's speakers stay, since an ideal plant has a silent cross path.
+fn without_silence(responses: Vec<Measurement>) -> Vec<Measurement> {
+    let energies: Vec<[f64; 2]> = responses
+        .iter()
+        .map(|response| [response.energy(LEFT), response.energy(RIGHT)])
+        .collect();
+    let strongest = energies.iter().flatten().copied().fold(0.0, f64::max);
+    let floor = SILENT_ENERGY * strongest;
+
+    let mut kept = Vec::new();
+    for (response, [left, right]) in responses.into_iter().zip(energies) {
+        let both_ears_hear = left > floor && right > floor;
+        if both_ears_hear || response.source.is_none() {
+            kept.push(response);
+        }
+    }
+    kept
+}
+
+/// The RMS magnitude over [`LEVEL_BAND_HZ`] of the 20 ms that start 5 ms before the arrival.
+fn direct_sound_level(taps: &[f32], arrival: usize, rate: f64) -> f64 {
+    let milliseconds = |count: usize| count * rate as usize / 1000;
+    let start = arrival.saturating_sub(milliseconds(5));
+    let direct_sound: Vec<f64> = taps[start..]
+        .iter()
+        .take(milliseconds(20))
+        .map(|&tap| tap.into())
+        .collect();
+
+    let grid = Grid::new(8000.0, 256);
+    let response = grid.response(&direct_sound, rate);
+    let mut powers = Vec::new();
+    for (value, hz) in response.iter().zip(grid.frequencies()) {
+        if LEVEL_BAND_HZ.contains(&hz) {
+            powers.push(value.norm_sqr());
+        }
+    }
+    let mean_power = powers.iter().sum::<f64>() / powers.len() as f64;
+    mean_power.sqrt()
 }

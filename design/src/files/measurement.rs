@@ -1,0 +1,48 @@
+//! The impulse responses from one source to both ears.
+
+use crate::geometry::Point;
+use crate::grid::peak_index;
+use crate::matrix::{LEFT, RIGHT};
+
+/// What both ears received from one source.
+pub(crate) struct Measurement {
+    /// Where the source stood. None for the two speakers of an audio file, which does not say.
+    pub source: Option<Point>,
+    /// The impulse response of the left and the right ear.
+    pub ears: [Vec<f32>; 2],
+    /// Seconds from the sound's passing the center of the head to each ear's first tap. Until the
+    /// time of flight is taken out, they count from wherever the file does.
+    pub delays: [f64; 2],
+}
+
+/// A head as its file gives it, at any level and with any time of flight.
+pub(super) struct RawHead {
+    pub rate: f64,
+    pub responses: Vec<Measurement>,
+}
+
+impl Measurement {
+    pub(super) fn energy(&self, ear: usize) -> f64 {
+        self.ears[ear]
+            .iter()
+            .map(|&tap| f64::from(tap).powi(2))
+            .sum()
+    }
+
+    pub(super) fn ears_are_identical(&self) -> bool {
+        self.ears[LEFT] == self.ears[RIGHT] && self.delays[LEFT] == self.delays[RIGHT]
+    }
+
+    /// The tap at which the direct sound peaks. It is the first peak within 6 dB of the largest,
+    /// because in a room the largest can be a reflection.
+    pub(super) fn arrival(&self, ear: usize) -> usize {
+        let taps = &self.ears[ear];
+        let largest = taps[peak_index(taps.iter().map(|&tap| tap.into()))].abs();
+        let onset = taps.iter().position(|tap| tap.abs() >= 0.5 * largest);
+        let mut peak = onset.unwrap_or(0);
+        while peak + 1 < taps.len() && taps[peak + 1].abs() > taps[peak].abs() {
+            peak += 1;
+        }
+        peak
+    }
+}
