@@ -1,62 +1,77 @@
-//! A head from a file: interpolated between its directions, and corrected for distance.
+//! A head from a file, interpolated between its directions and corrected for distance.
+//!
+//! Neighboring responses differ mostly in their delays, and a plain mean of them would be a comb
+//! filter. So a response from a new direction is made in steps:
+//!
+//! 1. Each neighbor is divided by the outline of a head in its own direction, leaving its detail.
+//! 2. The details are lined up in time, and averaged.
+//! 3. The mean is multiplied by the outline in the blend's direction.
+//! 4. If the source is not where the blend was measured, a built-in head gives the difference.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::kemar::Kemar;
-use super::neighbors::{WIDEST_GAP, blend};
-use super::shadow::Shadow;
-use super::{Head, Sphere};
+use super::model::Head;
+use super::neighbors::{Member, WIDEST_GAP_DEGREES, blend};
+use super::shadow::outline;
+use super::sphere::Sphere;
 use crate::error::Error;
-use crate::files::Measurements;
+use crate::files::{Measurement, Measurements};
 use crate::geometry::{Point, azimuth_of};
-use crate::grid::Grid;
+use crate::grid::{Grid, Spectrum};
 use crate::math::smooth_step;
-use crate::matrix::{Column, Complex, divide_columns, from_rows, multiply_columns, row};
+use crate::matrix::{
+    Column, Complex, LEFT, RIGHT, divide_columns, from_rows, multiply_columns, row,
+};
 use crate::settings::Settings;
 
-/// Degrees. A speaker this near a measured direction is taken to stand there: two centimeters at a meter is within
-/// anyone's placing, and a measurement is truer than a blend.
-const SAME_PLACE: f64 = 1.2;
-/// Degrees by which a blend may miss a speaker, as when a ring of measurements is not quite level.
-const NEAR_ENOUGH: f64 = 8.0;
-/// The part of a file's band that its anti-aliasing filter leaves alone.
+/// A speaker this near a measured direction is taken to stand there. Two centimeters at a meter is
+/// within anyone's placing, and a measurement is truer than a blend.
+const SNAP_DEGREES: f64 = 1.2;
+/// How far a blend may miss a speaker, as it does when a ring of measurements is not quite level.
+const MAX_MISS_DEGREES: f64 = 8.0;
+/// Points nearer each other than this need no correction: in meters, or between unit vectors.
+const SAME_POINT: f64 = 1e-3;
+/// The fraction of a file's band that its anti-aliasing filter leaves alone.
 const USABLE_BAND: f64 = 0.92;
-/// How many frequencies are kept for reuse, over all directions.
-const KEPT_BINS: usize = 1 << 17;
+/// How many frequencies the cache holds, over all directions, before it is emptied.
+const MAX_CACHED_BINS: usize = 1 << 17;
 
 pub(crate) struct Measured {
     file: Arc<Measurements>,
     /// Where each response was measured from.
     sources: Vec<Point>,
+    /// The same as unit vectors.
     directions: Vec<Point>,
+    /// The radius, in meters, of the built-in head that gives the corrections.
     radius: f64,
     corrects_distance: bool,
-    details: RefCell<HashMap<usize, Column>>,
+    /// The details last used, by their index. A moving listener needs the same few many times.
+    cached_details: RefCell<HashMap<usize, Column>>,
 }
 
 impl Measured {
     pub(super) fn new(file: Arc<Measurements>, settings: &Settings) -> Self {
-        // A WAV file gives no positions: its two responses are from wherever the speakers are.
         let speakers = settings.speakers();
-        let place = |(index, response): (usize, &crate::files::Measurement)| {
-            response.source.unwrap_or_else(|| speakers[index])
-        };
-        let sources: Vec<Point> = file.responses.iter().enumerate().map(place).collect();
+        let mut sources = Vec::new();
+        for (index, response) in file.responses.iter().enumerate() {
+            // An audio file gives no positions. Its two responses are from the two speakers.
+            sources.push(response.source.unwrap_or_else(|| speakers[index]));
+        }
         let directions = sources.iter().map(Point::normalize).collect();
-        let radius = settings.head_radius;
         Self {
             file,
             sources,
             directions,
-            radius,
+            radius: settings.head_radius,
             corrects_distance: true,
-            details: RefCell::default(),
+            cached_details: RefCell::default(),
         }
     }
 
-    /// The head at the distance where it was measured, for scoring on it.
+    /// The head at the distance where it was measured, for scoring a filter on it.
     pub(crate) fn untouched(file: Arc<Measurements>, settings: &Settings) -> Self {
         Self {
             corrects_distance: false,
@@ -64,91 +79,119 @@ impl Measured {
         }
     }
 
-    /// A response over the outline of a head, which leaves little that changes with direction.
-    fn detail(&self, index: usize, grid: &Grid) -> Column {
-        let mut kept = self.details.borrow_mut();
-        if kept.len() * grid.bins() > KEPT_BINS {
-            kept.clear();
+    /// One ear's measured response on the grid, cut to what a filter could undo.
+    ///
+    /// A room rings for longer than that. So the window ends half a filter's length after the
+    /// direct sound, fading out over the last quarter of that time, and starts half as long before.
+    fn windowed_response(&self, response: &Measurement, ear: usize, grid: &Grid) -> Spectrum {
+        let rate = self.file.rate;
+        let taps = &response.ears[ear];
+        let delay_seconds = response.delays[ear];
+
+        // These count the file's samples. The grid's period is about twice the filter's length.
+        let half_filter = rate / grid.step_hz() / 4.0;
+        let arrival = (-delay_seconds * rate).clamp(0.0, taps.len() as f64);
+        let start = (arrival - half_filter / 2.0).max(0.0) as usize;
+        let end = arrival + half_filter;
+
+        let mut windowed = Vec::new();
+        for (index, &tap) in taps.iter().enumerate().take(end as usize).skip(start) {
+            let fade = smooth_step(4.0 * (end - index as f64) / half_filter);
+            windowed.push(f64::from(tap) * fade * self.file.scale);
         }
-        let transform = || {
-            let (response, rate) = (&self.file.responses[index], self.file.rate);
-            // A room rings for longer than the filter could undo: keep half the filter's length.
-            let keep = rate / grid.step_hz() / 4.0;
-            let [left, right] = [0, 1].map(|ear| {
-                let arrival =
-                    (-response.delays[ear] * rate).clamp(0.0, response.ears[ear].len() as f64);
-                let first = (arrival - keep / 2.0).max(0.0) as usize;
-                let fade = |at: usize| smooth_step(4.0 * (arrival + keep - at as f64) / keep);
-                let kept = response.ears[ear]
-                    .iter()
-                    .enumerate()
-                    .take((arrival + keep) as usize)
-                    .skip(first);
-                let taps: Vec<f64> = kept
-                    .map(|(at, &tap)| f64::from(tap) * fade(at) * self.file.scale)
-                    .collect();
-                grid.delayed(
-                    &grid.response(&taps, rate),
-                    response.delays[ear] + first as f64 / rate,
-                )
-            });
-            divide_columns(
-                &from_rows(&left, &right),
-                &Shadow::AVERAGE.ears(self.directions[index], grid),
-            )
-        };
-        kept.entry(index).or_insert_with(transform).clone()
+        let spectrum = grid.response(&windowed, rate);
+        grid.delayed(&spectrum, delay_seconds + start as f64 / rate)
     }
 
-    /// The weighted mean of responses, with their delays averaged apart from their shapes.
-    fn blended(&self, members: &[(usize, f64)], grid: &Grid) -> Column {
-        let mut details: Vec<Column> = members
-            .iter()
-            .map(|member| self.detail(member.0, grid))
-            .collect();
-        if details.len() == 1 {
-            return details.remove(0);
+    /// A measured response over the outline of a head in its direction.
+    fn detail(&self, index: usize, grid: &Grid) -> Column {
+        let response = &self.file.responses[index];
+        let left = self.windowed_response(response, LEFT, grid);
+        let right = self.windowed_response(response, RIGHT, grid);
+        let ears = from_rows(&left, &right);
+        divide_columns(&ears, &outline(self.directions[index], grid))
+    }
+
+    fn cached_detail(&self, index: usize, grid: &Grid) -> Column {
+        let mut cache = self.cached_details.borrow_mut();
+        if cache.len() * grid.bins() > MAX_CACHED_BINS {
+            cache.clear();
         }
-        let [left, right] = [0, 1].map(|ear| {
-            let spectra: Vec<_> = details.iter().map(|detail| row(detail, ear)).collect();
-            let lags: Vec<f64> = spectra
-                .iter()
-                .map(|spectrum| grid.lag(spectrum, &spectra[0]))
-                .collect();
-            let mean_lag: f64 = lags
-                .iter()
-                .zip(members)
-                .map(|(lag, member)| lag * member.1)
-                .sum();
-            let mut sum = vec![Complex::ZERO; grid.bins()];
-            for ((spectrum, lag), (_, weight)) in spectra.iter().zip(lags).zip(members) {
-                let aligned = grid.delayed(spectrum, mean_lag - lag);
-                sum.iter_mut()
-                    .zip(aligned)
-                    .for_each(|(sum, value)| *sum += value * weight);
-            }
-            sum
-        });
+        let entry = cache.entry(index);
+        entry.or_insert_with(|| self.detail(index, grid)).clone()
+    }
+
+    /// The weighted mean of some directions' details.
+    fn blended_detail(&self, members: &[Member], grid: &Grid) -> Column {
+        if let [only] = members {
+            return self.cached_detail(only.index, grid);
+        }
+        let mut left_ears = Vec::new();
+        let mut right_ears = Vec::new();
+        for member in members {
+            let detail = self.cached_detail(member.index, grid);
+            left_ears.push(row(&detail, LEFT));
+            right_ears.push(row(&detail, RIGHT));
+        }
+        let left = aligned_mean(&left_ears, members, grid);
+        let right = aligned_mean(&right_ears, members, grid);
         from_rows(&left, &right)
     }
 
-    fn place(&self, speaker: Point) -> Result<Point, Error> {
+    /// How the response changes when a source moves from where a blend was measured to `source`.
+    /// None if it need not move.
+    fn correction(
+        &self,
+        measured_direction: Point,
+        measured_distance: f64,
+        source: Point,
+        grid: &Grid,
+    ) -> Option<Column> {
+        let from = measured_direction * measured_distance;
+        let to = if self.corrects_distance {
+            source
+        } else {
+            source.normalize() * measured_distance
+        };
+        let radius = self.radius;
+        if (measured_direction - source.normalize()).norm() > SAME_POINT {
+            // The source is beyond the measured directions. That takes a head with pinnae.
+            let kemar = Kemar { radius };
+            let wanted = kemar.smoothed(to, grid, 1.0);
+            Some(divide_columns(&wanted, &kemar.smoothed(from, grid, 1.0)))
+        } else if (to - from).norm() > SAME_POINT {
+            // Only the distance differs, and a sphere is enough for that.
+            let sphere = Sphere::usual(radius);
+            let wanted = sphere.ears(to, grid);
+            Some(divide_columns(&wanted, &sphere.ears(from, grid)))
+        } else {
+            None
+        }
+    }
+
+    /// Where a speaker is taken to stand: in a measured direction if one is very near, or else
+    /// where it is, provided that a blend reaches it.
+    fn place_speaker(&self, speaker: Point) -> Result<Point, Error> {
         let degrees_off = |direction: &Point| direction.angle(&speaker).to_degrees();
         let nearest = self
             .directions
             .iter()
-            .min_by(|a, b| degrees_off(a).total_cmp(&degrees_off(b)));
-        let nearest = nearest.expect("files with no responses are refused");
-        if degrees_off(nearest) <= SAME_PLACE.min(azimuth_of(speaker).abs() / 3.0) {
+            .min_by(|a, b| degrees_off(a).total_cmp(&degrees_off(b)))
+            .expect("files with no responses are refused");
+        // At a narrow span, even a small move would change the span by too large a part.
+        let snap_degrees = SNAP_DEGREES.min(azimuth_of(speaker).abs() / 3.0);
+        if degrees_off(nearest) <= snap_degrees {
             return Ok(nearest * speaker.norm());
         }
+
         let blend = blend(&self.directions, speaker.normalize());
-        if blend.members.len() > 1 && degrees_off(&blend.direction) <= NEAR_ENOUGH {
+        if blend.members.len() > 1 && degrees_off(&blend.direction) <= MAX_MISS_DEGREES {
             return Ok(speaker);
         }
         let cause = format!(
-            "its {} directions are too sparse for a speaker at {:.1} degrees: the nearest is at {:.1}, and \
-             interpolation needs one on each side, within {WIDEST_GAP} degrees of each other",
+            "its {} directions are too sparse for a speaker at {:.1} degrees: the nearest is at \
+             {:.1}, and interpolation needs one on each side, within {WIDEST_GAP_DEGREES} degrees \
+             of each other",
             self.directions.len(),
             azimuth_of(speaker),
             azimuth_of(*nearest),
@@ -160,35 +203,17 @@ impl Measured {
 impl Head for Measured {
     fn ears(&self, source: Point, grid: &Grid) -> Column {
         let blend = blend(&self.directions, source.normalize());
-        let distance: f64 = blend
-            .members
-            .iter()
-            .map(|&(index, weight)| self.sources[index].norm() * weight)
-            .sum();
-        let mut ears = multiply_columns(
-            &self.blended(&blend.members, grid),
-            &Shadow::AVERAGE.ears(blend.direction, grid),
-        );
+        let detail = self.blended_detail(&blend.members, grid);
+        let ears = multiply_columns(&detail, &outline(blend.direction, grid));
 
-        let measured_at = blend.direction * distance;
-        let wanted_at = if self.corrects_distance {
-            source
-        } else {
-            source.normalize() * distance
-        };
-        // Beyond the measured directions, the built-in head says how the sound changes.
-        let beyond = (blend.direction - source.normalize()).norm() > 1e-3;
-        if beyond || (wanted_at - measured_at).norm() > 1e-3 {
-            let [wanted, measured] = [wanted_at, measured_at].map(|point| match beyond {
-                true => Kemar {
-                    radius: self.radius,
-                }
-                .smoothed(point, grid, 1.0),
-                false => Sphere::usual(self.radius).ears(point, grid),
-            });
-            ears = multiply_columns(&ears, &divide_columns(&wanted, &measured));
+        let mut measured_distance = 0.0;
+        for member in &blend.members {
+            measured_distance += self.sources[member.index].norm() * member.weight;
         }
-        ears
+        match self.correction(blend.direction, measured_distance, source, grid) {
+            Some(correction) => multiply_columns(&ears, &correction),
+            None => ears,
+        }
     }
 
     fn bandwidth(&self) -> f64 {
@@ -197,6 +222,27 @@ impl Head for Measured {
 
     fn speakers(&self, settings: &Settings) -> Result<[Point; 2], Error> {
         let [left, right] = settings.speakers();
-        Ok([self.place(left)?, self.place(right)?])
+        Ok([self.place_speaker(left)?, self.place_speaker(right)?])
     }
+}
+
+/// The weighted mean of one spectrum for each member, after all are moved to their mean delay.
+fn aligned_mean(spectra: &[Spectrum], members: &[Member], grid: &Grid) -> Spectrum {
+    let lags: Vec<f64> = spectra
+        .iter()
+        .map(|spectrum| grid.lag(spectrum, &spectra[0]))
+        .collect();
+    let mut mean_lag = 0.0;
+    for (lag, member) in lags.iter().zip(members) {
+        mean_lag += lag * member.weight;
+    }
+
+    let mut mean = vec![Complex::ZERO; grid.bins()];
+    for (position, member) in members.iter().enumerate() {
+        let aligned = grid.delayed(&spectra[position], mean_lag - lags[position]);
+        for (sum, value) in mean.iter_mut().zip(aligned) {
+            *sum += value * member.weight;
+        }
+    }
+    mean
 }

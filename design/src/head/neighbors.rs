@@ -1,97 +1,171 @@
-//! Which measured directions to blend for a wanted one, on any grid: a sphere, a ring, or a few speakers.
+//! Which measured directions to blend for a wanted one.
+//!
+//! A file's directions may cover a sphere, lie on a ring, or be just a few speakers, so no grid is
+//! assumed. Every single direction, pair and triangle near the wanted direction `p` is tried. Its
+//! weights `w` bring `Σ w · d` as near to `p` as its unit vectors `d` allow, as in vector base
+//! amplitude panning (Pulkki, JAES 45, 1997). A blend that needs a negative weight does not
+//! surround `p`, and is passed over. With weights scaled to a sum of 1, the winner has the least
+//!
+//! `cost = Σ w · |d - p|² + MISS_PENALTY · |b - p|²`
+//!
+//! where `b` is the direction of `Σ w · d`. The first term prefers close neighbors: among the
+//! triangles that contain `p`, it picks Delaunay's. The second prefers a blend that reaches `p`.
 
 use nalgebra::Matrix3;
 
 use crate::geometry::Point;
 
+/// How many of the nearest directions are tried.
 const CANDIDATES: usize = 10;
-/// Degrees. Directions farther apart have too little in common to blend.
-pub(super) const WIDEST_GAP: f64 = 32.0;
+/// Directions farther apart than this have too little in common to blend.
+pub(super) const WIDEST_GAP_DEGREES: f64 = 32.0;
 /// How much worse it is to miss the wanted direction than to reach it from afar.
 const MISS_PENALTY: f64 = 4.0;
+/// A member with no more weight than this adds nothing to the blend of the others.
+const MIN_WEIGHT: f64 = 1e-9;
 
+/// One measured direction's part in a blend.
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    /// Which of the measured directions it is.
+    pub index: usize,
+    pub weight: f64,
+}
+
+impl Member {
+    fn new(index: usize, weight: f64) -> Self {
+        Self { index, weight }
+    }
+}
+
+/// One to three measured directions that together stand for another.
 pub(super) struct Blend {
-    /// Indices, with weights that sum to 1. The heaviest is first.
-    pub members: Vec<(usize, f64)>,
-    /// The unit vector that the blend stands for.
+    /// The heaviest is first, and the weights sum to 1.
+    pub members: Vec<Member>,
+    /// The unit vector that the blend stands for. It may fall short of the wanted one.
     pub direction: Point,
 }
 
-/// The point, pair or triangle with the least weighted spread about `wanted`: where there is one, Delaunay's.
-/// All are unit vectors.
+/// The best blend of `directions` for `wanted`. All are unit vectors.
 pub(super) fn blend(directions: &[Point], wanted: Point) -> Blend {
-    let spread = |index: usize| (directions[index] - wanted).norm_squared();
-    let mut near: Vec<usize> = (0..directions.len()).collect();
-    if near.len() > CANDIDATES {
-        near.select_nth_unstable_by(CANDIDATES, |&a, &b| spread(a).total_cmp(&spread(b)));
-        near.truncate(CANDIDATES);
-    }
-    let least_cosine = WIDEST_GAP.to_radians().cos();
-    let close = |a: usize, b: usize| directions[a].dot(&directions[b]) >= least_cosine;
+    let mut search = Search::new(directions, wanted);
+    let candidates = search.nearest();
+    let least_cosine = WIDEST_GAP_DEGREES.to_radians().cos();
+    let can_blend = |a: usize, b: usize| directions[a].dot(&directions[b]) >= least_cosine;
 
-    let mut best = (
-        f64::INFINITY,
-        Blend {
-            members: Vec::new(),
-            direction: wanted,
-        },
-    );
-    let mut consider = |members: &[(usize, f64)]| {
-        let total: f64 = members.iter().map(|member| member.1).sum();
-        if !(total > 0.0 && members.iter().all(|member| member.1 > 1e-9)) {
-            return;
-        }
-        let direction = members
-            .iter()
-            .map(|&(index, weight)| directions[index] * weight)
-            .sum::<Point>()
-            .normalize();
-        let cost = members
-            .iter()
-            .map(|&(index, weight)| spread(index) * weight / total)
-            .sum::<f64>()
-            + MISS_PENALTY * (direction - wanted).norm_squared();
-        if cost < best.0 {
-            let members = members
-                .iter()
-                .map(|&(index, weight)| (index, weight / total))
-                .collect();
-            best = (cost, Blend { members, direction });
-        }
-    };
-    for (first, &a) in near.iter().enumerate() {
-        consider(&[(a, 1.0)]);
-        for (second, &b) in near[..first]
-            .iter()
-            .enumerate()
-            .filter(|(_, b)| close(a, **b))
-        {
-            let (overlap, [to_a, to_b]) = (
-                directions[a].dot(&directions[b]),
-                [a, b].map(|at| directions[at].dot(&wanted)),
-            );
-            let scale = (1.0 - overlap * overlap).max(1e-12).recip();
-            consider(&[
-                (a, (to_a - overlap * to_b) * scale),
-                (b, (to_b - overlap * to_a) * scale),
-            ]);
-            for &c in near[..second]
-                .iter()
-                .filter(|&&c| close(a, c) && close(b, c))
-            {
-                let corners = Matrix3::from_columns(&[directions[a], directions[b], directions[c]]);
-                if let Some(inverse) = corners
-                    .try_inverse()
-                    .filter(|_| corners.determinant().abs() > 1e-9)
-                {
-                    let weights = inverse * wanted;
-                    consider(&[(a, weights.x), (b, weights.y), (c, weights.z)]);
+    for (a_position, &a) in candidates.iter().enumerate() {
+        search.try_single(a);
+        for (b_position, &b) in candidates[..a_position].iter().enumerate() {
+            if !can_blend(a, b) {
+                continue;
+            }
+            search.try_pair(a, b);
+            for &c in &candidates[..b_position] {
+                if can_blend(a, c) && can_blend(b, c) {
+                    search.try_triangle(a, b, c);
                 }
             }
         }
     }
-    best.1.members.sort_by(|a, b| b.1.total_cmp(&a.1));
-    best.1
+
+    let mut best = search.best;
+    best.members.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    best
+}
+
+/// Keeps the best of the blends tried so far.
+struct Search<'a> {
+    directions: &'a [Point],
+    wanted: Point,
+    best: Blend,
+    least_cost: f64,
+}
+
+impl<'a> Search<'a> {
+    fn new(directions: &'a [Point], wanted: Point) -> Self {
+        Self {
+            directions,
+            wanted,
+            best: Blend {
+                members: Vec::new(),
+                direction: wanted,
+            },
+            least_cost: f64::INFINITY,
+        }
+    }
+
+    /// `|d - p|²`.
+    fn squared_distance(&self, index: usize) -> f64 {
+        (self.directions[index] - self.wanted).norm_squared()
+    }
+
+    /// The indices of the directions nearest the wanted one, in no order.
+    fn nearest(&self) -> Vec<usize> {
+        let mut indices: Vec<usize> = (0..self.directions.len()).collect();
+        if indices.len() > CANDIDATES {
+            indices.select_nth_unstable_by(CANDIDATES, |&a, &b| {
+                f64::total_cmp(&self.squared_distance(a), &self.squared_distance(b))
+            });
+            indices.truncate(CANDIDATES);
+        }
+        indices
+    }
+
+    fn try_single(&mut self, a: usize) {
+        self.keep_if_best(&[Member::new(a, 1.0)]);
+    }
+
+    /// The weights project the wanted direction onto the plane of the two, by least squares.
+    fn try_pair(&mut self, a: usize, b: usize) {
+        let cosine = self.directions[a].dot(&self.directions[b]);
+        let along_a = self.directions[a].dot(&self.wanted);
+        let along_b = self.directions[b].dot(&self.wanted);
+        let scale = (1.0 - cosine * cosine).max(1e-12).recip();
+        self.keep_if_best(&[
+            Member::new(a, (along_a - cosine * along_b) * scale),
+            Member::new(b, (along_b - cosine * along_a) * scale),
+        ]);
+    }
+
+    /// The weights meet the wanted direction exactly, unless the three lie on one great circle.
+    fn try_triangle(&mut self, a: usize, b: usize, c: usize) {
+        let corners = Matrix3::from_columns(&[a, b, c].map(|index| self.directions[index]));
+        if corners.determinant().abs() > 1e-9
+            && let Some(inverse) = corners.try_inverse()
+        {
+            let weights = inverse * self.wanted;
+            self.keep_if_best(&[
+                Member::new(a, weights[0]),
+                Member::new(b, weights[1]),
+                Member::new(c, weights[2]),
+            ]);
+        }
+    }
+
+    /// The weights need not sum to 1 yet.
+    fn keep_if_best(&mut self, members: &[Member]) {
+        if !members.iter().all(|member| member.weight > MIN_WEIGHT) {
+            return;
+        }
+        let total_weight: f64 = members.iter().map(|member| member.weight).sum();
+        let mut vector_sum = Point::zeros();
+        let mut spread = 0.0;
+        for &Member { index, weight } in members {
+            vector_sum += self.directions[index] * weight;
+            spread += self.squared_distance(index) * weight / total_weight;
+        }
+        let direction = vector_sum.normalize();
+        let cost = spread + MISS_PENALTY * (direction - self.wanted).norm_squared();
+
+        if cost < self.least_cost {
+            let members = members
+                .iter()
+                .map(|member| Member::new(member.index, member.weight / total_weight))
+                .collect();
+            self.best = Blend { members, direction };
+            self.least_cost = cost;
+        }
+    }
 }
 
 #[cfg(test)]
@@ -99,16 +173,26 @@ mod tests {
     use super::*;
     use crate::geometry::point_at;
 
-    #[test]
-    fn rings_and_grids_reach_the_wanted_direction() {
-        let ring =
-            |elevation| (0..24).map(move |step| point_at(15.0 * f64::from(step), elevation, 1.0));
-        let between = blend(&ring(0.0).collect::<Vec<_>>(), point_at(-5.0, 0.0, 1.0));
-        assert_eq!([between.members[0].0, between.members[1].0], [0, 23]);
-        assert!((between.members[0].1 - 2.0 / 3.0).abs() < 0.01);
+    /// A direction every 15 degrees, from straight ahead to the left.
+    fn ring(elevation: f64) -> Vec<Point> {
+        (0..24)
+            .map(|step| point_at(15.0 * f64::from(step), elevation, 1.0))
+            .collect()
+    }
 
+    #[test]
+    fn a_ring_gives_the_neighbor_on_each_side() {
+        let members = blend(&ring(0.0), point_at(-5.0, 0.0, 1.0)).members;
+        assert_eq!(members[0].index, 0);
+        assert_eq!(members[1].index, 23);
+        assert!((members[0].weight - 2.0 / 3.0).abs() < 0.01);
+    }
+
+    #[test]
+    fn a_triangle_reaches_a_direction_between_two_rings() {
         let wanted = point_at(50.0, 4.0, 1.0);
-        let inside = blend(&ring(0.0).chain(ring(15.0)).collect::<Vec<_>>(), wanted);
-        assert!(inside.members.len() == 3 && (inside.direction - wanted).norm() < 1e-9);
+        let triangle = blend(&[ring(0.0), ring(15.0)].concat(), wanted);
+        assert_eq!(triangle.members.len(), 3);
+        assert!((triangle.direction - wanted).norm() < 1e-9);
     }
 }

@@ -1,55 +1,75 @@
-//! Averaging over a part of an octave, which trades one head's detail for what many heads share.
+//! Fractional-octave smoothing, which trades one head's detail for what many heads share.
 
 use crate::geometry::Point;
 use crate::grid::{Grid, Spectrum};
-use crate::matrix::{Column, Complex, divide, from_rows, phase_of, row};
+use crate::matrix::{Column, Complex, LEFT, Pair, RIGHT, divide, from_rows, phase_of, row};
 
-fn smooth(spectrum: impl Iterator<Item = Complex>, octaves: f64) -> Spectrum {
-    let mut sums = vec![Complex::ZERO];
-    spectrum.for_each(|value| sums.push(sums[sums.len() - 1] + value));
-    let (bins, reach) = (sums.len() - 1, (octaves / 2.0).exp2());
-    let mean = |bin: usize| {
-        let (first, end) = (
-            (bin as f64 / reach + 0.5) as usize,
-            ((bin as f64 * reach + 1.5) as usize).min(bins),
-        );
-        (sums[end] - sums[first]) / (end - first) as f64
-    };
-    (0..bins).map(mean).collect()
-}
+/// Smooths two ears' responses that have next to no delay in them.
+///
+/// The near ear's power and phase are averaged apart, so that it keeps its level. The far ear is
+/// averaged as its ratio to the near ear, since that ratio is all that cancellation depends on.
+pub(super) fn smooth_ears(ears: &[Pair], source: Point, octaves: f64) -> Column {
+    let source_is_left = source.y >= 0.0;
+    let near = if source_is_left { LEFT } else { RIGHT };
+    let far = if source_is_left { RIGHT } else { LEFT };
 
-/// Smooths the near ear, keeping its power, and the far ear's ratio to it, which is all that cancellation depends on.
-pub(super) fn smooth_ears(ears: &Column, source: Point, octaves: f64) -> Column {
-    let (near, far) = if source.y >= 0.0 { (0, 1) } else { (1, 0) };
-    let power = smooth(
-        ears.iter().map(|pair| pair[near].norm_sqr().into()),
-        octaves,
-    );
-    let phase = smooth(ears.iter().map(|pair| pair[near]), octaves);
-    let ratio = smooth(
-        ears.iter().map(|pair| divide(pair[far], pair[near])),
-        octaves,
-    );
-    let mut smoothed = ears.clone();
+    let near_values = ears.iter().map(|pair| pair[near]);
+    let near_powers = ears.iter().map(|pair| pair[near].norm_sqr().into());
+    let ratios = ears.iter().map(|pair| divide(pair[far], pair[near]));
+    let mean_value = moving_average(near_values, octaves);
+    let mean_power = moving_average(near_powers, octaves);
+    let mean_ratio = moving_average(ratios, octaves);
+
+    let mut smoothed = vec![Pair::zeros(); ears.len()];
     for (bin, pair) in smoothed.iter_mut().enumerate() {
-        pair[near] = phase_of(phase[bin]) * power[bin].re.max(0.0).sqrt();
-        pair[far] = pair[near] * ratio[bin];
+        let magnitude = mean_power[bin].re.max(0.0).sqrt();
+        pair[near] = phase_of(mean_value[bin]) * magnitude;
+        pair[far] = pair[near] * mean_ratio[bin];
     }
     smoothed
 }
 
-/// Takes each ear's delay out for `work`, since averaging a turning phase would cancel it, and puts it back.
-pub(super) fn without_delays(
-    ears: Column,
+/// Smooths two ears' responses that may each be delayed. A delay turns the phase, and an average
+/// over a turning phase cancels itself. So the delays are taken out first, and put back after.
+pub(super) fn smooth_delayed_ears(
+    ears: &[Pair],
+    source: Point,
     grid: &Grid,
-    work: impl FnOnce(&Column) -> Column,
+    octaves: f64,
 ) -> Column {
-    let lags = [0, 1].map(|ear| grid.lag(&row(&ears, ear), &vec![Complex::ONE; ears.len()]));
-    let shifted = |ears: &Column, sign: f64| {
-        let [left, right] = [0, 1].map(|ear| grid.delayed(&row(ears, ear), sign * lags[ear]));
-        from_rows(&left, &right)
+    let impulse = vec![Complex::ONE; ears.len()];
+    let left_delay = grid.lag(&row(ears, LEFT), &impulse);
+    let right_delay = grid.lag(&row(ears, RIGHT), &impulse);
+    let undelayed = delay_ears(ears, grid, -left_delay, -right_delay);
+    let smoothed = smooth_ears(&undelayed, source, octaves);
+    delay_ears(&smoothed, grid, left_delay, right_delay)
+}
+
+fn delay_ears(ears: &[Pair], grid: &Grid, left_seconds: f64, right_seconds: f64) -> Column {
+    let left = grid.delayed(&row(ears, LEFT), left_seconds);
+    let right = grid.delayed(&row(ears, RIGHT), right_seconds);
+    from_rows(&left, &right)
+}
+
+/// Replaces each bin by the mean of a band around it, `octaves` wide.
+fn moving_average(spectrum: impl Iterator<Item = Complex>, octaves: f64) -> Spectrum {
+    // With the sum below each bin at hand, the sum of any band takes one subtraction.
+    let mut sum = Complex::ZERO;
+    let mut sum_below = vec![sum];
+    for value in spectrum {
+        sum += value;
+        sum_below.push(sum);
+    }
+
+    let bins = sum_below.len() - 1;
+    let edge_ratio = (octaves / 2.0).exp2();
+    let band_mean = |center: usize| {
+        // Both edges are rounded to the nearest bin. `end` is one past the upper edge.
+        let start = (center as f64 / edge_ratio + 0.5) as usize;
+        let end = ((center as f64 * edge_ratio + 1.5) as usize).min(bins);
+        (sum_below[end] - sum_below[start]) / (end - start) as f64
     };
-    shifted(&work(&shifted(&ears, -1.0)), 1.0)
+    (0..bins).map(band_mean).collect()
 }
 
 #[cfg(test)]
@@ -58,11 +78,10 @@ mod tests {
 
     #[test]
     fn an_octave_reaches_half_an_octave_each_way() {
-        let smoothed = smooth(
-            (0..2000).map(|bin| Complex::from(f64::from(bin == 1000))),
-            1.0,
-        );
-        let reached: Vec<usize> = (0..2000).filter(|&bin| smoothed[bin].re > 0.0).collect();
-        assert_eq!((reached[0], reached[reached.len() - 1]), (707, 1414));
+        let mut tone = vec![Complex::ZERO; 2000];
+        tone[1000] = Complex::ONE;
+        let smoothed = moving_average(tone.into_iter(), 1.0);
+        assert_eq!(smoothed.iter().position(|bin| bin.re > 0.0), Some(707));
+        assert_eq!(smoothed.iter().rposition(|bin| bin.re > 0.0), Some(1414));
     }
 }

@@ -1,25 +1,40 @@
-//! Duda and Martens' rigid sphere (JASA 104, 1998), with `μ = ka` and `ρ = r / a`:
+//! A rigid sphere, after Duda and Martens, "Range dependence of the response of a spherical head
+//! model" (JASA 104, 1998).
 //!
 //! `H = -(ρ / μ) · exp(iμρ) · Σ (2m + 1) · Pm(cos θ) · hm(μρ) / hm'(μ)`
 //!
-//! Only ratios of Hankel functions are computed, since the functions themselves overflow in the bass.
+//! For a sphere of radius `a` and a source at a distance `r`, `μ = ωa / c` and `ρ = r / a`. `θ` is
+//! the angle between the source and the ear. `Pm` is the Legendre polynomial of order `m`. `hm` is
+//! the spherical Hankel function, here of the second kind, so that a delay has a negative phase.
+//!
+//! The Hankel functions overflow in the bass, so only their ratios `Rm = h(m + 1) / hm` are
+//! computed. The functions' own recurrences give all that the series needs:
+//!
+//! `R0(x) = 1 / x + i`
+//!
+//! `R(m + 1)(x) = (2m + 3) / x - 1 / Rm(x)`
+//!
+//! `hm'(x) / hm(x) = m / x - Rm(x)`
 
 use std::f64::consts::TAU;
 
-use super::Head;
+use super::model::Head;
 use crate::geometry::{Point, SOUND_SPEED, mirrored, point_at};
 use crate::grid::Grid;
-use crate::matrix::{Column, Complex, Pair, from_rows, row};
+use crate::matrix::{Column, Complex, LEFT, Pair, RIGHT, from_rows, row};
 
-/// The response is smooth enough to compute this seldom.
+/// The response is smooth enough to be computed at this spacing, and interpolated between.
 const STEP_HZ: f64 = 100.0;
 /// Stands for 0 Hz, where the series is singular.
-const STILL_HZ: f64 = 1e-4;
+const NEAR_ZERO_HZ: f64 = 1e-4;
 const MAX_TERMS: usize = 200;
+/// The series ends at a term with less power than this.
 const NEGLIGIBLE_POWER: f64 = 1e-12;
 
 pub(crate) struct Sphere {
+    /// In meters.
     pub radius: f64,
+    /// Degrees from straight ahead to each ear.
     pub ear_angle: f64,
 }
 
@@ -32,54 +47,48 @@ impl Sphere {
         }
     }
 
-    /// Both ears' response to a steady pressure.
+    /// The left and the right ear's response at 0 Hz, where it is real.
     pub(crate) fn still(&self, source: Point) -> [f64; 2] {
-        let ears = self.series(source, STILL_HZ, &self.legendre(source));
-        [ears.x.re, ears.y.re]
+        let ears = self.sum_series(source, NEAR_ZERO_HZ, &self.angular_factors(source));
+        [ears[LEFT].re, ears[RIGHT].re]
     }
 
-    /// `(2m + 1) · Pm(cos θ)` for each ear.
-    fn legendre(&self, source: Point) -> Vec<[f64; 2]> {
-        let ear = point_at(self.ear_angle, 0.0, 1.0);
-        let cosines = [source, mirrored(source)].map(|source| source.normalize().dot(&ear));
-        let (mut before, mut now) = ([0.0; 2], [1.0; 2]);
-        let term = |order: usize| {
-            let m = order as f64;
-            let term = now.map(|value| (2.0 * m + 1.0) * value);
-            (before, now) = (
-                now,
-                [0, 1].map(|ear| (cosines[ear] * term[ear] - m * before[ear]) / (m + 1.0)),
-            );
-            term
-        };
-        (0..MAX_TERMS).map(term).collect()
+    /// `(2m + 1) · Pm(cos θ)` for each order and ear. It is the same at every frequency.
+    fn angular_factors(&self, source: Point) -> Vec<[f64; 2]> {
+        let left_ear = point_at(self.ear_angle, 0.0, 1.0);
+        let left = weighted_legendre(source.normalize().dot(&left_ear));
+        let right = weighted_legendre(mirrored(source).normalize().dot(&left_ear));
+        left.into_iter().zip(right).map(Into::into).collect()
     }
 
-    fn series(&self, source: Point, hz: f64, legendre: &[[f64; 2]]) -> Pair {
-        let (mu, rho) = (
-            TAU * hz * self.radius / SOUND_SPEED,
-            source.norm() / self.radius,
-        );
-        let (per_surface, per_source) = (1.0 / mu, 1.0 / (mu * rho));
-        let reciprocal = |value: Complex| value.conj() * value.norm_sqr().recip();
-        // h(m + 1) / h(m), on the surface and at the source; and the source's h(m) over the surface's.
-        let (mut surface, mut far) = (
-            Complex::new(per_surface, 1.0),
-            Complex::new(per_source, 1.0),
-        );
-        let mut spread = -Complex::cis(mu) * per_surface;
+    /// Both ears' response at one frequency.
+    fn sum_series(&self, source: Point, hz: f64, angular_factors: &[[f64; 2]]) -> Pair {
+        let mu = TAU * hz * self.radius / SOUND_SPEED;
+        let rho = source.norm() / self.radius;
+        let one_over_mu = 1.0 / mu;
+        let one_over_mu_rho = 1.0 / (mu * rho);
+
+        // Rm(μ), Rm(μρ), and -(ρ / μ) · exp(iμρ) · hm(μρ) / hm(μ). All start at order 0.
+        let mut surface_ratio = Complex::new(one_over_mu, 1.0);
+        let mut source_ratio = Complex::new(one_over_mu_rho, 1.0);
+        let mut source_over_surface = -Complex::cis(mu) * one_over_mu;
+
         let mut sum = Pair::zeros();
-        for (order, weights) in legendre.iter().enumerate() {
+        for (order, [left, right]) in angular_factors.iter().enumerate() {
             let m = order as f64;
-            let term = spread * reciprocal(m * per_surface - surface);
-            sum += Pair::new(term * weights[0], term * weights[1]);
-            if m > mu && term.norm_sqr() * m * m < NEGLIGIBLE_POWER && order > 0 {
+            let log_derivative = m * one_over_mu - surface_ratio;
+            let radial_factor = source_over_surface * reciprocal(log_derivative);
+            sum += Pair::new(radial_factor * left, radial_factor * right);
+
+            // The terms fall steadily only once the order is past μ.
+            if m > mu && radial_factor.norm_sqr() * m * m < NEGLIGIBLE_POWER {
                 break;
             }
-            let back = reciprocal(surface);
-            spread *= far * back;
-            surface = (2.0 * m + 3.0) * per_surface - back;
-            far = (2.0 * m + 3.0) * per_source - reciprocal(far);
+
+            let surface_reciprocal = reciprocal(surface_ratio);
+            source_over_surface *= source_ratio * surface_reciprocal;
+            surface_ratio = (2.0 * m + 3.0) * one_over_mu - surface_reciprocal;
+            source_ratio = (2.0 * m + 3.0) * one_over_mu_rho - reciprocal(source_ratio);
         }
         sum
     }
@@ -87,16 +96,39 @@ impl Sphere {
 
 impl Head for Sphere {
     fn ears(&self, source: Point, grid: &Grid) -> Column {
-        let (legendre, steps) = (
-            self.legendre(source),
-            (grid.working_rate() / 2.0 / STEP_HZ) as usize + 3,
-        );
-        let at =
-            |step: usize| self.series(source, (step as f64 * STEP_HZ).max(STILL_HZ), &legendre);
-        let coarse: Column = (0..steps).map(at).collect();
-        let [left, right] = [0, 1].map(|ear| grid.interpolate(&row(&coarse, ear), STEP_HZ));
+        let angular_factors = self.angular_factors(source);
+        // The cubic interpolation reads two steps past the highest frequency.
+        let steps = (grid.working_rate() / 2.0 / STEP_HZ) as usize + 3;
+        let coarse: Column = (0..steps)
+            .map(|step| (step as f64 * STEP_HZ).max(NEAR_ZERO_HZ))
+            .map(|hz| self.sum_series(source, hz, &angular_factors))
+            .collect();
+        let left = grid.interpolate(&row(&coarse, LEFT), STEP_HZ);
+        let right = grid.interpolate(&row(&coarse, RIGHT), STEP_HZ);
         from_rows(&left, &right)
     }
+}
+
+/// `(2m + 1) · Pm(x)` for each order, by Bonnet's recursion:
+/// `(m + 1) · P(m + 1) = (2m + 1) · x · Pm - m · P(m - 1)`.
+fn weighted_legendre(x: f64) -> Vec<f64> {
+    let mut terms = Vec::with_capacity(MAX_TERMS);
+    let mut previous = 0.0;
+    let mut current = 1.0;
+    for order in 0..MAX_TERMS {
+        let m = order as f64;
+        let term = (2.0 * m + 1.0) * current;
+        terms.push(term);
+        let next = (x * term - m * previous) / (m + 1.0);
+        previous = current;
+        current = next;
+    }
+    terms
+}
+
+/// `1 / value` with one real division, where a complex quotient takes two.
+fn reciprocal(value: Complex) -> Complex {
+    value.conj() * value.norm_sqr().recip()
 }
 
 #[cfg(test)]
@@ -105,22 +137,21 @@ mod tests {
 
     #[test]
     fn matches_the_reference_table() {
-        let ears = Sphere::usual(0.09).ears(point_at(5.0, 0.0, 1.0), &Grid::new(40960.0, 8192));
-        for (hz, expected) in [
+        // The level in dB and the phase in degrees, at 95 and at 105 degrees from the source.
+        let table = [
             (0, [(-0.159, 0.0), (-0.353, 0.0)]),
             (500, [(-0.759, -4.11), (-1.135, -17.48)]),
             (2000, [(0.548, -20.80), (-0.571, -61.43)]),
             (8000, [(0.867, -103.18), (-1.062, 116.50)]),
-        ] {
+        ];
+        let every_5_hz = Grid::new(40960.0, 8192);
+        let ears = Sphere::usual(0.09).ears(point_at(5.0, 0.0, 1.0), &every_5_hz);
+        for (hz, expected) in table {
             for (value, (decibels, degrees)) in ears[hz / 5].iter().zip(expected) {
-                assert!(
-                    (20.0 * value.norm().log10() - decibels).abs() < 0.002,
-                    "{hz} Hz: {value}"
-                );
-                assert!(
-                    (value.arg().to_degrees() - degrees).abs() < 0.02,
-                    "{hz} Hz: {value}"
-                );
+                let level_error = 20.0 * value.norm().log10() - decibels;
+                let phase_error = value.arg().to_degrees() - degrees;
+                assert!(level_error.abs() < 0.002, "{hz} Hz: {value}");
+                assert!(phase_error.abs() < 0.02, "{hz} Hz: {value}");
             }
         }
     }
