@@ -1,169 +1,123 @@
-//! `h = H⁺ hx`, the pseudoinverse of the convolution matrix by truncated SVD (Mouchtaris, Eq. 14).
+//! The least-squares inverse filter (Mouchtaris, Eq. 14).
 //!
-//! `H`'s singular values are the roots of the eigenvalues of `HᵀH`, the Toeplitz matrix of `Hi`'s autocorrelation.
-//! When none is under the tolerance, Levinson's recursion gives the same filter in a thousandth of the time.
+//! `h = H⁺ · hx`
+//!
+//! `H` is the matrix that convolves with `Hi`, and `H⁺` is its pseudoinverse, in which singular
+//! values under a tolerance count as zero. The same filter solves the normal equations
+//! `HᵀH · h = Hᵀhx`, which are smaller. `HᵀH` is the Toeplitz matrix of `Hi`'s autocorrelation, and
+//! its eigenvalues are the squares of `H`'s singular values. `Hᵀhx` is the cross-correlation of
+//! `Hx` with `Hi`.
+//!
+//! Usually no singular value is under the tolerance. Then Levinson's recursion gives the filter in
+//! a thousandth of the time that the eigenvectors take.
 
-use nalgebra::{DMatrix, DVector};
-
+use super::levinson::levinson;
+use super::pseudoinverse::Pseudoinverse;
 use crate::grid::{Spectrum, Transform};
+use crate::matrix::Complex;
 
-/// Singular values under this part of the greatest possible one count as zero.
+/// Singular values under this fraction of the greatest possible one count as zero.
 const TOLERANCE: f64 = 1e-4;
 
-/// One filter for each wanted response. The transform is long enough to hold every convolution.
+/// For each `wanted` response `Hx`, the filter of `taps` taps that comes nearest to giving it after
+/// the `direct` path `Hi`. The transform must be long enough to hold every convolution.
 pub(crate) fn solve_all(
     transform: &Transform,
     wanted: &[Spectrum],
     direct: &Spectrum,
     taps: usize,
 ) -> Vec<Vec<f64>> {
-    let correlation = |other: &Spectrum| {
-        let mut lags = transform.signal(
-            other
-                .iter()
-                .zip(direct)
-                .map(|(other, direct)| other * direct.conj())
-                .collect(),
-        );
-        lags.truncate(taps);
-        lags
-    };
-    let (own, crossed) = (correlation(direct), wanted.iter().map(correlation));
-    let floor = TOLERANCE.powi(2)
-        * direct
-            .iter()
-            .map(|value| value.norm_sqr())
-            .fold(0.0, f64::max);
+    let autocorrelation = correlation(transform, direct, direct, taps);
+    let cross_correlations = wanted
+        .iter()
+        .map(|wanted| correlation(transform, wanted, direct, taps));
 
-    // Every eigenvalue is above the floor exactly when the matrix less the floor is positive definite.
-    let mut lowered = own.clone();
+    // No singular value can exceed the peak of Hi's magnitude response.
+    let peak_power = direct.iter().map(Complex::norm_sqr).fold(0.0, f64::max);
+    let eigenvalue_floor = TOLERANCE.powi(2) * peak_power;
+
+    if all_eigenvalues_exceed(&autocorrelation, eigenvalue_floor) {
+        cross_correlations
+            .map(|cross| levinson(&autocorrelation, &cross).unwrap_or(vec![0.0; taps]))
+            .collect()
+    } else {
+        let pseudoinverse = Pseudoinverse::new(&autocorrelation, eigenvalue_floor);
+        cross_correlations
+            .map(|cross| pseudoinverse.solve(&cross))
+            .collect()
+    }
+}
+
+/// The correlation of two responses, for `late` following `early` by 0 to `lags - 1` samples.
+fn correlation(
+    transform: &Transform,
+    late: &[Complex],
+    early: &[Complex],
+    lags: usize,
+) -> Vec<f64> {
+    let cross_spectrum = late
+        .iter()
+        .zip(early)
+        .map(|(late, early)| late * early.conj())
+        .collect();
+    let mut correlation = transform.signal(cross_spectrum);
+    correlation.truncate(lags);
+    correlation
+}
+
+/// Whether every eigenvalue of a symmetric Toeplitz matrix is above a floor. That is so exactly
+/// when the matrix is still positive definite with the floor taken off its diagonal.
+fn all_eigenvalues_exceed(first_row: &[f64], floor: f64) -> bool {
+    let mut lowered = first_row.to_vec();
     lowered[0] -= floor;
-    if levinson(&lowered, &own).is_some() {
-        return crossed
-            .map(|crossed| levinson(&own, &crossed).unwrap_or_else(|| vec![0.0; taps]))
-            .collect();
-    }
-    let halves = [1.0, -1.0].map(|parity| Half::new(&own, parity));
-    let truncated = |crossed: Vec<f64>| {
-        let [even, odd] = halves.each_ref().map(|half| half.solve(&crossed, floor));
-        even.iter().zip(odd).map(|(even, odd)| even + odd).collect()
-    };
-    crossed.map(truncated).collect()
-}
-
-/// Solves the symmetric Toeplitz system with this first row; none if it is not positive definite.
-fn levinson(row: &[f64], right: &[f64]) -> Option<Vec<f64>> {
-    let (mut predictor, mut error, mut solution) = (vec![1.0], row[0], Vec::new());
-    for (order, wanted) in right.iter().enumerate() {
-        let lagged = |values: &[f64]| {
-            values
-                .iter()
-                .zip(row[..=order].iter().rev())
-                .map(|(a, b)| a * b)
-                .sum::<f64>()
-        };
-        if order > 0 {
-            let reflection = -lagged(&predictor) / error;
-            predictor.push(0.0);
-            predictor = predictor
-                .iter()
-                .zip(predictor.iter().rev())
-                .map(|(a, b)| a + reflection * b)
-                .collect();
-            error *= 1.0 - reflection * reflection;
-        }
-        if error <= 0.0 {
-            return None;
-        }
-        let step = (wanted - lagged(&solution)) / error;
-        solution.push(0.0);
-        solution
-            .iter_mut()
-            .zip(predictor.iter().rev())
-            .for_each(|(value, weight)| *value += step * weight);
-    }
-    Some(solution)
-}
-
-/// The even or the odd eigenvectors. A symmetric Toeplitz matrix has no others, and two halves cost a quarter.
-struct Half {
-    parity: f64,
-    eigen: nalgebra::SymmetricEigen<f64, nalgebra::Dyn>,
-}
-
-impl Half {
-    fn new(row: &[f64], parity: f64) -> Self {
-        let last = row.len() - 1;
-        let entry = |i: usize, j: usize| {
-            2.0 * Self::weight(i, last)
-                * Self::weight(j, last)
-                * (row[i.abs_diff(j)] + parity * row[last - i - j])
-        };
-        Self {
-            parity,
-            eigen: DMatrix::from_fn(last / 2 + 1, last / 2 + 1, entry).symmetric_eigen(),
-        }
-    }
-
-    /// Makes a unit vector of a tap and its mirror image, which in the middle are one.
-    fn weight(index: usize, last: usize) -> f64 {
-        if 2 * index == last {
-            0.5
-        } else {
-            std::f64::consts::FRAC_1_SQRT_2
-        }
-    }
-
-    fn solve(&self, right: &[f64], floor: f64) -> Vec<f64> {
-        let last = right.len() - 1;
-        let folded = |index: usize, _| {
-            Self::weight(index, last) * (right[index] + self.parity * right[last - index])
-        };
-        let mut weights = self
-            .eigen
-            .eigenvectors
-            .tr_mul(&DVector::from_fn(last / 2 + 1, folded));
-        weights.zip_apply(&self.eigen.eigenvalues, |weight, value| {
-            *weight = if value > floor { *weight / value } else { 0.0 }
-        });
-        let mut solution = vec![0.0; right.len()];
-        for (index, value) in (&self.eigen.eigenvectors * weights).iter().enumerate() {
-            solution[index] += Self::weight(index, last) * value;
-            solution[last - index] += Self::weight(index, last) * value * self.parity;
-        }
-        solution
-    }
+    // Any right side will do.
+    levinson(&lowered, first_row).is_some()
 }
 
 #[cfg(test)]
 mod tests {
+    use nalgebra::{DMatrix, DVector};
+
     use super::*;
 
+    fn convolution_matrix(response: &[f64], taps: usize) -> DMatrix<f64> {
+        let mut matrix = DMatrix::zeros(response.len() + taps - 1, taps);
+        for column in 0..taps {
+            for (lag, &value) in response.iter().enumerate() {
+                matrix[(column + lag, column)] = value;
+            }
+        }
+        matrix
+    }
+
+    fn assert_equals_the_pseudoinverse_by_svd(direct: &[f64], taps: usize) {
+        let transform = Transform::new(256);
+        let direct_spectrum = transform.spectrum(direct.to_vec());
+        let magnitudes = direct_spectrum.iter().map(|value| value.norm());
+        let tolerance = TOLERANCE * magnitudes.fold(0.0, f64::max);
+
+        let matrix = convolution_matrix(direct, taps);
+        let wanted = DVector::from_fn(matrix.nrows(), |row, _| (row as f64).sin());
+        let expected = matrix.pseudo_inverse(tolerance).unwrap() * &wanted;
+
+        let wanted_spectrum = transform.spectrum(wanted.as_slice().to_vec());
+        let found = solve_all(&transform, &[wanted_spectrum], &direct_spectrum, taps).remove(0);
+        let error = DVector::from_vec(found) - &expected;
+        assert!(error.norm() < 1e-5 * expected.norm(), "{taps} taps");
+    }
+
     #[test]
-    fn both_ways_equal_the_pseudoinverse_by_svd() {
-        let dull: Vec<f64> = (-12..=12)
+    fn levinson_equals_the_pseudoinverse_by_svd() {
+        assert_equals_the_pseudoinverse_by_svd(&[0.4, 1.0, -0.3], 16);
+    }
+
+    #[test]
+    fn dropping_eigenvalues_equals_the_pseudoinverse_by_svd() {
+        // A bell curve has next to no treble, so some singular values are under the tolerance.
+        let bell: Vec<f64> = (-12..=12)
             .map(|n| (-f64::from(n * n) / 8.0).exp())
             .collect();
-        for (direct, taps) in [(vec![0.4, 1.0, -0.3], 16), (dull.clone(), 40), (dull, 41)] {
-            let (transform, rows) = (Transform::new(256), direct.len() + taps - 1);
-            let wanted = DVector::from_fn(rows, |row, _| (row as f64).sin());
-            let matrix = DMatrix::from_fn(rows, taps, |row, column| {
-                *direct.get(row.wrapping_sub(column)).unwrap_or(&0.0)
-            });
-            let spectrum = transform.spectrum(direct);
-            let greatest = spectrum
-                .iter()
-                .map(|value| value.norm())
-                .fold(0.0, f64::max);
-            let expected = matrix.pseudo_inverse(TOLERANCE * greatest).unwrap() * &wanted;
-            let found = solve_all(
-                &transform,
-                &[transform.spectrum(wanted.as_slice().to_vec())],
-                &spectrum,
-                taps,
-            )
-            .remove(0);
-            assert!((DVector::from_vec(found) - &expected).norm() < 1e-5 * expected.norm());
-        }
+        assert_equals_the_pseudoinverse_by_svd(&bell, 40);
+        assert_equals_the_pseudoinverse_by_svd(&bell, 41);
     }
 }
