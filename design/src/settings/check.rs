@@ -1,65 +1,101 @@
 //! Settings that are impossible, alone or together.
 
-use super::{Settings, Shape, TrackerAddress, Value};
+use super::shape::Shape;
+use super::table::Settings;
+use super::tracker::TrackerAddress;
+use super::value::Value;
 use crate::error::{Error, refuse};
 
 impl Settings {
     /// Finds what is wrong without reading a file or knowing the sample rate.
     pub fn check(&self) -> Result<(), Error> {
+        self.check_ranges()?;
+        self.check_band()?;
+        self.check_spacing()?;
+        self.check_modeling_delay()?;
+        self.check_files()?;
+        self.check_syntax()
+    }
+
+    fn check_ranges(&self) -> Result<(), Error> {
         for spec in self.filter.specs() {
             if let Value::Number(number) = spec.get(self) {
                 spec.check(number)?;
             }
         }
-        let Self {
-            low_frequency: low,
-            high_frequency: high,
-            speaker_spacing: spacing,
-            distance,
-            ..
-        } = *self;
+        Ok(())
+    }
+
+    fn check_band(&self) -> Result<(), Error> {
+        let low = self.low_frequency;
+        let high = self.high_frequency;
         if high > 0.0 && low >= high {
             refuse!("low-frequency ({low} Hz) must be below high-frequency ({high} Hz)");
         }
+        Ok(())
+    }
+
+    fn check_spacing(&self) -> Result<(), Error> {
+        let spacing = self.speaker_spacing;
+        let distance = self.distance;
         if spacing > 2.0 * distance {
             refuse!(
-                "speaker-spacing ({spacing} m) cannot be wider than twice the distance ({distance} m)"
+                "speaker-spacing ({spacing} m) cannot be wider than twice the distance \
+                 ({distance} m)"
             );
         }
         if self.effective_span() < 2.0 {
             refuse!(
-                "speaker-spacing ({spacing} m) at this distance ({distance} m) is a span under 2 degrees"
+                "speaker-spacing ({spacing} m) at this distance ({distance} m) is a span under 2 \
+                 degrees"
             );
         }
-        if self.taps > 0 && self.modeling_delay >= self.taps {
-            refuse!(
-                "modeling-delay ({}) must be less than taps ({})",
-                self.modeling_delay,
-                self.taps
-            );
+        Ok(())
+    }
+
+    fn check_modeling_delay(&self) -> Result<(), Error> {
+        let delay = self.modeling_delay;
+        let taps = self.taps;
+        if taps > 0 && delay >= taps {
+            refuse!("modeling-delay ({delay}) must be less than taps ({taps})");
         }
-        if let (Some(file), 0) = (&self.ambience_file, self.ambience_speakers) {
+        Ok(())
+    }
+
+    fn check_files(&self) -> Result<(), Error> {
+        if let Some(file) = &self.ambience_file
+            && self.ambience_speakers == 0
+        {
             refuse!(
-                "ambience-file ({file}) needs ambience-speakers: say how many outputs it should feed"
+                "ambience-file ({file}) needs ambience-speakers: say how many outputs it should \
+                 feed"
             );
         }
         if self.hrtf_file.is_some() && self.filter_file.is_some() {
             refuse!(
-                "hrtf-file and filter-file exclude each other: a ready-made filter is not designed for a head"
+                "hrtf-file and filter-file exclude each other: a ready-made filter is not \
+                 designed for a head"
             );
         }
-        self.shape.as_deref().map(str::parse::<Shape>).transpose()?;
-        self.tracker
-            .as_deref()
-            .map(str::parse::<TrackerAddress>)
-            .transpose()?;
+        Ok(())
+    }
+
+    /// These settings are stored as text, and parsed again where they are used.
+    fn check_syntax(&self) -> Result<(), Error> {
+        if let Some(shape) = &self.shape {
+            shape.parse::<Shape>()?;
+        }
+        if let Some(tracker) = &self.tracker {
+            tracker.parse::<TrackerAddress>()?;
+        }
         Ok(())
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::settings::{Filter, Settings};
+    use super::*;
+    use crate::settings::filter::Filter;
 
     #[test]
     fn impossible_pairs_are_named() {
@@ -72,44 +108,9 @@ mod tests {
             ("speaker-spacing=0.01", ["speaker-spacing", "2 degrees"]),
             ("taps=128 modeling-delay=128", ["modeling-delay", "taps"]),
         ] {
-            let message = Settings::typed(Filter::Xtc, words)
-                .check()
-                .unwrap_err()
-                .to_string();
+            let settings = Settings::typed(Filter::Xtc, words);
+            let message = settings.check().unwrap_err().to_string();
             assert!(names.iter().all(|name| message.contains(name)), "{message}");
         }
-    }
-
-    #[test]
-    fn typed_values_are_read_or_explained() {
-        let mut settings = Settings::new(Filter::Race);
-        settings.set_text("gain", "\u{feff} \u{2212}3.5 ").unwrap();
-        settings.set_text("layout", "Rear_Sides").unwrap();
-        assert_eq!(
-            settings.changes(),
-            [("gain", "-3.5".into()), ("layout", "rear-sides".into())]
-        );
-        for (name, text, cause) in [
-            ("distance", "1,5", "point"),
-            ("span", "nan", "2 to 180"),
-            ("attenuation", "0.2", "0, or 0.5 to 20"),
-        ] {
-            assert!(
-                settings
-                    .set_text(name, text)
-                    .unwrap_err()
-                    .to_string()
-                    .contains(cause)
-            );
-        }
-    }
-
-    #[test]
-    fn spacing_sets_the_span() {
-        assert!(
-            (Settings::typed(Filter::Xtc, "speaker-spacing=2 distance=2").effective_span() - 60.0)
-                .abs()
-                < 1e-9
-        );
     }
 }

@@ -1,9 +1,43 @@
-//! The settings table.
+//! The settings table, from which a macro makes both [`Settings`] and [`SPECS`].
+//!
+//! An entry has three lines:
+//!
+//! ```text
+//! field: Type = default[, race DEFAULT];
+//! FILTERS CHANGE "name" "unit" Kind[, given from LEAST];
+//! "Help"
+//! ```
+//!
+//! `race` gives `racefilter` a default of its own. FILTERS is `BOTH`, `XTC` or `RACE`. CHANGE is
+//! `LIVE` or `FIXED`, for [`Spec::live`]. `given from` sets [`Spec::least_given`].
 
-use super::spec::Kind::{Choice, File, Integer, Real, Switch, Text};
-use super::spec::{Field, Spec};
-use super::{Filter, Layout, Method, Model, Target};
+use super::choices::{Layout, Method, Model, Target};
+use super::filter::Filter;
+use super::value::Kind::{self, Choice, File, Integer, Real, Switch, Text};
+use super::value::{Field, Value};
 use crate::geometry::Pose;
+
+/// The description of one setting.
+#[derive(Debug)]
+pub struct Spec {
+    /// The name of the property and of the option, such as `max-boost`.
+    pub name: &'static str,
+    /// Its unit, such as `dB`. Empty if it has none.
+    pub unit: &'static str,
+    /// What it does, in a line for the user.
+    pub help: &'static str,
+    /// Its type and range.
+    pub kind: Kind,
+    /// Whether it can change while sound plays. It cannot if a change could alter the latency or
+    /// the number of outputs.
+    pub live: bool,
+    /// For a setting whose minimum stands for "automatic" or "off": the least value above that.
+    pub least_given: Option<f64>,
+    /// The one filter that has this setting, or none if both do.
+    pub(super) only_for: Option<Filter>,
+    pub(super) getter: fn(&Settings) -> Value,
+    pub(super) setter: fn(&mut Settings, Value),
+}
 
 const BOTH: Option<Filter> = None;
 const XTC: Option<Filter> = Some(Filter::Xtc);
@@ -11,22 +45,47 @@ const RACE: Option<Filter> = Some(Filter::Race);
 const LIVE: bool = true;
 const FIXED: bool = false;
 
+/// `Some` of the value, or `None` if there is none.
+macro_rules! optional {
+    () => {
+        None
+    };
+    ($value:literal) => {
+        Some($value)
+    };
+}
+
+/// The words that name a unit in a field's documentation.
+macro_rules! in_unit {
+    ("") => {
+        ""
+    };
+    ($unit:tt) => {
+        concat!(", in ", $unit)
+    };
+}
+
 macro_rules! table {
     ($(
         $field:ident: $type:ty = $default:expr $(, race $race_default:expr)?;
-        $only:ident $live:ident $name:literal $unit:literal $kind:expr $(, given from $least:literal)?;
+        $only_for:ident $live:ident $name:literal $unit:tt $kind:expr
+            $(, given from $least_given:literal)?;
         $help:literal
     )+) => {
-        /// The value of every setting.
+        /// The value of every setting. Each filter ignores the settings that only the other has.
         #[derive(Clone, Debug, PartialEq)]
         #[non_exhaustive]
         pub struct Settings {
+            /// Which canceller these settings are for.
             pub filter: Filter,
-            $(#[doc = $help] pub $field: $type,)+
+            $(
+                #[doc = concat!("`", $name, "`", in_unit!($unit), ". ", $help, ".")]
+                pub $field: $type,
+            )+
         }
 
         impl Settings {
-            /// The defaults.
+            /// The defaults of a filter.
             pub fn new(filter: Filter) -> Self {
                 let mut settings = Self { filter, $($field: $default),+ };
                 if filter == Filter::Race {
@@ -36,21 +95,19 @@ macro_rules! table {
             }
         }
 
-        /// The settings of both filters.
+        /// The settings of both filters. [`Filter::specs`] gives those of one.
         pub static SPECS: &[Spec] = &[$(Spec {
             name: $name,
             unit: $unit,
             help: $help,
             kind: $kind,
             live: $live,
-            least_given: table!(@option $($least)?),
-            only: $only,
+            least_given: optional!($($least_given)?),
+            only_for: $only_for,
             getter: |settings| settings.$field.value(),
             setter: |settings, value| settings.$field = Field::from_value(value),
         }),+];
     };
-    (@option) => { None };
-    (@option $value:literal) => { Some($value) };
 }
 
 table! {
@@ -96,8 +153,9 @@ table! {
 
     target: Target = Target::Auto;
     XTC LIVE "target" "" Choice(Target::NAMES);
-    "What each ear gets: center (the tone that a centered voice has in plain stereo), speaker (the tone of one \
-     speaker) or unity (flat, for dummy-head recordings); auto is center for shuffler and unity for the rest"
+    "What each ear gets: center (the tone that a centered voice has in plain stereo), speaker \
+     (the tone of one speaker) or unity (flat, for dummy-head recordings); auto is center for \
+     shuffler and unity for the rest"
 
     max_boost: f64 = 12.0;
     XTC LIVE "max-boost" "dB" Real(0.0, 60.0);
@@ -137,7 +195,8 @@ table! {
 
     shape: Option<String> = None;
     XTC LIVE "shape" "" Text;
-    "Kirkeby's shape factor as Hz:magnitude points, such as 13230:0.01,19845:1; none is his Fig. 2"
+    "Kirkeby's shape factor as Hz:magnitude points, such as 13230:0.01,19845:1; none is his \
+     Fig. 2"
 
     crosstalk_factor: f64 = -1.0;
     XTC LIVE "crosstalk-factor" "" Real(-1.0, 1.0);
@@ -185,7 +244,8 @@ table! {
 
     layout: Layout = Layout::Front;
     RACE FIXED "layout" "" Choice(Layout::NAMES);
-    "The speakers: front (FL FR), rear (+RL RR), sides (+SL SR), rear-sides, or panambio (FL FR RL RR)"
+    "The speakers: front (FL FR), rear (+RL RR), sides (+SL SR), rear-sides, or panambio \
+     (FL FR RL RR)"
 
     rear_gain: f64 = -3.0;
     RACE LIVE "rear-gain" "dB" Real(-60.0, 12.0);
@@ -213,7 +273,8 @@ table! {
 
     ambience_file: Option<String> = None;
     RACE LIVE "ambience-file" "" File;
-    "A hall response (WAV or FLAC): N channels fed with the mono sum, or 2N, all the left input's first"
+    "A hall response (WAV or FLAC): N channels fed with the mono sum, or 2N, all the left \
+     input's first"
 
     reverb_time: f64 = 1.8;
     RACE LIVE "reverb-time" "seconds" Real(0.3, 10.0);

@@ -1,0 +1,130 @@
+//! Settings to and from the text that a user types.
+
+use super::table::{Settings, Spec};
+use super::typed::plain;
+use super::value::{Kind, Value};
+use crate::error::{Error, refuse};
+
+/// The minus sign of typeset text, as in a number copied from a web page.
+const TYPESET_MINUS: char = '\u{2212}';
+
+impl Spec {
+    /// Reads a value as a user would type it, and refuses one that is out of range.
+    pub fn parse(&self, text: &str) -> Result<Value, Error> {
+        let word = plain(text).replace(TYPESET_MINUS, "-");
+        let number = match self.kind {
+            Kind::Text | Kind::File => return Ok(Value::Text(text.into())),
+            Kind::Real(..) => word.parse().ok(),
+            Kind::Integer(..) => word.parse::<i32>().ok().map(f64::from),
+            Kind::Switch => parse_switch(&word),
+            Kind::Choice(names) => parse_choice(&word, names),
+        };
+        let Some(number) = number else {
+            let hint = if text.contains(',') {
+                " (write decimals with a point, not a comma)"
+            } else {
+                ""
+            };
+            refuse!(
+                "{} cannot be {text:?}: it takes {}{hint}",
+                self.name,
+                self.allowed()
+            );
+        };
+        self.check(number)?;
+        Ok(Value::Number(number))
+    }
+
+    /// The text that [`Self::parse`] reads back.
+    pub fn format(&self, value: &Value) -> String {
+        let number = match value {
+            Value::Text(text) => return text.clone(),
+            Value::Number(number) => *number,
+        };
+        match self.kind {
+            Kind::Switch => (number != 0.0).to_string(),
+            Kind::Choice(names) => names[(number as usize).min(names.len() - 1)].into(),
+            _ => number.to_string(),
+        }
+    }
+}
+
+fn parse_switch(word: &str) -> Option<f64> {
+    match word {
+        "true" | "yes" | "on" | "1" => Some(1.0),
+        "false" | "no" | "off" | "0" => Some(0.0),
+        _ => None,
+    }
+}
+
+fn parse_choice(word: &str, names: &[&str]) -> Option<f64> {
+    let hyphenated = word.replace('_', "-");
+    let index = names.iter().position(|&name| name == hyphenated)?;
+    Some(index as f64)
+}
+
+impl Settings {
+    /// Sets one setting from text as a user would type it.
+    pub fn set_text(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let Some(spec) = self.filter.spec(name) else {
+            refuse!("{} has no setting {name}", self.filter.element());
+        };
+        let value = spec.parse(text)?;
+        spec.set(self, value);
+        Ok(())
+    }
+
+    /// The name and text of every setting that is not at its default.
+    pub fn changes(&self) -> Vec<(&'static str, String)> {
+        let defaults = Self::new(self.filter);
+        let mut changes = Vec::new();
+        for spec in self.filter.specs() {
+            let value = spec.get(self);
+            if value != spec.get(&defaults) {
+                changes.push((spec.name, spec.format(&value)));
+            }
+        }
+        changes
+    }
+
+    /// Settings from `name=value` words.
+    #[cfg(test)]
+    pub(crate) fn typed(filter: super::filter::Filter, words: &str) -> Self {
+        let mut settings = Self::new(filter);
+        for word in words.split_whitespace() {
+            let (name, text) = word.split_once('=').unwrap();
+            settings.set_text(name, text).unwrap();
+        }
+        settings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::filter::Filter;
+
+    #[test]
+    fn other_spellings_are_read() {
+        let mut settings = Settings::new(Filter::Race);
+        settings.set_text("gain", "\u{feff} \u{2212}3.5 ").unwrap();
+        settings.set_text("layout", "Rear_Sides").unwrap();
+        assert_eq!(
+            settings.changes(),
+            [("gain", "-3.5".into()), ("layout", "rear-sides".into())]
+        );
+    }
+
+    #[test]
+    fn bad_values_are_explained() {
+        let mut settings = Settings::new(Filter::Race);
+        for (name, text, cause) in [
+            ("distance", "1,5", "point"),
+            ("span", "nan", "2 to 180"),
+            ("attenuation", "0.2", "0, or 0.5 to 20"),
+        ] {
+            let message = settings.set_text(name, text).unwrap_err().to_string();
+            assert!(message.contains(cause), "{message}");
+        }
+    }
+}
