@@ -1,14 +1,13 @@
+//! Any bytes as a WAV or FLAC file, in each setting that takes one.
 #![no_main]
 
 use xtc_design::{Filter, Stream};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let (file, stream) = (xtc_fuzz::file(bytes), Stream::stereo(8000));
+    let file = xtc_fuzz::file(bytes);
+    let stream = Stream::stereo(xtc_fuzz::RATE);
     xtc_fuzz::design(Filter::Xtc, &[("hrtf-file", &file)], &stream);
     xtc_fuzz::design(Filter::Xtc, &[("filter-file", &file)], &stream);
-    xtc_fuzz::design(
-        Filter::Race,
-        &[("ambience-speakers", "2"), ("ambience-file", &file)],
-        &stream,
-    );
+    let as_hall = [("ambience-speakers", "2"), ("ambience-file", &file)];
+    xtc_fuzz::design(Filter::Race, &as_hall, &stream);
 });
