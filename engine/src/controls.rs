@@ -1,111 +1,134 @@
 //! The settings as they are now, shared between a host, the audio thread and the worker.
 
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use xtc_design::settings::{Spec, Value};
 use xtc_design::{Filter, Pose, Settings};
 
-/// Numbers may be set from the audio thread: that neither locks nor allocates.
+use crate::lock::locked;
+
+/// The settings of one running filter, which any thread may read and write.
+///
+/// Numbers may be set even from the audio thread, since that neither locks nor allocates.
 pub struct Controls {
     filter: Filter,
-    slots: Vec<(&'static Spec, Slot)>,
+    slots: Vec<Slot>,
+    /// Counts the changes, so that other threads can tell when there has been one.
     revision: AtomicU64,
-    recenter: AtomicBool,
-    tracked: Mutex<Option<Pose>>,
+    recenter_requested: AtomicBool,
+    tracked_pose: Mutex<Option<Pose>>,
 }
 
-enum Slot {
+/// One setting and its value.
+struct Slot {
+    spec: &'static Spec,
+    storage: Storage,
+}
+
+enum Storage {
+    /// The bits of an `f64`.
     Number(AtomicU64),
     Text(Mutex<String>),
 }
 
 impl Controls {
+    /// Controls that start at `settings`.
     pub fn new(settings: &Settings) -> Self {
-        let slot = |spec: &'static Spec| match spec.get(settings) {
-            Value::Number(number) => (spec, Slot::Number(number.to_bits().into())),
-            Value::Text(text) => (spec, Slot::Text(text.into())),
-        };
-        let (filter, slots) = (settings.filter, settings.filter.specs().map(slot).collect());
+        let specs = settings.filter.specs();
         Self {
-            filter,
-            slots,
-            revision: 0.into(),
-            recenter: false.into(),
-            tracked: None.into(),
+            filter: settings.filter,
+            slots: specs.map(|spec| Slot::new(spec, settings)).collect(),
+            revision: AtomicU64::new(0),
+            recenter_requested: AtomicBool::new(false),
+            tracked_pose: Mutex::new(None),
         }
     }
 
-    /// Stores a value, which the worker will judge. A name or type that this filter does not have is ignored.
+    /// Stores a value, which the worker will check. A name or type that this filter does not have
+    /// is ignored.
     pub fn set(&self, name: &str, value: Value) {
-        let changed = match (self.slot(name), value) {
-            (Some(Slot::Number(bits)), Value::Number(number)) => {
-                bits.swap(number.to_bits(), Relaxed) != number.to_bits()
-            }
-            (Some(Slot::Text(kept)), Value::Text(text)) => {
-                std::mem::replace(&mut *locked(kept), text.clone()) != text
-            }
-            _ => false,
+        let Some(slot) = self.slot(name) else {
+            return;
         };
-        if changed {
-            self.revision.fetch_add(1, Release);
+        let has_changed = slot.store(value);
+        if has_changed {
+            self.revision.fetch_add(1, Ordering::Release);
         }
     }
 
+    /// The value last stored under `name`, if this filter has such a setting.
     pub fn get(&self, name: &str) -> Option<Value> {
-        self.slot(name).map(Slot::value)
+        self.slot(name).map(Slot::load)
     }
 
+    /// A copy of all the values, unchecked. This allocates, so it is not for the audio thread.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::new(self.filter);
-        self.slots
-            .iter()
-            .for_each(|(spec, slot)| spec.set(&mut settings, slot.value()));
+        for slot in &self.slots {
+            slot.spec.set(&mut settings, slot.load());
+        }
         settings
     }
 
     /// Makes the tracker's present pose the seat.
     pub fn recenter(&self) {
-        self.recenter.store(true, Release);
+        self.recenter_requested.store(true, Ordering::Release);
     }
 
     /// The pose that the tracker gives, while its packets arrive.
     pub fn tracked_pose(&self) -> Option<Pose> {
-        *locked(&self.tracked)
+        *locked(&self.tracked_pose)
     }
 
-    pub(crate) fn show_pose(&self, pose: Option<Pose>) {
-        *locked(&self.tracked) = pose;
+    pub(crate) fn set_tracked_pose(&self, pose: Option<Pose>) {
+        *locked(&self.tracked_pose) = pose;
     }
 
-    pub(crate) fn take_recenter(&self) -> bool {
-        self.recenter.swap(false, AcqRel)
+    /// Whether [`Self::recenter`] has been called since this was last asked.
+    pub(crate) fn take_recenter_request(&self) -> bool {
+        self.recenter_requested.swap(false, Ordering::AcqRel)
     }
 
-    /// Counts the changes.
     pub(crate) fn revision(&self) -> u64 {
-        self.revision.load(Acquire)
+        self.revision.load(Ordering::Acquire)
     }
 
     fn slot(&self, name: &str) -> Option<&Slot> {
-        self.slots
-            .iter()
-            .find(|slot| slot.0.name == name)
-            .map(|slot| &slot.1)
+        self.slots.iter().find(|slot| slot.spec.name == name)
     }
 }
 
 impl Slot {
-    fn value(&self) -> Value {
-        match self {
-            Self::Number(bits) => Value::Number(f64::from_bits(bits.load(Relaxed))),
-            Self::Text(text) => Value::Text(locked(text).clone()),
+    fn new(spec: &'static Spec, settings: &Settings) -> Self {
+        let storage = match spec.get(settings) {
+            Value::Number(number) => Storage::Number(AtomicU64::new(number.to_bits())),
+            Value::Text(text) => Storage::Text(Mutex::new(text)),
+        };
+        Self { spec, storage }
+    }
+
+    fn load(&self) -> Value {
+        match &self.storage {
+            Storage::Number(bits) => Value::Number(f64::from_bits(bits.load(Ordering::Relaxed))),
+            Storage::Text(text) => Value::Text(locked(text).clone()),
         }
     }
-}
 
-/// What is behind our locks stays usable after a panic.
-pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Returns whether the value has changed.
+    fn store(&self, value: Value) -> bool {
+        match (&self.storage, value) {
+            (Storage::Number(bits), Value::Number(number)) => {
+                let old_bits = bits.swap(number.to_bits(), Ordering::Relaxed);
+                old_bits != number.to_bits()
+            }
+            (Storage::Text(stored), Value::Text(text)) => {
+                let mut stored = locked(stored);
+                let has_changed = *stored != text;
+                *stored = text;
+                has_changed
+            }
+            _ => false,
+        }
+    }
 }

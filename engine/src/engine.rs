@@ -1,23 +1,34 @@
 //! The audio thread's side. Nothing here allocates, locks, logs, reads files or designs.
+//!
+//! A host's buffers can have any size, but the processor works in fixed blocks. So the engine
+//! collects input until it has a block, and meanwhile hands out the output of the block before.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use xtc_design::{Channel, Plan};
 
+use crate::controls::Controls;
 use crate::dsp::Processor;
-use crate::worker::Link;
+use crate::link::EngineEnd;
 
-/// Filters buffers of any size, with a constant latency. Dropping it ends its worker, which may wait for a design.
+/// How long [`Engine::catch_up`] sleeps between looks at the worker.
+const CATCH_UP_INTERVAL: Duration = Duration::from_micros(100);
+
+/// Filters buffers of any size, with a constant latency.
+///
+/// Dropping it ends its worker. That may wait for a design, so do not drop it on the audio thread.
 pub struct Engine {
     processor: Processor,
-    link: Link,
+    controls: Arc<Controls>,
+    link: EngineEnd,
     outputs: Vec<Channel>,
-    /// Frames of the present block that have been exchanged.
-    filled: usize,
-    /// No sound has come since the start or the last reset, so a new filter needs no crossfade.
-    silent: bool,
+    /// The frames of the present block that have been exchanged.
+    filled_frames: usize,
+    /// No block has run since the start or the last reset, so a new filter needs no crossfade.
+    is_silent: bool,
     /// The revision of the controls that the worker was last woken for.
-    announced: u64,
+    announced_revision: u64,
 }
 
 /// Some frames in, for as many out. Write every input, read the outputs, and finish.
@@ -28,18 +39,24 @@ pub struct Exchange<'a> {
 }
 
 impl Engine {
-    pub(crate) fn new(processor: Processor, link: Link, plan: &Plan) -> Self {
-        let outputs = plan.outputs.iter().map(|output| output.channel).collect();
+    pub(crate) fn new(
+        processor: Processor,
+        controls: Arc<Controls>,
+        link: EngineEnd,
+        plan: &Plan,
+    ) -> Self {
         Self {
             processor,
+            controls,
             link,
-            outputs,
-            filled: 0,
-            silent: true,
-            announced: 0,
+            outputs: plan.outputs.iter().map(|output| output.channel).collect(),
+            filled_frames: 0,
+            is_silent: true,
+            announced_revision: 0,
         }
     }
 
+    /// The speaker that each output channel is for, in order.
     pub fn outputs(&self) -> &[Channel] {
         &self.outputs
     }
@@ -57,60 +74,67 @@ impl Engine {
     /// Exchanges up to `most` frames, and at least one if `most` is not zero.
     #[inline]
     pub fn exchange(&mut self, most: usize) -> Exchange<'_> {
+        let room = self.processor.block_frames() - self.filled_frames;
         Exchange {
-            frames: most.min(self.processor.block() - self.filled),
             engine: self,
+            frames: most.min(room),
         }
     }
 
     /// Forgets all sound.
     pub fn reset(&mut self) {
-        (self.filled, self.silent) = (0, true);
-        self.processor
-            .reset(&mut |stage| self.link.give_back(stage));
+        self.filled_frames = 0;
+        self.is_silent = true;
+        self.processor.reset(&mut |stage| self.link.retire(stage));
     }
 
     /// Whether the controls have changed since the worker last answered.
     pub fn is_behind(&self) -> bool {
-        self.link.is_behind()
+        self.link.answered_revision() != self.controls.revision()
     }
 
-    /// Sleeps until the worker has answered, or for at most `patience`. Only for hosts with time to spare.
+    /// Sleeps until the worker has answered, or for at most `patience`. Only for hosts with time to
+    /// spare.
     pub fn catch_up(&mut self, patience: Duration) {
         let started = Instant::now();
-        while self.link.is_behind() && self.link.is_alive() && started.elapsed() < patience {
-            self.collect();
-            std::thread::sleep(Duration::from_micros(100));
+        while self.is_behind() && self.link.is_worker_alive() && started.elapsed() < patience {
+            self.sync_with_worker();
+            std::thread::sleep(CATCH_UP_INTERVAL);
         }
-        self.collect();
+        self.sync_with_worker();
     }
 
-    /// Tells the worker of changes, and takes what it has made.
-    fn collect(&mut self) {
-        let revision = self.link.controls.revision();
-        let mut wake = std::mem::replace(&mut self.announced, revision) != revision;
-        while let Ok(update) = self.link.updates.pop() {
-            self.processor
-                .apply(update, &mut |stage| self.link.give_back(stage));
-            if self.silent {
-                self.processor
-                    .arrive(&mut |stage| self.link.give_back(stage));
+    /// Takes the worker's updates, and wakes it if it may have something to do.
+    fn sync_with_worker(&mut self) {
+        let revision = self.controls.revision();
+        let controls_changed = revision != self.announced_revision;
+        self.announced_revision = revision;
+
+        let mut made_room = false;
+        while let Some(update) = self.link.receive() {
+            let mut retire = |stage| self.link.retire(stage);
+            self.processor.apply(update, &mut retire);
+            if self.is_silent {
+                self.processor.finish_transitions(&mut retire);
             }
-            wake = true;
+            made_room = true;
         }
-        if wake {
-            self.link.wake();
+
+        if controls_changed || made_room {
+            self.link.wake_worker();
         }
     }
 
     fn run_block(&mut self) {
-        self.collect();
-        (self.filled, self.silent) = (0, false);
-        self.processor.run(&mut |stage| self.link.give_back(stage));
+        self.sync_with_worker();
+        self.filled_frames = 0;
+        self.is_silent = false;
+        self.processor.run(&mut |stage| self.link.retire(stage));
     }
 }
 
 impl Exchange<'_> {
+    /// The length of each input and output.
     #[inline]
     pub fn frames(&self) -> usize {
         self.frames
@@ -119,23 +143,24 @@ impl Exchange<'_> {
     /// Each input channel's frames, in order. Samples that are not finite count as silence.
     #[inline]
     pub fn inputs(&mut self) -> impl Iterator<Item = &mut [f32]> {
-        let range = self.engine.filled..self.engine.filled + self.frames;
-        self.engine
-            .processor
-            .inputs()
-            .map(move |input| &mut input[range.clone()])
+        let start = self.engine.filled_frames;
+        let end = start + self.frames;
+        let blocks = self.engine.processor.inputs();
+        blocks.map(move |block| &mut block[start..end])
     }
 
+    /// One output channel's frames. Panics unless `channel` is an index into [`Engine::outputs`].
     #[inline]
     pub fn output(&self, channel: usize) -> &[f32] {
-        &self.engine.processor.output(channel)[self.engine.filled..][..self.frames]
+        let block = self.engine.processor.output(channel);
+        &block[self.engine.filled_frames..][..self.frames]
     }
 
-    /// Returns the number of frames.
+    /// Hands the inputs to the engine, and returns the number of frames.
     #[inline]
     pub fn finish(self) -> usize {
-        self.engine.filled += self.frames;
-        if self.engine.filled == self.engine.processor.block() {
+        self.engine.filled_frames += self.frames;
+        if self.engine.filled_frames == self.engine.processor.block_frames() {
             self.engine.run_block();
         }
         self.frames

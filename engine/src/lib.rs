@@ -1,6 +1,8 @@
 //! The real-time side of xtc.
 //!
-//! Any thread writes [`Controls`]. A worker designs what they ask for, and the [`Engine`] crossfades to it.
+//! Any thread writes [`Controls`]. A worker thread designs the filter that they ask for, and the
+//! [`Engine`], on the audio thread, crossfades to it. A [`Session`] makes the engine and its
+//! worker. To get a filter as impulse responses instead, use [`Impulses`].
 //!
 //! ```
 //! use std::sync::Arc;
@@ -8,16 +10,24 @@
 //! use xtc_engine::{Controls, Session};
 //!
 //! let controls = Arc::new(Controls::new(&Settings::new(Filter::Xtc)));
-//! let mut engine = Session::open(controls)?.engine(&Stream::stereo(48000), |warning| eprintln!("{warning}"))?;
+//! let session = Session::open(controls)?;
+//! let mut engine = session.engine(&Stream::stereo(48000), |warning| eprintln!("{warning}"))?;
+//!
+//! // Play a step into both inputs, and keep the left output.
 //! let mut left = vec![0.0; 1000];
 //! let mut done = 0;
 //! while done < left.len() {
 //!     let mut exchange = engine.exchange(left.len() - done);
-//!     exchange.inputs().for_each(|input| input.fill(1.0));
+//!     for input in exchange.inputs() {
+//!         input.fill(1.0);
+//!     }
 //!     left[done..][..exchange.frames()].copy_from_slice(exchange.output(0));
 //!     done += exchange.finish();
 //! }
-//! assert_eq!(left.iter().position(|&sample| sample > 0.5), Some(engine.latency()));
+//!
+//! // The step comes out after the engine's latency.
+//! let step = left.iter().position(|&sample| sample > 0.5);
+//! assert_eq!(step, Some(engine.latency()));
 //! # Ok::<(), xtc_design::Error>(())
 //! ```
 
@@ -25,7 +35,10 @@ mod controls;
 mod dsp;
 mod engine;
 mod impulse;
+mod link;
+mod lock;
 mod session;
+mod session_state;
 mod tracker;
 mod worker;
 
@@ -35,3 +48,5 @@ pub use impulse::Impulses;
 pub use session::Session;
 #[doc(hidden)]
 pub use tracker::parse_packet;
+#[doc(hidden)]
+pub use worker::{Redesign, RedesignCause};

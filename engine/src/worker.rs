@@ -1,218 +1,198 @@
 //! The thread that designs, builds and frees, so that the audio thread need not.
+//!
+//! It sleeps until the engine wakes it, or until it is time to poll the tracker. It then designs a
+//! new filter if the settings have changed or the listener has moved, sends that to the engine, and
+//! tells the host how it went.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::{Duration, Instant};
 
-use rtrb::{Consumer, Producer, RingBuffer};
-use xtc_design::{Error, Plan, Pose, Stream};
+use xtc_design::{Error, Plan, Stream};
 
-use crate::controls::{Controls, locked};
-use crate::dsp::{Builder, Processor, Stage, Update};
-use crate::engine::Engine;
-use crate::session::Desk;
+use crate::dsp::UpdateBuilder;
+use crate::link::WorkerEnd;
+use crate::lock::locked;
+use crate::session_state::SessionState;
+use crate::tracker::{Tracker, TrackerSnapshot};
 
-const MAILBOX: usize = 2;
-/// More than can be under way: two networks, each playing, fading in, waiting, or in the mailbox.
-const RETURNS: usize = 16;
-/// After designing for a pose, the worker rests this many times as long, which bounds what tracking costs.
-/// A crossfade takes the least rest anyway; with the longest, even the slowest method still follows.
-const REST: u32 = 15;
-const LEAST_REST: Duration = Duration::from_millis(11);
-const MOST_REST: Duration = Duration::from_millis(400);
+/// After a design, the worker does not design for a new pose until this many times as long has
+/// passed. That bounds what tracking costs.
+const REST_FACTOR: u32 = 15;
+/// A crossfade takes this long, so designing more often would gain nothing.
+const MIN_REST: Duration = Duration::from_millis(11);
+/// With this limit, even the slowest method still follows the listener.
+const MAX_REST: Duration = Duration::from_millis(400);
 
-/// The audio thread's end.
-pub(crate) struct Link {
-    pub controls: Arc<Controls>,
-    pub updates: Consumer<Update>,
-    returns: Producer<Box<Stage>>,
-    shared: Arc<Shared>,
-    thread: Option<JoinHandle<()>>,
+/// A design that the worker has done, for a host's log.
+#[derive(Clone, Copy, Debug)]
+pub struct Redesign {
+    /// What led to it.
+    pub cause: RedesignCause,
+    /// How long it took to design the filter and make it ready to run.
+    pub duration: Duration,
 }
 
-struct Shared {
-    stop: AtomicBool,
-    /// The revision of the controls that has been answered, with an update or with a warning.
-    answered: AtomicU64,
+/// Why the worker designed a new filter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RedesignCause {
+    /// A control has a new value.
+    SettingsChanged,
+    /// The tracker has a new pose.
+    ListenerMoved,
 }
 
-struct Worker {
-    desk: Arc<Mutex<Desk>>,
-    shared: Arc<Shared>,
+/// How the worker tells the host what happens. It holds no lock while it calls these.
+pub(crate) struct Callbacks {
+    pub warn: Box<dyn Fn(Error) + Send>,
+    pub on_redesign: Box<dyn Fn(Redesign) + Send>,
+}
+
+pub(crate) struct Worker {
+    session: Arc<Mutex<SessionState>>,
     stream: Stream,
-    builder: Builder,
-    updates: Producer<Update>,
-    returns: Consumer<Box<Stage>>,
-    warn: Box<dyn Fn(Error) + Send>,
-    sent: Plan,
-    /// The tracker's state at the last design.
-    designed_for: (Pose, bool),
-    rested: Instant,
-    /// What was wrong with the last settings. A sweep of another setting does not repeat it.
-    warned: Vec<Error>,
-}
-
-pub(crate) fn start(
-    desk: Arc<Mutex<Desk>>,
-    stream: Stream,
-    plan: &Plan,
-    revision: u64,
-    warn: Box<dyn Fn(Error) + Send>,
-) -> Result<Engine, Error> {
-    let (controls, designed_for) = {
-        let desk = locked(&desk);
-        (desk.controls.clone(), desk.tracker.state())
-    };
-    let mut builder = Builder::new(stream.rate);
-    let processor = Processor::new(plan, &stream, &mut builder);
-    let shared = Arc::new(Shared {
-        stop: false.into(),
-        answered: revision.into(),
-    });
-    let ((updates, mailbox), (bin, returns)) = (RingBuffer::new(MAILBOX), RingBuffer::new(RETURNS));
-    let (sent, rested) = (plan.clone(), Instant::now());
-    let worker = Worker {
-        desk,
-        shared: shared.clone(),
-        stream,
-        builder,
-        updates,
-        returns,
-        warn,
-        sent,
-        designed_for,
-        rested,
-        warned: Vec::new(),
-    };
-    let thread = thread::Builder::new()
-        .name("xtc-design".into())
-        .spawn(move || worker.run());
-    let thread = thread
-        .map_err(|error| Error::Settings(format!("the design thread cannot start: {error}")))?;
-    let link = Link {
-        controls,
-        updates: mailbox,
-        returns: bin,
-        shared,
-        thread: Some(thread),
-    };
-    Ok(Engine::new(processor, link, plan))
-}
-
-impl Link {
-    pub(crate) fn wake(&self) {
-        self.thread
-            .iter()
-            .for_each(|thread| thread.thread().unpark());
-    }
-
-    /// Hands a stage to the worker to be freed.
-    pub(crate) fn give_back(&mut self, stage: Box<Stage>) {
-        let returned = self.returns.push(stage);
-        debug_assert!(
-            returned.is_ok(),
-            "the worker empties the queue before it builds"
-        );
-        self.wake();
-    }
-
-    pub(crate) fn is_behind(&self) -> bool {
-        self.shared.answered.load(Ordering::Acquire) != self.controls.revision()
-    }
-
-    pub(crate) fn is_alive(&self) -> bool {
-        self.thread
-            .as_ref()
-            .is_some_and(|thread| !thread.is_finished())
-    }
-}
-
-impl Drop for Link {
-    fn drop(&mut self) {
-        self.shared.stop.store(true, Ordering::Release);
-        self.wake();
-        // A host may stop from inside a warning, which is on the worker's own thread.
-        if let Some(worker) = self
-            .thread
-            .take()
-            .filter(|worker| worker.thread().id() != thread::current().id())
-        {
-            drop(worker.join());
-        }
-    }
+    builder: UpdateBuilder,
+    callbacks: Callbacks,
+    /// The plan that the engine has, or has on its way.
+    sent_plan: Plan,
+    /// Where the listener was at the last design.
+    designed_for: TrackerSnapshot,
+    rest_until: Instant,
+    /// What was wrong with the last settings. A sweep of another setting must not repeat it.
+    last_warnings: Vec<Error>,
 }
 
 impl Worker {
-    fn run(mut self) {
-        while !self.shared.stop.load(Ordering::Acquire) {
-            match self.turn() {
-                Some(pause) => thread::park_timeout(pause),
+    /// A worker for an engine that starts with `first_plan`.
+    pub(crate) fn new(
+        session: Arc<Mutex<SessionState>>,
+        stream: Stream,
+        builder: UpdateBuilder,
+        first_plan: Plan,
+        designed_for: TrackerSnapshot,
+        callbacks: Callbacks,
+    ) -> Self {
+        Self {
+            session,
+            stream,
+            builder,
+            callbacks,
+            sent_plan: first_plan,
+            designed_for,
+            rest_until: Instant::now(),
+            last_warnings: Vec::new(),
+        }
+    }
+
+    /// Works until the engine is dropped.
+    pub(crate) fn run(mut self, mut link: WorkerEnd) {
+        while !link.should_stop() {
+            match self.work_once(&mut link) {
+                Some(poll_interval) => thread::park_timeout(poll_interval),
                 None => thread::park(),
             }
         }
     }
 
-    /// Does what there is to do, and says how soon the tracker wants another look.
-    fn turn(&mut self) -> Option<Duration> {
-        let (shared_desk, warnings) = (self.desk.clone(), std::cell::RefCell::new(Vec::new()));
-        let mut desk = locked(&shared_desk);
-        let Desk {
-            tracker, controls, ..
-        } = &mut *desk;
-        let (started, revision) = (Instant::now(), controls.revision());
-        tracker.poll(started, controls);
-        let changed = revision != self.shared.answered.load(Ordering::Relaxed);
-        let moved = tracker.has_left(self.designed_for) && started >= self.rested;
-        // While the mailbox is full nothing is playing. The engine wakes the worker when it has made room.
-        let designs = (changed || moved) && !self.updates.is_full();
-        while self.returns.pop().is_ok() {}
+    /// Does what there is to do, and returns how soon the tracker must be polled again.
+    fn work_once(&mut self, link: &mut WorkerEnd) -> Option<Duration> {
+        let session = Arc::clone(&self.session);
+        let mut state = locked(&session);
+        let started = Instant::now();
+        let controls = Arc::clone(&state.controls);
+        let revision = controls.revision();
+        state.tracker.poll(started, &controls);
 
-        if designs {
-            self.designed_for = desk.tracker.state();
-            let keep = |warning| warnings.borrow_mut().push(warning);
-            let delay = Some(self.sent.modeling_delay);
-            match if changed {
-                desk.follow(&self.stream, delay, &keep)
-            } else {
-                desk.replan(&self.stream)
-            } {
-                Ok(plan) => self.send(plan),
-                Err(error) => keep(error),
-            }
-            self.rested = Instant::now() + (REST * started.elapsed()).clamp(LEAST_REST, MOST_REST);
-        } else if let Some(outputs) = desk
-            .aim()
-            .filter(|outputs| *outputs != self.sent.outputs && self.updates.slots() == MAILBOX)
-        {
-            // Between designs the delays, which matter most, still follow the listener.
-            self.send(Plan {
-                outputs,
-                ..self.sent.clone()
-            });
+        let cause = self.cause_to_redesign(link, &state.tracker, revision, started);
+        link.free_retired_stages();
+        let Some(cause) = cause else {
+            self.realign(link, &state);
+            return state.tracker.poll_interval();
+        };
+
+        let warnings = self.redesign(link, &mut state, cause);
+        let duration = started.elapsed();
+        self.rest_until = Instant::now() + (REST_FACTOR * duration).clamp(MIN_REST, MAX_REST);
+        let poll_interval = state.tracker.poll_interval();
+
+        // The host's callbacks may call back into the session.
+        drop(state);
+        (self.callbacks.on_redesign)(Redesign { cause, duration });
+        if cause == RedesignCause::SettingsChanged {
+            self.report_new_warnings(warnings);
+            link.mark_answered(revision);
         }
-        let pause = desk.tracker.pause();
-        // The host's handler may call back into the session.
-        drop(desk);
-        if designs && changed {
-            let warnings = warnings.into_inner();
-            warnings
-                .iter()
-                .filter(|warning| !self.warned.contains(warning))
-                .cloned()
-                .for_each(&self.warn);
-            self.warned = warnings;
-            self.shared.answered.store(revision, Ordering::Release);
-        }
-        pause
+        poll_interval
     }
 
-    /// There is room in the mailbox.
-    fn send(&mut self, plan: Plan) {
-        drop(
-            self.updates
-                .push(self.builder.update(&plan, Some(&self.sent))),
-        );
-        self.sent = plan;
+    fn cause_to_redesign(
+        &self,
+        link: &WorkerEnd,
+        tracker: &Tracker,
+        revision: u64,
+        now: Instant,
+    ) -> Option<RedesignCause> {
+        if !link.has_room() {
+            // Nothing is playing. The engine will wake the worker when it has taken an update.
+            None
+        } else if revision != link.answered_revision() {
+            Some(RedesignCause::SettingsChanged)
+        } else if tracker.has_moved_from(self.designed_for) && now >= self.rest_until {
+            Some(RedesignCause::ListenerMoved)
+        } else {
+            None
+        }
+    }
+
+    /// Designs a filter and sends it. Returns what went wrong on the way.
+    fn redesign(
+        &mut self,
+        link: &mut WorkerEnd,
+        state: &mut SessionState,
+        cause: RedesignCause,
+    ) -> Vec<Error> {
+        self.designed_for = state.tracker.snapshot();
+        let mut warnings = Vec::new();
+        let plan = match cause {
+            RedesignCause::SettingsChanged => {
+                let fixed_delay = Some(self.sent_plan.modeling_delay);
+                let mut collect = |warning| warnings.push(warning);
+                state.plan_for_controls(&self.stream, fixed_delay, &mut collect)
+            }
+            RedesignCause::ListenerMoved => state.plan_for_last_good(&self.stream),
+        };
+        match plan {
+            Ok(plan) => self.send(link, plan),
+            Err(error) => warnings.push(error),
+        }
+        warnings
+    }
+
+    /// Between designs, keeps the speakers' gains and delays following the listener. The delays
+    /// matter most to the cancellation.
+    fn realign(&mut self, link: &mut WorkerEnd, state: &SessionState) {
+        let Some(outputs) = state.aligned_outputs() else {
+            return;
+        };
+        // Only into an empty queue, so that there is always room for a design.
+        if outputs != self.sent_plan.outputs && link.is_empty() {
+            let mut plan = self.sent_plan.clone();
+            plan.outputs = outputs;
+            self.send(link, plan);
+        }
+    }
+
+    fn send(&mut self, link: &mut WorkerEnd, plan: Plan) {
+        link.send(self.builder.build(&plan, Some(&self.sent_plan)));
+        self.sent_plan = plan;
+    }
+
+    fn report_new_warnings(&mut self, warnings: Vec<Error>) {
+        for warning in &warnings {
+            if !self.last_warnings.contains(warning) {
+                (self.callbacks.warn)(warning.clone());
+            }
+        }
+        self.last_warnings = warnings;
     }
 }

@@ -1,26 +1,21 @@
 //! The GStreamer plugin `xtc`, with the elements `xtcfilter` and `racefilter`.
 //!
-//! A program that links this crate calls [`plugin_register_static`] after `gst::init`.
+//! A program that links this crate calls [`plugin_register_static`] after `gst::init`, as
+//! `examples/player.rs` does. `GST_DEBUG=xtc:5` shows what the elements are doing.
 
 mod caps;
 mod element;
+mod layout;
+mod lock;
+mod log;
 mod pace;
+mod plugin;
 mod properties;
 mod samples;
 mod streaming;
 mod timeline;
 
-fn plugin_init(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
-    element::register(plugin)
-}
-
-gst::plugin_define!(
-    xtc,
-    env!("CARGO_PKG_DESCRIPTION"),
-    plugin_init,
-    env!("CARGO_PKG_VERSION"),
-    "MIT/X11",
-    "xtc",
-    "xtc",
-    "Unknown package origin"
-);
+/// The entry points through which GStreamer loads the plugin.
+pub use plugin::plugin_desc;
+/// Makes both elements available to this process, without installing the plugin.
+pub use plugin::plugin_register_static;

@@ -1,10 +1,15 @@
-//! LADSPA's range hints. A default can only be a bound, a quarter point between them, 0, 1, 100 or 440.
+//! LADSPA's range hints, which tell a host each control's bounds and default.
+//!
+//! A hint cannot state a default as a number. It can only name a bound, a quarter point between the
+//! bounds, or one of 0, 1, 100 and 440. For any other default, the bounds are widened until a
+//! quarter point lands on it. The plugin still clamps values to the true range.
 
-use xtc_design::settings::Kind;
+use crate::control::Control;
 
-use crate::ports::Control;
-
-const BOUNDED: i32 = 0x1 | 0x2;
+// The flags of `ladspa.h`.
+const BOUNDED_BELOW: i32 = 0x1;
+const BOUNDED_ABOVE: i32 = 0x2;
+const BOUNDED: i32 = BOUNDED_BELOW | BOUNDED_ABOVE;
 const TOGGLED: i32 = 0x4;
 const INTEGER: i32 = 0x20;
 const DEFAULT_MINIMUM: i32 = 0x40;
@@ -15,6 +20,7 @@ const DEFAULT_0: i32 = 0x200;
 const DEFAULT_1: i32 = 0x240;
 const DEFAULT_100: i32 = 0x280;
 
+/// `LADSPA_PortRangeHint`. The default value is for audio ports, which have no range.
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub(crate) struct Hint {
@@ -23,56 +29,84 @@ pub(crate) struct Hint {
     upper: f32,
 }
 
+/// Bounds, and the flag that leads from them to a control's default.
+struct Bounds {
+    default_flag: i32,
+    lower: f64,
+    upper: f64,
+}
+
 impl Hint {
+    /// For the port that reports the latency: any whole number that a float holds exactly.
     pub(crate) const LATENCY: Self = Self {
         flags: BOUNDED | INTEGER | DEFAULT_0,
         lower: 0.0,
         upper: (1 << 24) as f32,
     };
 
-    /// Where no hint lands on the default, the bounds are widened until one does. Values are clamped inside.
     pub(crate) fn of(control: &Control) -> Self {
-        let (default, (least, most)) = (control.default, control.range);
-        let widened = |(flag, part): (i32, f64)| {
-            let width = ((default - least) / part).max((most - default) / (1.0 - part));
-            // A whole number of quarters, so that a host's floats land exactly.
-            let width = if width > 4.0 {
-                (width / 4.0).ceil() * 4.0
-            } else {
-                width
-            };
-            (flag, default - part * width, default + (1.0 - part) * width)
-        };
-        let (flag, lower, upper) = match default {
-            0.0 => (DEFAULT_0, least, most),
-            1.0 => (DEFAULT_1, least, most),
-            100.0 => (DEFAULT_100, least, most),
-            _ if default == least => (DEFAULT_MINIMUM, least, most),
-            _ => {
-                let [low, others @ ..] = [
-                    (DEFAULT_LOW, 0.25),
-                    (DEFAULT_MIDDLE, 0.5),
-                    (DEFAULT_HIGH, 0.75),
-                ]
-                .map(widened);
-                others.into_iter().fold(low, |best, next| {
-                    if next.2 - next.1 < best.2 - best.1 {
-                        next
-                    } else {
-                        best
-                    }
-                })
-            }
-        };
-        let kind = match control.spec.map(|spec| spec.kind) {
-            Some(Kind::Switch) => TOGGLED,
-            _ if control.is_whole() => INTEGER,
-            _ => 0,
+        let bounds = Bounds::exact(control).unwrap_or_else(|| Bounds::least_widened(control));
+        let kind_flag = if control.is_switch() {
+            TOGGLED
+        } else if control.is_integer() {
+            INTEGER
+        } else {
+            0
         };
         Self {
-            flags: BOUNDED | kind | flag,
-            lower: lower as f32,
-            upper: upper as f32,
+            flags: BOUNDED | kind_flag | bounds.default_flag,
+            lower: bounds.lower as f32,
+            upper: bounds.upper as f32,
         }
+    }
+}
+
+impl Bounds {
+    /// The control's true bounds, if a flag can name its default with those.
+    fn exact(control: &Control) -> Option<Self> {
+        let default_flag = match control.default {
+            0.0 => DEFAULT_0,
+            1.0 => DEFAULT_1,
+            100.0 => DEFAULT_100,
+            default if default == control.min => DEFAULT_MINIMUM,
+            _ => return None,
+        };
+        Some(Self {
+            default_flag,
+            lower: control.min,
+            upper: control.max,
+        })
+    }
+
+    /// The narrowest bounds that have the default on one of their quarter points.
+    fn least_widened(control: &Control) -> Self {
+        let mut narrowest = Self::widened(control, DEFAULT_LOW, 0.25);
+        for (default_flag, fraction) in [(DEFAULT_MIDDLE, 0.5), (DEFAULT_HIGH, 0.75)] {
+            let bounds = Self::widened(control, default_flag, fraction);
+            if bounds.width() < narrowest.width() {
+                narrowest = bounds;
+            }
+        }
+        narrowest
+    }
+
+    /// Bounds that cover the control's range, and have its default `fraction` of the way up.
+    fn widened(control: &Control, default_flag: i32, fraction: f64) -> Self {
+        let width_to_reach_min = (control.default - control.min) / fraction;
+        let width_to_reach_max = (control.max - control.default) / (1.0 - fraction);
+        let mut width = width_to_reach_min.max(width_to_reach_max);
+        // With each quarter a whole number, a host's floats land exactly on the default.
+        if width > 4.0 {
+            width = (width / 4.0).ceil() * 4.0;
+        }
+        Self {
+            default_flag,
+            lower: control.default - fraction * width,
+            upper: control.default + (1.0 - fraction) * width,
+        }
+    }
+
+    fn width(&self) -> f64 {
+        self.upper - self.lower
     }
 }

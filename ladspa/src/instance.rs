@@ -1,111 +1,130 @@
-//! One running plugin.
+//! One running plugin, apart from the host's pointers.
 
+use std::io::Write;
 use std::sync::Arc;
 
 use xtc_design::settings::Value;
 use xtc_design::{Error, Stream};
 use xtc_engine::{Controls, Engine, Session};
 
-use crate::ports::{Control, Plugin, tracker_text};
+use crate::control::Control;
+use crate::ports::Plugin;
+use crate::tracker;
 
 pub(crate) struct Instance {
-    plugin: Plugin,
     stream: Stream,
-    ports: Vec<Control>,
-    /// The bits of each control as last seen.
-    seen: Vec<u32>,
+    control_ports: Vec<Control>,
+    /// Each control's value as last seen. It is kept as bits so that a NaN equals itself.
+    last_bits: Vec<u32>,
     controls: Arc<Controls>,
+    /// None while the plugin is not active, or if no filter could be made.
     pub engine: Option<Engine>,
-}
-
-/// LADSPA has no way to report, and hosts log their plugins' standard error.
-fn warn(error: Error) {
-    use std::io::Write;
-    // A closed stream must not panic.
-    let _ = writeln!(std::io::stderr(), "xtc: {error}");
 }
 
 impl Instance {
     pub(crate) fn new(plugin: Plugin, rate: u32) -> Self {
-        let (ports, stream) = (
-            plugin.controls(),
-            Stream {
-                rate,
-                channels: plugin.channels(),
-            },
-        );
-        let controls = Arc::new(Controls::new(&plugin.defaults()));
+        let control_ports = plugin.controls();
         Self {
-            plugin,
-            stream,
-            seen: vec![0; ports.len()],
-            ports,
-            controls,
+            stream: Stream {
+                rate,
+                channels: plugin.input_channels(),
+            },
+            last_bits: vec![0; control_ports.len()],
+            control_ports,
+            controls: Arc::new(Controls::new(&plugin.defaults())),
             engine: None,
         }
     }
 
-    /// Designs the first filter here, so that the first sample is already filtered.
+    /// Designs the first filter for the controls' `values`, so that the first sample is already
+    /// filtered.
     pub(crate) fn activate(&mut self, values: &[f32]) {
-        self.engine = None;
-        self.seen
-            .iter_mut()
-            .zip(values)
-            .for_each(|(seen, value)| *seen = !value.to_bits());
-        self.follow(values.iter().copied());
-        let numbers = self
-            .ports
-            .iter()
-            .zip(values)
-            .filter(|(port, _)| port.spec.is_none());
-        self.controls.set(
-            "tracker",
-            tracker_text(
-                &numbers
-                    .map(|(port, &value)| port.clamp(value))
-                    .collect::<Vec<_>>(),
-            ),
-        );
-
-        // The desktop's sound goes on whatever is wrong: without the tracker, or else at the defaults.
-        let start = || Session::open_shared(self.controls.clone())?.engine(&self.stream, warn);
-        let without_tracker = |error| {
-            warn(error);
-            self.controls.set("tracker", Value::Text(String::new()));
-            start()
-        };
-        let at_defaults = |_| {
-            let defaults = self
-                .ports
-                .iter()
-                .filter(|port| port.spec.is_some() && port.name != "gain");
-            defaults.for_each(|port| self.controls.set(port.name, Value::Number(port.default)));
-            let engine = start();
-            // The worker takes the real values up again, as soon as they are possible.
-            self.ports.iter().zip(values).for_each(|(port, &value)| {
-                self.controls
-                    .set(port.name, Value::Number(port.clamp(value)))
-            });
-            engine
-        };
-        self.engine = start()
-            .or_else(without_tracker)
-            .or_else(at_defaults)
-            .map_err(warn)
-            .ok();
+        self.deactivate();
+        for (last_bits, value) in self.last_bits.iter_mut().zip(values) {
+            *last_bits = value.to_bits();
+        }
+        self.set_settings(values);
+        self.set_tracker(values);
+        match self.start_with_fallbacks(values) {
+            Ok(engine) => self.engine = Some(engine),
+            Err(error) => warn(error),
+        }
     }
 
-    /// Passes changed controls on, without allocating or locking.
-    pub(crate) fn follow(&mut self, values: impl Iterator<Item = f32>) {
-        for ((port, seen), value) in self.ports.iter().zip(&mut self.seen).zip(values) {
-            if std::mem::replace(seen, value.to_bits()) != value.to_bits() && port.spec.is_some() {
-                self.controls
-                    .set(port.name, Value::Number(port.clamp(value)));
+    /// Ends the worker and closes the tracker's port.
+    pub(crate) fn deactivate(&mut self) {
+        self.engine = None;
+    }
+
+    /// Passes on the settings that have changed, without allocating or locking. The tracker's
+    /// address is text, which would need both, so it is only read at activation.
+    pub(crate) fn update_settings(&mut self, values: impl Iterator<Item = f32>) {
+        let ports = self.control_ports.iter().zip(&mut self.last_bits);
+        for ((port, last_bits), value) in ports.zip(values) {
+            if *last_bits != value.to_bits() {
+                *last_bits = value.to_bits();
+                set_setting(&self.controls, port, value);
             }
         }
     }
 
-    pub(crate) fn plugin(&self) -> Plugin {
-        self.plugin
+    /// The desktop's sound must go on whatever is wrong: without the tracker, or else at the
+    /// defaults.
+    fn start_with_fallbacks(&self, values: &[f32]) -> Result<Engine, Error> {
+        match self.start() {
+            Ok(engine) => return Ok(engine),
+            Err(error) => warn(error),
+        }
+
+        self.controls.set("tracker", Value::Text(String::new()));
+        if let Ok(engine) = self.start() {
+            return Ok(engine);
+        }
+
+        // The gain stays as it is, since its default could be much louder.
+        for port in &self.control_ports {
+            if port.spec.is_some() && port.name != "gain" {
+                self.controls.set(port.name, Value::Number(port.default));
+            }
+        }
+        let engine = self.start();
+        // The worker takes the real values up again as soon as they are possible.
+        self.set_settings(values);
+        engine
     }
+
+    fn start(&self) -> Result<Engine, Error> {
+        let session = Session::open_shared(Arc::clone(&self.controls))?;
+        session.engine(&self.stream, warn)
+    }
+
+    fn set_settings(&self, values: &[f32]) {
+        for (port, &value) in self.control_ports.iter().zip(values) {
+            set_setting(&self.controls, port, value);
+        }
+    }
+
+    fn set_tracker(&self, values: &[f32]) {
+        let mut tracker_values = Vec::new();
+        for (port, &value) in self.control_ports.iter().zip(values) {
+            if port.spec.is_none() {
+                tracker_values.push(port.nearest_allowed(value));
+            }
+        }
+        let address = tracker::to_text(&tracker_values);
+        self.controls.set("tracker", Value::Text(address));
+    }
+}
+
+/// Passes on one port's value, unless the port is a part of the tracker's address.
+fn set_setting(controls: &Controls, port: &Control, value: f32) {
+    if port.spec.is_some() {
+        controls.set(port.name, Value::Number(port.nearest_allowed(value)));
+    }
+}
+
+/// LADSPA has no way to report a problem, but hosts log their plugins' standard error.
+fn warn(error: Error) {
+    // Unlike `eprintln!`, this does not panic if the stream is closed.
+    let _ = writeln!(std::io::stderr(), "xtc: {error}");
 }

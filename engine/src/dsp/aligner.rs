@@ -1,4 +1,9 @@
-//! One speaker's gain and fractional delay, both gliding.
+//! One speaker's gain and delay, which make up for a listener who is nearer to it than to the
+//! other.
+//!
+//! Both glide to a new value. A delay that is not a whole number of samples is made by
+//! interpolation with a windowed sinc. A table holds that filter for 64 fractions of a sample, the
+//! phases, and each output sample blends the two phases on either side of its delay.
 
 use std::f64::consts::PI;
 
@@ -6,111 +11,149 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 use xtc_design::plan::LONGEST_DELAY;
 
-use super::buffers::{Aligned, History};
+use super::buffers::{Aligned, DelayLine};
 use super::glide::Glide;
 use super::kernels;
 
-/// The interpolator reaches this many samples each way, which is also its latency.
-pub(crate) const REACH: usize = 8;
-const TAPS: usize = 2 * REACH;
+/// The interpolator reads this many samples on each side of the instant that it wants.
+pub(crate) const INTERPOLATOR_LATENCY: usize = 8;
+const TAPS: usize = 2 * INTERPOLATOR_LATENCY;
 const PHASES: usize = 64;
-/// A gliding delay bends the pitch: by no more than this part, a third of a semitone.
-const FASTEST: f64 = 0.02;
+/// In samples per sample. A gliding delay bends the pitch, and this keeps that to a third of a
+/// semitone.
+const MAX_DELAY_SLOPE: f64 = 0.02;
+
+/// The gain and delay that one speaker should have.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Alignment {
+    pub gain: f64,
+    pub delay_samples: f64,
+}
 
 pub(super) struct Aligner {
     gain: Glide,
     delay: Glide,
-    history: History,
-    /// A windowed sinc for each fraction of a sample. Empty if this output is never delayed.
-    kernels: Aligned,
-    longest: f64,
+    line: DelayLine,
+    /// The taps of each phase. It is empty if this output is never delayed.
+    sinc_table: Aligned,
+    max_delay_samples: f64,
 }
 
 impl Aligner {
-    pub(super) fn new(rate: f64, block: usize, delays: bool) -> Self {
-        let longest = if delays {
-            (LONGEST_DELAY * rate).ceil()
-        } else {
-            0.0
-        };
-        let mut kernels = Aligned::new(if delays { (PHASES + 1) * TAPS } else { 0 });
-        for (phase, taps) in kernels.chunks_exact_mut(TAPS).enumerate() {
-            let sinc: [f64; TAPS] = std::array::from_fn(|tap| {
-                windowed_sinc(tap as f64 - REACH as f64 + phase as f64 / PHASES as f64)
-            });
-            taps.iter_mut()
-                .zip(sinc)
-                .for_each(|(tap, value)| *tap = (value / sinc.iter().sum::<f64>()) as f32);
+    /// Without `can_delay` it only applies a gain, and has no latency.
+    pub(super) fn new(rate: f64, block_frames: usize, can_delay: bool) -> Self {
+        let mut max_delay_samples = 0.0;
+        let mut sinc_table = Aligned::new(0);
+        if can_delay {
+            max_delay_samples = (LONGEST_DELAY * rate).ceil();
+            sinc_table = tabulate_sinc();
         }
-        let history = History::new(longest as usize + TAPS, block);
         Self {
             gain: Glide::new(rate, f64::MAX),
-            delay: Glide::new(rate, FASTEST),
-            history,
-            kernels,
-            longest,
+            delay: Glide::new(rate, MAX_DELAY_SLOPE),
+            line: DelayLine::new(max_delay_samples as usize + TAPS, block_frames),
+            sinc_table,
+            max_delay_samples,
         }
     }
 
-    pub(super) fn aim(&mut self, gain: f64, delay: f64) {
-        self.gain.aim(gain);
-        self.delay.aim(delay.min(self.longest));
+    pub(super) fn set_target(&mut self, target: Alignment) {
+        let delay_samples = target.delay_samples.min(self.max_delay_samples);
+        self.gain.set_target(target.gain);
+        self.delay.set_target(delay_samples);
     }
 
-    pub(super) fn arrive(&mut self) {
-        self.gain.arrive();
-        self.delay.arrive();
+    pub(super) fn jump_to_target(&mut self) {
+        self.gain.jump_to_target();
+        self.delay.jump_to_target();
     }
 
     pub(super) fn clear(&mut self) {
-        self.history.clear();
+        self.line.clear();
     }
 
+    /// Processes one block. `fill` writes the input straight into the delay line, to save a copy.
     pub(super) fn run(&mut self, fill: impl FnOnce(&mut [f32]), output: &mut [f32]) {
-        let undelayed = self.delay.settled() == Some(0.0);
-        // A delay grows more slowly than time passes, so it never reaches back to before it began.
-        fill(if undelayed {
-            self.history.append_after::<TAPS>()
+        let is_undelayed = self.delay.settled() == Some(0.0);
+        let input = if is_undelayed {
+            // A delay grows more slowly than time passes, so it never needs older samples than
+            // those that the interpolator could see when it began.
+            self.line.next_block_keeping::<TAPS>()
         } else {
-            self.history.append()
-        });
-        let gain = self.gain.settled().map(|gain| gain as f32);
-        if undelayed {
-            let latency = if self.kernels.is_empty() { 0 } else { REACH };
-            kernels::scale(output, self.history.delayed(latency), gain.unwrap_or(1.0));
+            self.line.next_block()
+        };
+        fill(input);
+
+        // A steady gain comes free with the delay. One that glides takes a pass of its own.
+        let steady_gain = self.gain.settled();
+        let gain = steady_gain.unwrap_or(1.0) as f32;
+        if is_undelayed {
+            kernels::scale(output, self.line.delayed(self.latency()), gain);
         } else {
-            self.interpolate(output, gain.unwrap_or(1.0));
+            dispatch!(Level::new(), simd => self.interpolate(simd, output, gain));
         }
-        if gain.is_none() {
-            output
-                .iter_mut()
-                .for_each(|sample| *sample *= self.gain.next() as f32);
+        if steady_gain.is_none() {
+            for sample in output {
+                *sample *= self.gain.next() as f32;
+            }
         }
     }
 
-    fn interpolate(&mut self, output: &mut [f32], gain: f32) {
-        let longest = self.longest as usize;
-        let (samples, kernels) = (
-            &*self.history.since(longest + TAPS),
-            self.kernels.as_chunks::<TAPS>().0,
-        );
-        dispatch!(Level::new(), simd => for (at, sample) in output.iter_mut().enumerate() {
-            let position = self.delay.next() * PHASES as f64;
-            let (steps, between) = (position as usize, position.fract() as f32);
-            let [before, after] = [0, 1].map(|next| f32x16::load_array_ref(simd, &kernels[steps % PHASES + next]));
-            let window = f32x16::from_slice(simd, &samples[at + longest - steps / PHASES..][..TAPS]);
-            *sample = gain * ((after - before).mul_add(between, before) * window).reduce_sum();
-        });
+    fn latency(&self) -> usize {
+        if self.sinc_table.is_empty() {
+            0
+        } else {
+            INTERPOLATOR_LATENCY
+        }
+    }
+
+    #[inline(always)]
+    fn interpolate<S: Simd>(&mut self, simd: S, output: &mut [f32], gain: f32) {
+        let max_delay = self.max_delay_samples as usize;
+        let input = &*self.line.with_past(max_delay + TAPS);
+        let (phases, _) = self.sinc_table.as_chunks::<TAPS>();
+        for (frame, sample) in output.iter_mut().enumerate() {
+            let delay_in_phases = self.delay.next() * PHASES as f64;
+            let whole_samples = delay_in_phases as usize / PHASES;
+            let phase = delay_in_phases as usize % PHASES;
+            let blend = delay_in_phases.fract() as f32;
+
+            let below = f32x16::load_array_ref(simd, &phases[phase]);
+            let above = f32x16::load_array_ref(simd, &phases[phase + 1]);
+            let taps = (above - below).mul_add(blend, below);
+
+            let start = frame + max_delay - whole_samples;
+            let neighbors = f32x16::from_slice(simd, &input[start..][..TAPS]);
+            *sample = gain * (taps * neighbors).reduce_sum();
+        }
     }
 }
 
-fn windowed_sinc(offset: f64) -> f64 {
+/// The taps for each phase from no delay to a whole sample, both included.
+fn tabulate_sinc() -> Aligned {
+    let mut table = Aligned::new((PHASES + 1) * TAPS);
+    for (phase, taps) in table.chunks_exact_mut(TAPS).enumerate() {
+        let fraction = phase as f64 / PHASES as f64;
+        let sinc: [f64; TAPS] = std::array::from_fn(|tap| {
+            windowed_sinc(tap as f64 - INTERPOLATOR_LATENCY as f64 + fraction)
+        });
+        // Every phase gets the same gain at 0 Hz, so that the level is steady during a glide.
+        let sum: f64 = sinc.iter().sum();
+        for (tap, value) in taps.iter_mut().zip(sinc) {
+            *tap = (value / sum) as f32;
+        }
+    }
+    table
+}
+
+fn windowed_sinc(offset_samples: f64) -> f64 {
+    let angle = PI * offset_samples;
     // Blackman's window, a little wider than the taps, which keeps more of the treble.
-    let cosine = (PI * offset / (REACH as f64 + 1.0)).cos();
+    let cosine = (angle / (INTERPOLATOR_LATENCY as f64 + 1.0)).cos();
     let window = 0.34 + cosine * (0.5 + 0.16 * cosine);
-    if offset == 0.0 {
+    if offset_samples == 0.0 {
         window
     } else {
-        window * (PI * offset).sin() / (PI * offset)
+        window * angle.sin() / angle
     }
 }

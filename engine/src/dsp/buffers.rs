@@ -1,20 +1,23 @@
-//! Memory for samples, made once and aligned for vectors.
+//! Memory for samples, allocated once and aligned for vectors.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
-/// Zeroed numbers that start on a cache line.
+const CACHE_LINE_BYTES: usize = 64;
+const CACHE_LINE_SAMPLES: usize = CACHE_LINE_BYTES / size_of::<f32>();
+
+/// A slice of numbers, zero at first, that starts on a cache line.
 pub(super) struct Aligned {
     storage: Vec<f32>,
-    range: std::ops::Range<usize>,
+    range: Range<usize>,
 }
 
 impl Aligned {
     pub(super) fn new(length: usize) -> Self {
-        const LINE: usize = 64;
-        let mut storage = vec![0.0; length + LINE / size_of::<f32>()];
+        let mut storage = vec![0.0; length + CACHE_LINE_SAMPLES];
         // Touches every page now, so that the audio thread does not fault them in.
         std::hint::black_box(&mut storage).fill(0.0);
-        let start = storage.as_ptr().addr().wrapping_neg() % LINE / size_of::<f32>();
+        let padding_bytes = storage.as_ptr().addr().wrapping_neg() % CACHE_LINE_BYTES;
+        let start = padding_bytes / size_of::<f32>();
         Self {
             storage,
             range: start..start + length,
@@ -38,60 +41,65 @@ impl DerefMut for Aligned {
     }
 }
 
-/// One signal's newest block and what came before, always in one piece.
-pub(super) struct History {
+/// One signal's newest block and the samples before it.
+///
+/// Unlike a ring buffer it keeps them in one piece, so that vector code can read at any delay.
+/// Blocks are appended until the memory is full, and then the past is copied back to the start.
+pub(super) struct DelayLine {
     samples: Aligned,
-    reach: usize,
-    block: usize,
+    max_delay: usize,
+    block_frames: usize,
     /// Where the newest block starts.
     newest: usize,
 }
 
-impl History {
-    /// Keeps at least `reach` samples before the newest block.
-    pub(super) fn new(reach: usize, block: usize) -> Self {
-        let reach = reach.next_multiple_of(16);
-        // Room for as much again, so that moving the past back to the start costs one copy per sample at most.
+impl DelayLine {
+    /// Keeps at least `max_delay` samples before the newest block.
+    pub(super) fn new(max_delay: usize, block_frames: usize) -> Self {
+        let max_delay = max_delay.next_multiple_of(CACHE_LINE_SAMPLES);
+        // With room for the past twice over, moving it back costs at most one copy per sample.
+        let spare = max_delay.next_multiple_of(block_frames);
         Self {
-            samples: Aligned::new(reach + reach.next_multiple_of(block) + block),
-            reach,
-            block,
-            newest: reach,
+            samples: Aligned::new(max_delay + spare + block_frames),
+            max_delay,
+            block_frames,
+            newest: max_delay,
         }
     }
 
     /// Starts a new block, which the caller must fill.
     #[inline]
-    pub(super) fn append(&mut self) -> &mut [f32] {
-        self.newest += self.block;
-        if self.newest + self.block > self.samples.len() {
-            self.samples
-                .copy_within(self.newest - self.reach..self.newest, 0);
-            self.newest = self.reach;
+    pub(super) fn next_block(&mut self) -> &mut [f32] {
+        self.newest += self.block_frames;
+        if self.newest + self.block_frames > self.samples.len() {
+            let past = self.newest - self.max_delay..self.newest;
+            self.samples.copy_within(past, 0);
+            self.newest = self.max_delay;
         }
-        &mut self.samples[self.newest..][..self.block]
+        &mut self.samples[self.newest..][..self.block_frames]
     }
 
-    /// The same, keeping only the last `REACH` samples, and so staying within a few cache lines.
+    /// Starts a new block, but keeps only the last `KEPT` samples before it. That stays within a
+    /// few cache lines, however long the line is.
     #[inline]
-    pub(super) fn append_after<const REACH: usize>(&mut self) -> &mut [f32] {
-        let end = self.newest + self.block;
-        self.newest = self.reach;
+    pub(super) fn next_block_keeping<const KEPT: usize>(&mut self) -> &mut [f32] {
+        let end = self.newest + self.block_frames;
+        self.newest = self.max_delay;
         self.samples
-            .copy_within(end - REACH..end, self.newest - REACH);
-        &mut self.samples[self.newest..][..self.block]
+            .copy_within(end - KEPT..end, self.newest - KEPT);
+        &mut self.samples[self.newest..][..self.block_frames]
     }
 
-    /// A block's worth, from `delay` samples before the newest block.
+    /// One block of the signal, delayed by `delay` samples.
     #[inline]
     pub(super) fn delayed(&self, delay: usize) -> &[f32] {
-        &self.samples[self.newest - delay..][..self.block]
+        &self.samples[self.newest - delay..][..self.block_frames]
     }
 
-    /// `delay` samples and then the newest block.
+    /// The `past` samples before the newest block, followed by that block.
     #[inline]
-    pub(super) fn since(&mut self, delay: usize) -> &mut [f32] {
-        &mut self.samples[self.newest - delay..self.newest + self.block]
+    pub(super) fn with_past(&mut self, past: usize) -> &mut [f32] {
+        &mut self.samples[self.newest - past..self.newest + self.block_frames]
     }
 
     pub(super) fn clear(&mut self) {
@@ -99,18 +107,21 @@ impl History {
     }
 }
 
-/// The last blocks of input, each holding its channels one after another.
-pub(super) struct Past {
+/// A ring of the last blocks of input, with all their channels. New stages are primed from it.
+pub(super) struct InputHistory {
     samples: Aligned,
+    /// The samples in one block of all channels.
     stride: usize,
+    /// Where the newest block starts.
     newest: usize,
 }
 
-impl Past {
-    pub(super) fn new(channels: usize, block: usize, older: usize) -> Self {
+impl InputHistory {
+    pub(super) fn new(channels: usize, block_frames: usize, older_blocks: usize) -> Self {
+        let stride = channels * block_frames;
         Self {
-            samples: Aligned::new(channels * block * (older + 1)),
-            stride: channels * block,
+            samples: Aligned::new(stride * (older_blocks + 1)),
+            stride,
             newest: 0,
         }
     }
@@ -120,19 +131,23 @@ impl Past {
         &mut self.samples[self.newest..][..self.stride]
     }
 
+    /// The block that came `age` blocks before the newest.
     pub(super) fn block(&self, age: usize) -> &[f32] {
-        let start = self.newest.checked_sub(age * self.stride);
-        &self.samples
-            [start.unwrap_or_else(|| self.newest + self.samples.len() - age * self.stride)..]
-            [..self.stride]
+        let back = age * self.stride;
+        let start = if back <= self.newest {
+            self.newest - back
+        } else {
+            self.newest + self.samples.len() - back
+        };
+        &self.samples[start..][..self.stride]
     }
 
+    /// Gives up the oldest block, to be filled as the newest.
     pub(super) fn advance(&mut self) {
-        self.newest = if self.newest + self.stride < self.samples.len() {
-            self.newest + self.stride
-        } else {
-            0
-        };
+        self.newest += self.stride;
+        if self.newest >= self.samples.len() {
+            self.newest = 0;
+        }
     }
 
     pub(super) fn clear(&mut self) {

@@ -1,86 +1,90 @@
-//! Changing networks without a click. A new one first runs over the recent input, so that it comes in already
-//! ringing as if it had always been there; then the outputs are crossfaded.
+//! Replaces one stage with another, without a click.
+//!
+//! A new stage starts with empty memory, so it would sound wrong at first. It is therefore primed:
+//! it runs unheard over the recent input, many blocks at a time, until it has caught up. Then it
+//! rings as if it had always been there, and the outputs of the two stages are crossfaded.
 
-use super::Bin;
-use super::buffers::{Aligned, Past};
-use super::stage::Stage;
+use super::buffers::{Aligned, InputHistory};
+use super::kernels;
+use super::stage::{Retire, Stage};
 
-/// The blocks over which the oldest input is faded in, since a sudden start would ring in a long filter.
-const ONSET: usize = 4;
-/// The most blocks that a new network runs in the time of one.
-const CATCH_UP: usize = 24;
+/// The oldest input is faded in over these blocks, since a sudden start would ring in a long
+/// filter.
+const ONSET_BLOCKS: usize = 4;
+/// The most blocks that a new stage runs in the time of one.
+const MAX_CATCH_UP_BLOCKS: usize = 24;
 
 pub(super) struct Crossfade {
     playing: Box<Stage>,
     incoming: Option<Incoming>,
-    /// The newest of those that came during a fade.
+    /// The next to come in. Of the stages that arrive during a fade, only the newest is kept.
     waiting: Option<Box<Stage>>,
-    block: usize,
+    block_frames: usize,
     fade_blocks: usize,
-    most_priming: usize,
+    max_priming_blocks: usize,
     scratch: Aligned,
-    /// The incoming network's share of each sample of this block.
-    shares: Aligned,
+    /// The gain of what is fading in, for each frame of this block.
+    ramp: Aligned,
 }
 
+/// A stage that is being primed or faded in.
 struct Incoming {
     stage: Box<Stage>,
-    /// Blocks of input that it has yet to run, and has run.
-    behind: usize,
-    done: usize,
-    /// Blocks for which it has been heard.
-    heard: usize,
+    blocks_behind: usize,
+    blocks_run: usize,
+    blocks_heard: usize,
 }
 
 impl Crossfade {
     pub(super) fn new(
         playing: Box<Stage>,
         inputs: usize,
-        block: usize,
+        block_frames: usize,
         fade_blocks: usize,
-        most_priming: usize,
+        max_priming_blocks: usize,
     ) -> Self {
-        let (scratch, shares) = (Aligned::new(inputs * block), Aligned::new(block));
         Self {
             playing,
             incoming: None,
             waiting: None,
-            block,
+            block_frames,
             fade_blocks,
-            most_priming,
-            scratch,
-            shares,
+            max_priming_blocks,
+            scratch: Aligned::new(inputs * block_frames),
+            ramp: Aligned::new(block_frames),
         }
     }
 
-    pub(super) fn outputs(&self) -> usize {
-        self.playing.outputs()
+    pub(super) fn output_count(&self) -> usize {
+        self.playing.output_count()
     }
 
-    pub(super) fn length(&self) -> usize {
-        let coming = self
-            .incoming
-            .iter()
-            .map(|incoming| &incoming.stage)
-            .chain(&self.waiting);
-        coming.fold(self.playing.length(), |longest, stage| {
-            longest.max(stage.length())
-        })
+    /// The longest response of any stage that plays or is about to.
+    pub(super) fn response_length(&self) -> usize {
+        let mut length = self.playing.response_length();
+        if let Some(incoming) = &self.incoming {
+            length = length.max(incoming.stage.response_length());
+        }
+        if let Some(waiting) = &self.waiting {
+            length = length.max(waiting.response_length());
+        }
+        length
     }
 
-    pub(super) fn offer(&mut self, stage: Box<Stage>, bin: &mut Bin) {
-        self.waiting.replace(stage).into_iter().for_each(bin);
+    /// Makes `stage` the next to fade in.
+    pub(super) fn enqueue(&mut self, stage: Box<Stage>, retire: &mut Retire) {
+        if let Some(outdated) = self.waiting.replace(stage) {
+            retire(outdated);
+        }
     }
 
-    pub(super) fn arrive(&mut self, bin: &mut Bin) {
-        for stage in self
-            .incoming
-            .take()
-            .map(|incoming| incoming.stage)
-            .into_iter()
-            .chain(self.waiting.take())
-        {
-            bin(std::mem::replace(&mut self.playing, stage));
+    /// Switches to the newest stage at once.
+    pub(super) fn finish(&mut self, retire: &mut Retire) {
+        if let Some(incoming) = self.incoming.take() {
+            self.switch_to(incoming.stage, retire);
+        }
+        if let Some(waiting) = self.waiting.take() {
+            self.switch_to(waiting, retire);
         }
     }
 
@@ -88,69 +92,87 @@ impl Crossfade {
         self.playing.clear();
     }
 
-    pub(super) fn run(&mut self, past: &Past, bin: &mut Bin) {
-        if let Some(incoming) = self
-            .incoming
-            .take_if(|incoming| incoming.heard == self.fade_blocks)
+    /// Runs the newest block of `input`.
+    pub(super) fn run(&mut self, input: &InputHistory, retire: &mut Retire) {
+        let has_faded_in = |incoming: &mut Incoming| incoming.blocks_heard == self.fade_blocks;
+        if let Some(incoming) = self.incoming.take_if(has_faded_in) {
+            self.switch_to(incoming.stage, retire);
+        }
+        if self.incoming.is_none()
+            && let Some(stage) = self.waiting.take()
         {
-            bin(std::mem::replace(&mut self.playing, incoming.stage));
+            self.start_priming(stage);
         }
-        if let Some(stage) = self.waiting.take_if(|_| self.incoming.is_none()) {
-            let behind = stage.memory().saturating_add(ONSET).min(self.most_priming);
-            self.incoming = Some(Incoming {
-                stage,
-                behind,
-                done: 0,
-                heard: 0,
-            });
-        }
-        self.playing.run(past.block(0));
-
-        let Some(incoming) = &mut self.incoming else {
-            return;
-        };
-        incoming.behind += 1;
-        for _ in 0..incoming.behind.min(CATCH_UP) {
-            incoming.behind -= 1;
-            let mut inputs = past.block(incoming.behind);
-            if incoming.done < ONSET {
-                rise(&mut self.shares, incoming.done, ONSET);
-                self.scratch.copy_from_slice(inputs);
-                self.scratch
-                    .chunks_exact_mut(self.block)
-                    .for_each(|input| super::kernels::multiply(input, &self.shares));
-                inputs = &self.scratch;
-            }
-            incoming.stage.run(inputs);
-            incoming.done += 1;
-        }
-        if incoming.behind == 0 {
-            rise(&mut self.shares, incoming.heard, self.fade_blocks);
-            incoming.heard += 1;
-        }
+        self.playing.run(input.block(0));
+        self.run_incoming(input);
     }
 
     /// Writes one channel of the last run's output.
-    pub(super) fn mix(&mut self, channel: usize, samples: &mut [f32]) {
-        self.playing.mix(channel, samples);
-        if let Some(incoming) = self.incoming.as_ref().filter(|incoming| incoming.heard > 0) {
-            let new = &mut self.scratch[..self.block];
-            incoming.stage.mix(channel, new);
-            for ((sample, new), share) in samples.iter_mut().zip(new).zip(self.shares.iter()) {
-                *sample += share * (*new - *sample);
+    pub(super) fn write_output(&mut self, channel: usize, samples: &mut [f32]) {
+        self.playing.write_output(channel, samples);
+        if let Some(incoming) = &self.incoming
+            && incoming.blocks_heard > 0
+        {
+            let new = &mut self.scratch[..self.block_frames];
+            incoming.stage.write_output(channel, new);
+            for ((sample, new), gain) in samples.iter_mut().zip(new).zip(self.ramp.iter()) {
+                *sample += gain * (*new - *sample);
             }
+        }
+    }
+
+    fn switch_to(&mut self, stage: Box<Stage>, retire: &mut Retire) {
+        let old = std::mem::replace(&mut self.playing, stage);
+        retire(old);
+    }
+
+    fn start_priming(&mut self, stage: Box<Stage>) {
+        let useful_blocks = stage.memory_blocks().saturating_add(ONSET_BLOCKS);
+        self.incoming = Some(Incoming {
+            stage,
+            blocks_behind: useful_blocks.min(self.max_priming_blocks),
+            blocks_run: 0,
+            blocks_heard: 0,
+        });
+    }
+
+    /// Brings the incoming stage nearer to the present. Once it is there, the fade goes on.
+    fn run_incoming(&mut self, input: &InputHistory) {
+        let Some(incoming) = &mut self.incoming else {
+            return;
+        };
+        // One more block has just come in.
+        incoming.blocks_behind += 1;
+        for _ in 0..incoming.blocks_behind.min(MAX_CATCH_UP_BLOCKS) {
+            incoming.blocks_behind -= 1;
+            let mut block = input.block(incoming.blocks_behind);
+            if incoming.blocks_run < ONSET_BLOCKS {
+                write_ramp(&mut self.ramp, incoming.blocks_run, ONSET_BLOCKS);
+                self.scratch.copy_from_slice(block);
+                for channel in self.scratch.chunks_exact_mut(self.block_frames) {
+                    kernels::multiply(channel, &self.ramp);
+                }
+                block = &self.scratch;
+            }
+            incoming.stage.run(block);
+            incoming.blocks_run += 1;
+        }
+        if incoming.blocks_behind == 0 {
+            write_ramp(&mut self.ramp, incoming.blocks_heard, self.fade_blocks);
+            incoming.blocks_heard += 1;
         }
     }
 }
 
-/// One of the `count` blocks of a rise from 0 to 1. Neither its slope nor its curvature jumps, so little spreads.
-fn rise(shares: &mut [f32], index: usize, count: usize) {
-    let (first, step) = (
-        index as f32 / count as f32,
-        ((count * shares.len()) as f32).recip(),
-    );
-    for (share, at) in shares.iter_mut().zip(1..) {
-        let t = first + step * at as f32;
-        *share = t * t * t * (10.0 + t * (6.0 * t - 15.0));
+/// Writes block number `block` of a rise from 0 to 1 that takes `blocks` blocks.
+///
+/// The curve is the quintic smoothstep. Neither its slope nor its curvature jumps, so it spreads
+/// little of a tone to other frequencies.
+fn write_ramp(gains: &mut [f32], block: usize, blocks: usize) {
+    let start = block as f32 / blocks as f32;
+    let step = ((blocks * gains.len()) as f32).recip();
+    for (gain, frame) in gains.iter_mut().zip(1..) {
+        let t = start + step * frame as f32;
+        *gain = t * t * t * (10.0 + t * (6.0 * t - 15.0));
     }
 }

@@ -1,89 +1,140 @@
-//! Simple loops, compiled for each kind of vector unit and chosen at run time. Lengths are multiples of 8.
+//! Simple loops over samples. The length of every slice is a multiple of [`CHUNK`].
+//!
+//! `dispatch!` compiles its body once for each kind of vector unit, and chooses among them at run
+//! time. Any function that the body calls must be `#[inline(always)]` to be compiled in that way
+//! too.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
 
-/// 300 dB down. Anything smaller could make subnormal numbers, which are slow.
-const QUIETEST: f32 = 1e-15;
+/// 300 dB under full scale. Anything smaller could make subnormal numbers, which are slow.
+const MIN_AMPLITUDE: f32 = 1e-15;
 /// 120 dB over full scale. Anything larger could overflow.
-const LOUDEST: f32 = 1e6;
+const MAX_AMPLITUDE: f32 = 1e6;
 
-/// Eight samples.
-pub(super) type Eight = [f32; 8];
+/// The numbers in one vector.
+pub(super) const CHUNK: usize = 8;
+/// One vector's worth of numbers, in memory.
+pub(super) type Chunk = [f32; CHUNK];
 
-#[inline(always)]
-pub(super) fn load<S: Simd>(simd: S, samples: &Eight) -> f32x8<S> {
-    f32x8::load_array_ref(simd, samples)
+/// One channel's part in a weighted sum.
+#[derive(Clone, Copy)]
+pub(super) struct MixTerm {
+    pub channel: usize,
+    pub gain: f32,
 }
 
 #[inline(always)]
-pub(super) fn eights(samples: &[f32]) -> &[Eight] {
-    samples.as_chunks().0
+pub(super) fn load<S: Simd>(simd: S, chunk: &Chunk) -> f32x8<S> {
+    f32x8::load_array_ref(simd, chunk)
 }
 
 #[inline(always)]
-pub(super) fn eights_mut(samples: &mut [f32]) -> &mut [Eight] {
-    samples.as_chunks_mut().0
+pub(super) fn chunks(samples: &[f32]) -> &[Chunk] {
+    let (chunks, _) = samples.as_chunks();
+    chunks
 }
 
-/// Silences what is not finite or all but zero, and bounds the rest.
+#[inline(always)]
+pub(super) fn chunks_mut(samples: &mut [f32]) -> &mut [Chunk] {
+    let (chunks, _) = samples.as_chunks_mut();
+    chunks
+}
+
+/// One channel of a block that holds several.
+#[inline(always)]
+pub(super) fn channel(block: &[f32], index: usize, frames: usize) -> &[f32] {
+    &block[index * frames..][..frames]
+}
+
+#[inline(always)]
+pub(super) fn channel_mut(block: &mut [f32], index: usize, frames: usize) -> &mut [f32] {
+    &mut block[index * frames..][..frames]
+}
+
+/// Silences samples that are not finite or all but zero, and bounds the rest.
 pub(super) fn sanitize(samples: &mut [f32]) {
-    dispatch!(Level::new(), simd => for eight in eights_mut(samples) {
-        let value = load(simd, eight);
-        let sound = value.abs().simd_ge(QUIETEST) & value.abs().simd_le(f32::MAX);
-        sound.select(value.max(-LOUDEST).min(LOUDEST), f32x8::splat(simd, 0.0)).store_array(eight);
+    dispatch!(Level::new(), simd => {
+        for chunk in chunks_mut(samples) {
+            let value = load(simd, chunk);
+            let is_sound = value.abs().simd_ge(MIN_AMPLITUDE) & value.abs().simd_le(f32::MAX);
+            let bounded = value.max(-MAX_AMPLITUDE).min(MAX_AMPLITUDE);
+            let silence = f32x8::splat(simd, 0.0);
+            is_sound.select(bounded, silence).store_array(chunk);
+        }
     });
 }
 
+/// `target = gain * source`.
 pub(super) fn scale(target: &mut [f32], source: &[f32], gain: f32) {
-    dispatch!(Level::new(), simd => for (target, source) in eights_mut(target).iter_mut().zip(eights(source)) {
-        (load(simd, source) * gain).store_array(target);
+    dispatch!(Level::new(), simd => {
+        for (target, source) in chunks_mut(target).iter_mut().zip(chunks(source)) {
+            let scaled = load(simd, source) * gain;
+            scaled.store_array(target);
+        }
     });
 }
 
+/// `target += gain * source`.
 pub(super) fn add_scaled(target: &mut [f32], source: &[f32], gain: f32) {
-    dispatch!(Level::new(), simd => for (target, source) in eights_mut(target).iter_mut().zip(eights(source)) {
-        load(simd, source).mul_add(gain, load(simd, target)).store_array(target);
+    dispatch!(Level::new(), simd => {
+        for (target, source) in chunks_mut(target).iter_mut().zip(chunks(source)) {
+            let sum = load(simd, source).mul_add(gain, load(simd, target));
+            sum.store_array(target);
+        }
     });
 }
 
-/// A weighted sum of some of the channels in `planes`.
-pub(super) fn mix(target: &mut [f32], planes: &[f32], terms: &[(usize, f32)]) {
+/// `samples *= gains`, sample by sample.
+pub(super) fn multiply(samples: &mut [f32], gains: &[f32]) {
+    dispatch!(Level::new(), simd => {
+        for (samples, gains) in chunks_mut(samples).iter_mut().zip(chunks(gains)) {
+            let product = load(simd, samples) * load(simd, gains);
+            product.store_array(samples);
+        }
+    });
+}
+
+/// Sets `target` to a weighted sum of some of the channels in `block`.
+pub(super) fn mix(target: &mut [f32], block: &[f32], terms: &[MixTerm]) {
     let frames = target.len();
-    let plane = |channel: usize| &planes[channel * frames..][..frames];
+    let source = |term: MixTerm| channel(block, term.channel, frames);
     match *terms {
         [] => target.fill(0.0),
-        [(only, gain)] => scale(target, plane(only), gain),
-        [(a, a_gain), (b, b_gain), ref rest @ ..] => {
-            let pairs = eights(plane(a)).iter().zip(eights(plane(b)));
-            dispatch!(Level::new(), simd => for (target, (a, b)) in eights_mut(target).iter_mut().zip(pairs) {
-                (load(simd, a) * a_gain + load(simd, b) * b_gain).store_array(target);
+        [only] => scale(target, source(only), only.gain),
+        // Most sums have two terms, so those take a single pass.
+        [first, second, ref rest @ ..] => {
+            let sources = chunks(source(first)).iter().zip(chunks(source(second)));
+            dispatch!(Level::new(), simd => {
+                for (target, (a, b)) in chunks_mut(target).iter_mut().zip(sources) {
+                    let sum = load(simd, a) * first.gain + load(simd, b) * second.gain;
+                    sum.store_array(target);
+                }
             });
-            rest.iter()
-                .for_each(|&(channel, gain)| add_scaled(target, plane(channel), gain));
+            for &term in rest {
+                add_scaled(target, source(term), term.gain);
+            }
         }
     }
 }
 
-/// Raises each of `peaks` to the size of the sample in its place.
+/// `peaks = max(peaks, |samples|)`, sample by sample.
 pub(super) fn raise_peaks(peaks: &mut [f32], samples: &[f32]) {
-    dispatch!(Level::new(), simd => for (peaks, samples) in eights_mut(peaks).iter_mut().zip(eights(samples)) {
-        load(simd, samples).abs().max(load(simd, peaks)).store_array(peaks);
+    dispatch!(Level::new(), simd => {
+        for (peaks, samples) in chunks_mut(peaks).iter_mut().zip(chunks(samples)) {
+            let raised = load(simd, samples).abs().max(load(simd, peaks));
+            raised.store_array(peaks);
+        }
     });
 }
 
+/// The largest magnitude among the samples.
 pub(super) fn peak(samples: &[f32]) -> f32 {
     dispatch!(Level::new(), simd => {
         let mut peaks = f32x8::splat(simd, 0.0);
-        for eight in eights(samples) {
-            peaks = peaks.max(load(simd, eight).abs());
+        for chunk in chunks(samples) {
+            peaks = peaks.max(load(simd, chunk).abs());
         }
         peaks.reduce_max()
     })
-}
-
-pub(super) fn multiply(samples: &mut [f32], gains: &[f32]) {
-    dispatch!(Level::new(), simd => for (samples, gains) in eights_mut(samples).iter_mut().zip(eights(gains)) {
-        (load(simd, samples) * load(simd, gains)).store_array(samples);
-    });
 }

@@ -1,7 +1,10 @@
-//! Second-order sections in series, eight samples at a time.
+//! Second-order filter sections in series, run eight samples at a time.
 //!
-//! Sample by sample, each result waits for the last. But eight outputs and the next state are a fixed linear map of
-//! eight inputs and the present state, and four sections have eight states: so a step is 32 vector products.
+//! Sample by sample, a recursive filter cannot use vectors, since each result waits for the last.
+//! But the filter is linear, so its next eight outputs and its state after them are a fixed matrix
+//! times its next eight inputs and its present state. Four sections have eight state variables,
+//! which just fill a vector. Each group of four is therefore run as such a matrix, in 32 vector
+//! products.
 
 use std::f64::consts::SQRT_2;
 
@@ -9,99 +12,178 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
 use xtc_design::plan::{Pass, Section};
 
-use super::kernels::{Eight, eights_mut, load, peak};
+use super::kernels::{CHUNK, Chunk, chunks_mut, load, peak};
 
-/// A state this small is set to zero, before it decays into slow subnormal numbers.
-pub(super) const NEGLIGIBLE: f32 = 1e-18;
+const STATES_PER_SECTION: usize = 2;
+const SECTIONS_PER_GROUP: usize = CHUNK / STATES_PER_SECTION;
+const NEGLIGIBLE_STATE: f32 = 1e-18;
+const NEGLIGIBLE_COEFFICIENT: f64 = 1e-15;
 
-pub(super) struct Sections(Vec<Four>);
+pub(super) struct Sections {
+    groups: Vec<Group>,
+}
 
-#[repr(align(64))]
-struct Four {
-    /// What each input, and then each state, adds to the outputs and to the next state.
-    columns: [[Eight; 2]; 16],
-    state: Eight,
-    half_empty: bool,
+/// Up to four sections, as one matrix.
+#[repr(C, align(64))]
+struct Group {
+    input_columns: [Column; CHUNK],
+    state_columns: [Column; CHUNK],
+    state: Chunk,
+    /// With two sections or fewer, the last four state columns are zero and can be skipped.
+    is_half_empty: bool,
+}
+
+/// What one input or state variable adds to the results, when its value is 1.
+struct Column {
+    outputs: Chunk,
+    next_state: Chunk,
+}
+
+/// A weighted sum of columns, in registers.
+struct Sum<S: Simd> {
+    outputs: f32x8<S>,
+    next_state: f32x8<S>,
 }
 
 impl Sections {
     pub(super) fn new(sections: &[Section]) -> Self {
-        Self(sections.chunks(4).map(Four::new).collect())
+        let groups = sections.chunks(SECTIONS_PER_GROUP).map(Group::new);
+        Self {
+            groups: groups.collect(),
+        }
     }
 
+    /// Filters `samples` in place.
     pub(super) fn run(&mut self, samples: &mut [f32]) {
-        for four in &mut self.0 {
-            if four.state == [0.0; 8] && peak(samples) == 0.0 {
+        for group in &mut self.groups {
+            let is_silent = group.state == [0.0; CHUNK] && peak(samples) == 0.0;
+            if is_silent {
                 continue;
             }
-            dispatch!(Level::new(), simd => if four.half_empty { four.run::<_, 4>(simd, samples) } else { four.run::<_, 8>(simd, samples) });
-            four.state
-                .iter_mut()
-                .filter(|state| state.abs() < NEGLIGIBLE)
-                .for_each(|state| *state = 0.0);
+            dispatch!(Level::new(), simd => group.run(simd, samples));
+            flush_to_zero(&mut group.state);
         }
     }
 
     pub(super) fn clear(&mut self) {
-        self.0.iter_mut().for_each(|four| four.state.fill(0.0));
+        for group in &mut self.groups {
+            group.state.fill(0.0);
+        }
     }
 }
 
-impl Four {
+impl Group {
     fn new(sections: &[Section]) -> Self {
-        let column = |unit: usize| {
-            let mut state: [f64; 8] =
-                std::array::from_fn(|at| f64::from(at + 8 == unit && at < 2 * sections.len()));
-            let outputs: [f64; 8] =
-                std::array::from_fn(|at| reference(sections, &mut state, f64::from(at == unit)));
-            [outputs, state].map(|values| {
-                values.map(|value| {
-                    if value.abs() < 1e-15 {
-                        0.0
-                    } else {
-                        value as f32
-                    }
-                })
-            })
-        };
         Self {
-            columns: std::array::from_fn(column),
-            state: [0.0; 8],
-            half_empty: sections.len() <= 2,
+            input_columns: std::array::from_fn(|index| Column::of_input(sections, index)),
+            state_columns: std::array::from_fn(|index| Column::of_state(sections, index)),
+            state: [0.0; CHUNK],
+            is_half_empty: sections.len() <= SECTIONS_PER_GROUP / 2,
         }
     }
 
     #[inline(always)]
-    fn run<S: Simd, const STATES: usize>(&mut self, simd: S, samples: &mut [f32]) {
-        for eight in eights_mut(samples) {
-            // Two sums of each, and the state's terms last, to keep the wait for the last step short.
-            let mut sums = [[f32x8::splat(simd, 0.0); 2]; 2];
-            for at in 0..8 + STATES {
-                let ([output, state], value) = (
-                    &mut sums[at % 2],
-                    if at < 8 {
-                        eight[at]
-                    } else {
-                        self.state[at - 8]
-                    },
-                );
-                *output = load(simd, &self.columns[at][0]).mul_add(value, *output);
-                *state = load(simd, &self.columns[at][1]).mul_add(value, *state);
+    fn run<S: Simd>(&mut self, simd: S, samples: &mut [f32]) {
+        if self.is_half_empty {
+            self.run_with_states::<S, { CHUNK / 2 }>(simd, samples);
+        } else {
+            self.run_with_states::<S, CHUNK>(simd, samples);
+        }
+    }
+
+    #[inline(always)]
+    fn run_with_states<S: Simd, const STATES: usize>(&mut self, simd: S, samples: &mut [f32]) {
+        for chunk in chunks_mut(samples) {
+            // Even and odd columns are summed apart, and the state's columns come last. Both
+            // shorten the wait for the state that the last chunk left.
+            let mut even = Sum::zero(simd);
+            let mut odd = Sum::zero(simd);
+            for pair in 0..CHUNK / 2 {
+                let index = 2 * pair;
+                even.add(simd, &self.input_columns[index], chunk[index]);
+                odd.add(simd, &self.input_columns[index + 1], chunk[index + 1]);
             }
-            (sums[0][0] + sums[1][0]).store_array(eight);
-            (sums[0][1] + sums[1][1]).store_array(&mut self.state);
+            for pair in 0..STATES / 2 {
+                let index = 2 * pair;
+                even.add(simd, &self.state_columns[index], self.state[index]);
+                odd.add(simd, &self.state_columns[index + 1], self.state[index + 1]);
+            }
+            (even.outputs + odd.outputs).store_array(chunk);
+            (even.next_state + odd.next_state).store_array(&mut self.state);
         }
     }
 }
 
-/// One sample through state-variable filters, whose states stay well scaled at any corner.
-fn reference(sections: &[Section], states: &mut [f64], mut sample: f64) -> f64 {
-    for (&Section { pass, corner }, state) in sections.iter().zip(states.chunks_exact_mut(2)) {
-        let high =
-            (sample - (SQRT_2 + corner) * state[0] - state[1]) / (1.0 + corner * (SQRT_2 + corner));
-        let band = corner * high + state[0];
-        let low = corner * band + state[1];
-        (state[0], state[1]) = (band + corner * high, low + corner * band);
+impl<S: Simd> Sum<S> {
+    #[inline(always)]
+    fn zero(simd: S) -> Self {
+        Self {
+            outputs: f32x8::splat(simd, 0.0),
+            next_state: f32x8::splat(simd, 0.0),
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, simd: S, column: &Column, value: f32) {
+        self.outputs = load(simd, &column.outputs).mul_add(value, self.outputs);
+        self.next_state = load(simd, &column.next_state).mul_add(value, self.next_state);
+    }
+}
+
+impl Column {
+    fn of_input(sections: &[Section], index: usize) -> Self {
+        let mut inputs = [0.0; CHUNK];
+        inputs[index] = 1.0;
+        Self::measure(sections, inputs, [0.0; CHUNK])
+    }
+
+    fn of_state(sections: &[Section], index: usize) -> Self {
+        let mut state = [0.0; CHUNK];
+        if index < STATES_PER_SECTION * sections.len() {
+            state[index] = 1.0;
+        }
+        Self::measure(sections, [0.0; CHUNK], state)
+    }
+
+    /// Runs the scalar filter over one chunk.
+    fn measure(sections: &[Section], inputs: [f64; CHUNK], mut state: [f64; CHUNK]) -> Self {
+        let outputs = inputs.map(|input| filter_sample(sections, &mut state, input));
+        Self {
+            outputs: outputs.map(to_coefficient),
+            next_state: state.map(to_coefficient),
+        }
+    }
+}
+
+fn to_coefficient(value: f64) -> f32 {
+    if value.abs() < NEGLIGIBLE_COEFFICIENT {
+        0.0
+    } else {
+        value as f32
+    }
+}
+
+/// Zeroes what is left of a recursive filter's state, before it decays into slow subnormal numbers.
+#[inline(always)]
+pub(super) fn flush_to_zero(state: &mut [f32]) {
+    for value in state {
+        // Storing every value, changed or not, lets the compiler use vectors.
+        let is_negligible = value.abs() < NEGLIGIBLE_STATE;
+        *value = if is_negligible { 0.0 } else { *value };
+    }
+}
+
+/// The scalar filter. Each section is a state-variable filter, whose state stays well scaled at any
+/// corner frequency.
+fn filter_sample(sections: &[Section], states: &mut [f64], mut sample: f64) -> f64 {
+    let (states, _) = states.as_chunks_mut::<STATES_PER_SECTION>();
+    for (&Section { pass, corner }, [band_state, low_state]) in sections.iter().zip(states) {
+        let damping = SQRT_2 + corner;
+        let high = (sample - damping * *band_state - *low_state) / (1.0 + corner * damping);
+        let band = corner * high + *band_state;
+        let low = corner * band + *low_state;
+        *band_state = band + corner * high;
+        *low_state = low + corner * band;
         sample = match pass {
             Pass::Low => low,
             Pass::High => high,
@@ -117,6 +199,7 @@ mod tests {
 
     #[test]
     fn vectors_match_the_scalar_filter() {
+        // Five sections make one full group and one that is half empty.
         let sections = [
             (Pass::High, 0.002),
             (Pass::Low, 0.6),
@@ -127,13 +210,17 @@ mod tests {
         let sections = sections.map(|(pass, corner)| Section { pass, corner });
         let mut random = fastrand::Rng::with_seed(3);
         let input: Vec<f32> = (0..4096).map(|_| random.f32() - 0.5).collect();
-        let (mut output, mut filter, mut states) =
-            (input.clone(), Sections::new(&sections), [0.0; 10]);
-        output.chunks_mut(32).for_each(|block| filter.run(block));
+
+        let mut filter = Sections::new(&sections);
+        let mut output = input.clone();
+        for block in output.chunks_mut(32) {
+            filter.run(block);
+        }
+
+        let mut states = [0.0; 5 * STATES_PER_SECTION];
         for (input, output) in input.into_iter().zip(output) {
-            assert!(
-                (reference(&sections, &mut states, input.into()) - f64::from(output)).abs() < 2e-6
-            );
+            let expected = filter_sample(&sections, &mut states, input.into());
+            assert!((expected - f64::from(output)).abs() < 2e-6);
         }
     }
 }

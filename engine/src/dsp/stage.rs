@@ -1,164 +1,191 @@
-//! One network, ready to run.
+//! One network of a plan, ready to run.
+//!
+//! A stage mixes its input channels into lanes, such as mid and side. It filters the lanes, and
+//! then mixes them to its outputs.
 
-use xtc_design::plan::{Core, Mix, Network, Response};
+use xtc_design::plan::{self, Core, Mix, Network, Response};
 
-use super::buffers::{Aligned, History};
-use super::convolver::{Convolver, Transforms};
-use super::kernels;
+use super::buffers::{Aligned, DelayLine};
+use super::convolver::{Convolver, Path, Transforms};
+use super::kernels::{self, MixTerm, channel, channel_mut};
 use super::lane::Lane;
 
-pub(crate) struct Stage {
-    block: usize,
-    input: Vec<Terms>,
-    filters: Filters,
-    output: Vec<Terms>,
-    /// The lanes before and after the filters.
-    dry: Aligned,
-    wet: Aligned,
-    length: usize,
-}
+/// Takes a stage that is no longer needed, since the audio thread must not free it.
+pub(crate) type Retire<'a> = dyn FnMut(Box<Stage>) + 'a;
 
-/// The channels that count in a sum, and their gains.
-type Terms = Vec<(usize, f32)>;
+pub(crate) struct Stage {
+    block_frames: usize,
+    /// For each lane, the input channels that it sums.
+    input_mix: Vec<Vec<MixTerm>>,
+    filters: Filters,
+    /// For each output, the filtered lanes that it sums.
+    output_mix: Vec<Vec<MixTerm>>,
+    /// One block of the lanes before the filters.
+    dry: Aligned,
+    /// One block of the lanes after the filters.
+    wet: Aligned,
+    response_length: usize,
+}
 
 enum Filters {
-    Paths(Convolver, Vec<Tap>),
-    Lanes(Vec<Lane>),
+    Fir(FirMatrix),
+    Recursive(Vec<Lane>),
 }
 
-struct Tap {
+/// Finite impulse responses, from any dry lane to any wet lane.
+struct FirMatrix {
+    convolver: Convolver,
+    delays: Vec<DelayPath>,
+}
+
+/// A response with a single tap, which needs no convolution.
+struct DelayPath {
     from: usize,
     to: usize,
     delay: usize,
     gain: f32,
-    history: History,
+    line: DelayLine,
 }
 
 impl Stage {
-    pub(super) fn new(network: &Network, block: usize, transforms: &mut Transforms) -> Self {
-        let (filters, length) = match &network.core {
-            Core::Paths(paths) => {
-                let (mut long, mut taps) = (Vec::new(), Vec::new());
-                for path in paths {
-                    let (from, to) = (path.from, path.to);
-                    match path.response {
-                        Response::Taps(ref response) => long.push((from, to, response.as_slice())),
-                        Response::Tap { delay, gain } => {
-                            taps.push(Tap {
-                                from,
-                                to,
-                                delay,
-                                gain: gain as f32,
-                                history: History::new(delay, block),
-                            });
-                        }
-                    }
-                }
-                let length = paths.iter().map(|path| path.response.length()).max();
-                (
-                    Filters::Paths(Convolver::new(&long, block, transforms), taps),
-                    length,
-                )
-            }
+    pub(super) fn new(network: &Network, block_frames: usize, transforms: &mut Transforms) -> Self {
+        let filters = match &network.core {
+            Core::Paths(paths) => Filters::Fir(FirMatrix::new(paths, block_frames, transforms)),
             Core::Lanes(lanes) => {
-                let length = lanes.iter().map(|lane| lane.delay + 1).max();
-                (
-                    Filters::Lanes(lanes.iter().map(|lane| Lane::new(lane, block)).collect()),
-                    length,
-                )
+                let lanes = lanes.iter().map(|lane| Lane::new(lane, block_frames));
+                Filters::Recursive(lanes.collect())
             }
         };
-        let (dry, wet) = (
-            Aligned::new(network.input.len() * block),
-            Aligned::new(network.output[0].len() * block),
-        );
-        let (input, output) = (sparse(&network.input), sparse(&network.output));
+        let dry_lanes = network.input.len();
+        let wet_lanes = network.output[0].len();
         Self {
-            block,
-            input,
+            block_frames,
+            input_mix: nonzero_terms(&network.input),
             filters,
-            output,
-            dry,
-            wet,
-            length: length.unwrap_or(1),
+            output_mix: nonzero_terms(&network.output),
+            dry: Aligned::new(dry_lanes * block_frames),
+            wet: Aligned::new(wet_lanes * block_frames),
+            response_length: longest_response(&network.core),
         }
     }
 
-    pub(super) fn outputs(&self) -> usize {
-        self.output.len()
+    pub(super) fn output_count(&self) -> usize {
+        self.output_mix.len()
     }
 
     /// The length of its longest response, not counting a recursion.
-    pub(super) fn length(&self) -> usize {
-        self.length
+    pub(super) fn response_length(&self) -> usize {
+        self.response_length
     }
 
     /// How many blocks of past input bear on its output.
-    pub(super) fn memory(&self) -> usize {
+    pub(super) fn memory_blocks(&self) -> usize {
         match self.filters {
-            Filters::Paths(..) => self.length.div_ceil(self.block),
-            Filters::Lanes(_) => usize::MAX,
+            Filters::Fir(_) => self.response_length.div_ceil(self.block_frames),
+            Filters::Recursive(_) => usize::MAX,
         }
     }
 
-    pub(super) fn run(&mut self, inputs: &[f32]) {
-        let block = self.block;
-        self.dry
-            .chunks_exact_mut(block)
-            .zip(&self.input)
-            .for_each(|(lane, terms)| kernels::mix(lane, inputs, terms));
+    /// Filters one block of all input channels.
+    pub(super) fn run(&mut self, input: &[f32]) {
+        let frames = self.block_frames;
+        for (lane, terms) in self.dry.chunks_exact_mut(frames).zip(&self.input_mix) {
+            kernels::mix(lane, input, terms);
+        }
         match &mut self.filters {
-            Filters::Paths(convolver, taps) => {
-                self.wet.fill(0.0);
-                convolver.run(&self.dry, &mut self.wet);
-                for tap in taps {
-                    tap.history
-                        .append()
-                        .copy_from_slice(&self.dry[tap.from * block..][..block]);
-                    kernels::add_scaled(
-                        &mut self.wet[tap.to * block..][..block],
-                        tap.history.delayed(tap.delay),
-                        tap.gain,
-                    );
+            Filters::Fir(matrix) => matrix.run(&self.dry, &mut self.wet, frames),
+            Filters::Recursive(lanes) => {
+                let dry = self.dry.chunks_exact(frames);
+                let wet = self.wet.chunks_exact_mut(frames);
+                for (lane, (dry, wet)) in lanes.iter_mut().zip(dry.zip(wet)) {
+                    lane.run(dry, wet);
                 }
-            }
-            Filters::Lanes(lanes) => {
-                let blocks = self
-                    .dry
-                    .chunks_exact(block)
-                    .zip(self.wet.chunks_exact_mut(block));
-                lanes
-                    .iter_mut()
-                    .zip(blocks)
-                    .for_each(|(lane, (dry, wet))| lane.run(dry, wet));
             }
         }
     }
 
     /// Writes one channel of the last run's output.
-    pub(super) fn mix(&self, channel: usize, samples: &mut [f32]) {
-        kernels::mix(samples, &self.wet, &self.output[channel]);
+    pub(super) fn write_output(&self, channel: usize, samples: &mut [f32]) {
+        kernels::mix(samples, &self.wet, &self.output_mix[channel]);
     }
 
     pub(super) fn clear(&mut self) {
         match &mut self.filters {
-            Filters::Paths(convolver, taps) => {
-                convolver.clear();
-                taps.iter_mut().for_each(|tap| tap.history.clear());
+            Filters::Fir(matrix) => matrix.clear(),
+            Filters::Recursive(lanes) => {
+                for lane in lanes {
+                    lane.clear();
+                }
             }
-            Filters::Lanes(lanes) => lanes.iter_mut().for_each(Lane::clear),
         }
     }
 }
 
-fn sparse(mix: &Mix) -> Vec<Terms> {
-    let terms = |gains: &Vec<f64>| {
-        gains
-            .iter()
-            .map(|&gain| gain as f32)
-            .enumerate()
-            .filter(|term| term.1 != 0.0)
-            .collect()
+impl FirMatrix {
+    fn new(paths: &[plan::Path], block_frames: usize, transforms: &mut Transforms) -> Self {
+        let mut convolved = Vec::new();
+        let mut delays = Vec::new();
+        for path in paths {
+            match &path.response {
+                Response::Taps(taps) => convolved.push(Path {
+                    from: path.from,
+                    to: path.to,
+                    taps,
+                }),
+                &Response::Tap { delay, gain } => delays.push(DelayPath {
+                    from: path.from,
+                    to: path.to,
+                    delay,
+                    gain: gain as f32,
+                    line: DelayLine::new(delay, block_frames),
+                }),
+            }
+        }
+        Self {
+            convolver: Convolver::new(&convolved, block_frames, transforms),
+            delays,
+        }
+    }
+
+    fn run(&mut self, dry: &[f32], wet: &mut [f32], frames: usize) {
+        wet.fill(0.0);
+        self.convolver.run(dry, wet);
+        for path in &mut self.delays {
+            let input = channel(dry, path.from, frames);
+            path.line.next_block().copy_from_slice(input);
+            let output = channel_mut(wet, path.to, frames);
+            kernels::add_scaled(output, path.line.delayed(path.delay), path.gain);
+        }
+    }
+
+    fn clear(&mut self) {
+        self.convolver.clear();
+        for path in &mut self.delays {
+            path.line.clear();
+        }
+    }
+}
+
+fn longest_response(core: &Core) -> usize {
+    let longest = match core {
+        Core::Paths(paths) => paths.iter().map(|path| path.response.length()).max(),
+        Core::Lanes(lanes) => lanes.iter().map(|lane| lane.delay + 1).max(),
     };
-    mix.iter().map(terms).collect()
+    longest.unwrap_or(1)
+}
+
+/// Each row of a mix, without the channels whose gain is zero.
+fn nonzero_terms(mix: &Mix) -> Vec<Vec<MixTerm>> {
+    let mut rows = Vec::new();
+    for gains in mix {
+        let mut terms = Vec::new();
+        for (channel, &gain) in gains.iter().enumerate() {
+            let gain = gain as f32;
+            if gain != 0.0 {
+                terms.push(MixTerm { channel, gain });
+            }
+        }
+        rows.push(terms);
+    }
+    rows
 }

@@ -1,4 +1,7 @@
-//! Following a head tracker. The worker polls it, so a flood of packets never touches the audio thread.
+//! Follows a head tracker.
+//!
+//! The worker polls it, so a flood of packets never touches the audio thread. Each poll takes the
+//! newest packet's pose, measures it from the seat, and smooths it.
 
 mod packet;
 mod receiver;
@@ -7,32 +10,47 @@ mod smoother;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-pub use packet::parse_packet;
 use xtc_design::settings::TrackerAddress;
 use xtc_design::{Error, Pose, Settings};
 
+pub use self::packet::parse_packet;
 use self::receiver::Receiver;
-use self::smoother::{Smoother, difference, size};
-use crate::controls::{Controls, locked};
+use self::smoother::{Smoother, difference, size_in_jitters};
+use crate::controls::Controls;
+use crate::lock::locked;
 
 /// With no packet for this long, the listener is taken back to the seat.
 const TIMEOUT: Duration = Duration::from_secs(1);
-const POLL: Duration = Duration::from_millis(3);
-const IDLE_POLL: Duration = Duration::from_millis(20);
-/// A move smaller than this part of a tracker's jitter is not worth a new filter, until it is the last one.
-const WORTHWHILE: f64 = 0.5;
+const POLL_INTERVAL: Duration = Duration::from_millis(3);
+const IDLE_POLL_INTERVAL: Duration = Duration::from_millis(20);
+/// A smaller move is not worth a new filter, until the listener has come to rest.
+const MIN_MOVE_JITTERS: f64 = 0.5;
 
 #[derive(Default)]
 pub(crate) struct Tracker {
+    /// Whether other trackers in this process may listen on the same port.
     shares_port: bool,
-    receiver: Option<(TrackerAddress, Arc<Mutex<Receiver>>)>,
-    /// The pose that counts as the seat.
+    port: Option<Port>,
+    /// The pose, as the tracker sends it, that counts as the seat.
     origin: Pose,
     smoother: Smoother,
-    receiving: bool,
+    is_receiving: bool,
+}
+
+struct Port {
+    address: TrackerAddress,
+    receiver: Arc<Mutex<Receiver>>,
+}
+
+/// What a design depends on: where the listener is, and whether they have come to rest.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct TrackerSnapshot {
+    pose: Pose,
+    is_still: bool,
 }
 
 impl Tracker {
+    /// A tracker that shares its port with the others made in this way.
     pub(crate) fn shared() -> Self {
         Self {
             shares_port: true,
@@ -40,77 +58,93 @@ impl Tracker {
         }
     }
 
-    /// Opens, moves or closes the port as the settings ask. On an error it is closed.
+    /// Opens, moves or closes the port as the settings ask. If the new port fails, none is open.
     pub(crate) fn listen(&mut self, settings: &Settings) -> Result<(), Error> {
-        let wanted = settings
-            .tracker
-            .as_deref()
-            .map(str::parse::<TrackerAddress>)
-            .transpose()?;
-        if wanted != self.receiver.as_ref().map(|receiver| receiver.0) {
-            (self.receiver, self.origin) = (None, Pose::default());
-            self.receiver = wanted
-                .map(|address| Ok((address, Receiver::open(address, self.shares_port)?)))
-                .transpose()?;
+        let wanted: Option<TrackerAddress> = match &settings.tracker {
+            Some(text) => Some(text.parse()?),
+            None => None,
+        };
+        let current = self.port.as_ref().map(|port| port.address);
+        if wanted == current {
+            return Ok(());
+        }
+        // The old port closes first, since the new address may need the same port number.
+        self.port = None;
+        self.origin = Pose::default();
+        if let Some(address) = wanted {
+            let receiver = Receiver::open(address, self.shares_port)?;
+            self.port = Some(Port { address, receiver });
         }
         Ok(())
     }
 
+    /// Reads what has arrived, moves the smoothed pose on, and shows it in `controls`.
     pub(crate) fn poll(&mut self, now: Instant, controls: &Controls) {
-        let newest = self
-            .receiver
-            .as_ref()
-            .and_then(|(_, receiver)| locked(receiver).newest(now));
-        let fresh = newest
-            .filter(|(_, time)| now.saturating_duration_since(*time) < TIMEOUT)
-            .map(|newest| newest.0);
-        if let Some(pose) = fresh.filter(|_| controls.take_recenter()) {
+        let received = self.receive(now);
+        self.is_receiving = received.is_some();
+        // A request to recenter waits until there is a pose to center on.
+        if let Some(pose) = received
+            && controls.take_recenter_request()
+        {
             self.origin = pose;
         }
-        self.receiving = fresh.is_some();
-        self.smoother
-            .follow(fresh.map(|pose| difference(pose, self.origin)), now);
-        controls.show_pose(self.receiving.then(|| self.pose()));
+        let from_seat = received.map(|pose| difference(pose, self.origin));
+        self.smoother.follow(from_seat, now);
+        controls.set_tracked_pose(self.is_receiving.then_some(self.pose()));
     }
 
-    pub(crate) fn pose(&self) -> Pose {
-        self.smoother.pose()
+    /// How soon to poll again, if at all.
+    pub(crate) fn poll_interval(&self) -> Option<Duration> {
+        let is_returning_to_seat = self.pose() != Pose::default();
+        if self.is_receiving {
+            Some(POLL_INTERVAL)
+        } else if self.port.is_some() || is_returning_to_seat {
+            Some(IDLE_POLL_INTERVAL)
+        } else {
+            None
+        }
     }
 
     /// The settings with the tracker's pose added to their own.
-    pub(crate) fn moved(&self, settings: &Settings) -> Settings {
-        let (Pose { x, y, yaw }, mut moved) = (self.pose(), settings.clone());
-        moved.listener_x = (settings.listener_x + x).clamp(-Pose::REACH, Pose::REACH);
-        moved.listener_y = (settings.listener_y + y).clamp(-Pose::REACH, Pose::REACH);
-        moved.listener_yaw = Pose::wrapped(settings.listener_yaw + yaw);
+    pub(crate) fn with_pose(&self, settings: &Settings) -> Settings {
+        let pose = self.pose();
+        let mut moved = settings.clone();
+        moved.listener_x = (settings.listener_x + pose.x).clamp(-Pose::REACH, Pose::REACH);
+        moved.listener_y = (settings.listener_y + pose.y).clamp(-Pose::REACH, Pose::REACH);
+        moved.listener_yaw = Pose::wrapped(settings.listener_yaw + pose.yaw);
         moved
     }
 
     pub(crate) fn is_still(&self) -> bool {
-        self.smoother.has_arrived()
+        self.smoother.is_settled()
     }
 
-    /// What a filter made now is made for.
-    pub(crate) fn state(&self) -> (Pose, bool) {
-        (self.pose(), self.is_still())
+    pub(crate) fn snapshot(&self) -> TrackerSnapshot {
+        TrackerSnapshot {
+            pose: self.pose(),
+            is_still: self.is_still(),
+        }
     }
 
-    /// Whether a filter made in that state is out of date.
-    pub(crate) fn has_left(&self, state: (Pose, bool)) -> bool {
+    /// Whether a filter that was designed for `earlier` is out of date.
+    pub(crate) fn has_moved_from(&self, earlier: TrackerSnapshot) -> bool {
         if self.is_still() {
-            state != self.state()
+            // A listener at rest gets the full design, for exactly where they are.
+            earlier != self.snapshot()
         } else {
-            size(difference(self.pose(), state.0)) > WORTHWHILE
+            size_in_jitters(difference(self.pose(), earlier.pose)) > MIN_MOVE_JITTERS
         }
     }
 
-    /// How soon to poll again, if at all.
-    pub(crate) fn pause(&self) -> Option<Duration> {
-        match self.receiving {
-            true => Some(POLL),
-            false => {
-                (self.receiver.is_some() || self.pose() != Pose::default()).then_some(IDLE_POLL)
-            }
-        }
+    fn pose(&self) -> Pose {
+        self.smoother.pose()
+    }
+
+    /// The newest pose, unless the tracker has fallen silent.
+    fn receive(&self, now: Instant) -> Option<Pose> {
+        let port = self.port.as_ref()?;
+        let reading = locked(&port.receiver).newest(now)?;
+        let age = now.saturating_duration_since(reading.received_at);
+        (age < TIMEOUT).then_some(reading.pose)
     }
 }

@@ -1,72 +1,70 @@
-//! What trackers send, and their signs.
+//! Reads what trackers send, and converts each sender's axes and signs to those of [`Pose`].
 
 use rosc::{OscMessage, OscPacket, OscType};
 use xtc_design::Pose;
 use xtc_design::settings::Protocol;
 
-/// Bytes. No pose needs more, and this bounds how deep bundles can nest.
-pub(super) const MAX_PACKET: usize = 512;
+/// No pose needs more, and this bounds how deep OSC bundles can nest.
+pub(super) const MAX_PACKET_BYTES: usize = 512;
 const MAX_DEGREES: f64 = 360.0;
+const CENTIMETERS_PER_METER: f64 = 100.0;
 
 /// The pose in a packet, unless it is malformed, not finite or absurd.
 pub fn parse_packet(protocol: Protocol, packet: &[u8]) -> Option<Pose> {
+    if packet.len() > MAX_PACKET_BYTES {
+        return None;
+    }
     let Pose { x, y, yaw } = match protocol {
-        _ if packet.len() > MAX_PACKET => return None,
-        Protocol::Opentrack => opentrack(packet)?,
-        Protocol::Osc => osc(&rosc::decoder::decode_udp(packet).ok()?.1)?,
+        Protocol::Opentrack => parse_opentrack(packet)?,
+        Protocol::Osc => {
+            let (_rest, packet) = rosc::decoder::decode_udp(packet).ok()?;
+            last_osc_pose(&packet)?
+        }
     };
-    let sane = x.abs() <= Pose::REACH && y.abs() <= Pose::REACH && yaw.abs() <= MAX_DEGREES;
-    sane.then_some(Pose {
+    // NaN fails each of these comparisons.
+    let is_plausible = x.abs() <= Pose::REACH && y.abs() <= Pose::REACH && yaw.abs() <= MAX_DEGREES;
+    is_plausible.then_some(Pose {
         x,
         y,
         yaw: Pose::wrapped(yaw),
     })
 }
 
-/// Centimeters to the left, up and back; then degrees turned to the right, pitch and roll.
-fn opentrack(packet: &[u8]) -> Option<Pose> {
-    let (numbers, []) = packet.as_chunks::<8>() else {
+/// opentrack sends six doubles: centimeters to the left, up and back, and then degrees of yaw to
+/// the right, of pitch and of roll.
+fn parse_opentrack(packet: &[u8]) -> Option<Pose> {
+    let (doubles, []) = packet.as_chunks::<8>() else {
         return None;
     };
-    let numbers = <[[u8; 8]; 6]>::try_from(numbers)
-        .ok()?
-        .map(f64::from_ne_bytes);
-    let [left, up, back, right, pitch, roll] = numbers;
-    let sane =
-        up.abs() <= 100.0 * Pose::REACH && pitch.abs() <= MAX_DEGREES && roll.abs() <= MAX_DEGREES;
-    sane.then_some(Pose {
-        x: -left / 100.0,
-        y: -back / 100.0,
-        yaw: -right,
+    let doubles: [[u8; 8]; 6] = doubles.try_into().ok()?;
+    let [left, up, back, yaw_right, pitch, roll] = doubles.map(f64::from_ne_bytes);
+    // These three are not used, but nonsense in them shows that the packet is not a pose.
+    let is_plausible = up.abs() <= CENTIMETERS_PER_METER * Pose::REACH
+        && pitch.abs() <= MAX_DEGREES
+        && roll.abs() <= MAX_DEGREES;
+    is_plausible.then_some(Pose {
+        x: -left / CENTIMETERS_PER_METER,
+        y: -back / CENTIMETERS_PER_METER,
+        yaw: -yaw_right,
     })
 }
 
-fn osc(packet: &OscPacket) -> Option<Pose> {
+fn last_osc_pose(packet: &OscPacket) -> Option<Pose> {
     match packet {
-        OscPacket::Message(message) => osc_message(message),
-        OscPacket::Bundle(bundle) => bundle.content.iter().rev().find_map(osc),
+        OscPacket::Message(message) => parse_osc_message(message),
+        OscPacket::Bundle(bundle) => bundle.content.iter().rev().find_map(last_osc_pose),
     }
 }
 
-fn osc_message(message: &OscMessage) -> Option<Pose> {
-    let number = |argument: &OscType| match *argument {
-        OscType::Float(number) => Some(f64::from(number)),
-        OscType::Double(number) => Some(number),
-        OscType::Int(number) => Some(f64::from(number)),
-        _ => None,
-    };
-    let numbers: Vec<f64> = message
-        .args
-        .iter()
-        .map(|each| number(each).filter(|number| number.is_finite()))
-        .collect::<Option<_>>()?;
-    let yaw = match (message.addr.as_str(), numbers.as_slice()) {
+fn parse_osc_message(message: &OscMessage) -> Option<Pose> {
+    let numbers: Option<Vec<f64>> = message.args.iter().map(finite_number).collect();
+    let yaw = match (message.addr.as_str(), numbers?.as_slice()) {
         ("/xtc/pose", &[x, y, yaw]) => return Some(Pose { x, y, yaw }),
-        // Ambisonic axes: x ahead, y left, z up.
-        ("/SceneRotator/ypr", &[yaw, _, _]) => yaw,
-        ("/SceneRotator/quaternions", &[w, x, y, z]) => turn(w, x, y, z)?,
-        // opentrack turns about y by its own yaw, which is to the right, from a nose along z.
-        ("/bridge/quat", &[w, x, y, z]) => -turn(w, z, x, y)?,
+        // These two have the axes of Ambisonics: x ahead, y to the left, z up.
+        ("/SceneRotator/ypr", &[yaw, _pitch, _roll]) => yaw,
+        ("/SceneRotator/quaternions", &[w, x, y, z]) => quaternion_yaw(w, x, y, z)?,
+        // opentrack has the nose along z, and turns about y by its own yaw, which is to the right.
+        ("/bridge/quat", &[w, x, y, z]) => -quaternion_yaw(w, z, x, y)?,
         _ => return None,
     };
     Some(Pose {
@@ -75,95 +73,85 @@ fn osc_message(message: &OscMessage) -> Option<Pose> {
     })
 }
 
-/// Degrees by which a quaternion turns the first axis about the third.
-fn turn(w: f64, x: f64, y: f64, z: f64) -> Option<f64> {
-    let is_rotation = (0.5..2.0).contains(&(w * w + x * x + y * y + z * z));
-    is_rotation.then(|| {
-        (2.0 * (w * z + x * y))
-            .atan2(w * w + x * x - y * y - z * z)
-            .to_degrees()
-    })
+fn finite_number(argument: &OscType) -> Option<f64> {
+    let number = match *argument {
+        OscType::Float(number) => f64::from(number),
+        OscType::Double(number) => number,
+        OscType::Int(number) => f64::from(number),
+        _ => return None,
+    };
+    number.is_finite().then_some(number)
+}
+
+/// The degrees by which a quaternion turns the x axis about the z axis. A quaternion whose length
+/// is far from 1 is not a rotation, and gives none.
+fn quaternion_yaw(w: f64, x: f64, y: f64, z: f64) -> Option<f64> {
+    let length_squared = w * w + x * x + y * y + z * z;
+    if !(0.5..2.0).contains(&length_squared) {
+        return None;
+    }
+    // Where the x axis points after the rotation.
+    let turned_x = w * w + x * x - y * y - z * z;
+    let turned_y = 2.0 * (w * z + x * y);
+    Some(turned_y.atan2(turned_x).to_degrees())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn doubles(numbers: &[f64]) -> Option<Pose> {
-        parse_packet(
-            Protocol::Opentrack,
-            &numbers
-                .iter()
-                .flat_map(|number| number.to_ne_bytes())
-                .collect::<Vec<_>>(),
-        )
+    fn from_opentrack(numbers: &[f64]) -> Option<Pose> {
+        let bytes = numbers.iter().flat_map(|number| number.to_ne_bytes());
+        parse_packet(Protocol::Opentrack, &bytes.collect::<Vec<u8>>())
     }
 
-    fn floats(address: &str, numbers: &[f32]) -> Option<Pose> {
+    fn from_osc(address: &str, numbers: &[f32]) -> Option<Pose> {
         let message = OscMessage {
             addr: address.into(),
             args: numbers.iter().map(|&number| number.into()).collect(),
         };
-        parse_packet(
-            Protocol::Osc,
-            &rosc::encoder::encode(&OscPacket::Message(message)).unwrap(),
-        )
+        let packet = rosc::encoder::encode(&OscPacket::Message(message)).unwrap();
+        parse_packet(Protocol::Osc, &packet)
+    }
+
+    fn pose(x: f64, y: f64, yaw: f64) -> Option<Pose> {
+        Some(Pose { x, y, yaw })
+    }
+
+    #[track_caller]
+    fn assert_yaw(address: &str, numbers: &[f32], expected: f64) {
+        let yaw = from_osc(address, numbers).unwrap().yaw;
+        assert!((yaw - expected).abs() < 1e-4, "{address}");
     }
 
     #[test]
     fn each_sender_keeps_its_signs() {
-        assert_eq!(
-            doubles(&[10.0, 3.0, 25.0, 30.0, 5.0, 5.0]),
-            Some(Pose {
-                x: -0.1,
-                y: -0.25,
-                yaw: -30.0
-            })
-        );
-        assert_eq!(
-            floats("/xtc/pose", &[0.5, -0.25, 350.0]),
-            Some(Pose {
-                x: 0.5,
-                y: -0.25,
-                yaw: -10.0
-            })
-        );
-        // A turn of 30 degrees, then a nod of 40.
-        let ((sin, cos), (nod_sin, nod_cos)) =
-            (15f32.to_radians().sin_cos(), 20f32.to_radians().sin_cos());
-        for (address, numbers, yaw) in [
-            ("/SceneRotator/ypr", &[30.0, 40.0, 0.0][..], 30.0),
-            (
-                "/SceneRotator/quaternions",
-                &[cos * nod_cos, -sin * nod_sin, cos * nod_sin, sin * nod_cos],
-                30.0,
-            ),
-            (
-                "/bridge/quat",
-                &[cos * nod_cos, cos * nod_sin, sin * nod_cos, -sin * nod_sin],
-                -30.0,
-            ),
-        ] {
-            assert!(
-                (floats(address, numbers).unwrap().yaw - yaw).abs() < 1e-4,
-                "{address}"
-            );
-        }
+        let opentrack = from_opentrack(&[10.0, 3.0, 25.0, 30.0, 5.0, 5.0]);
+        assert_eq!(opentrack, pose(-0.1, -0.25, -30.0));
+        let our_own = from_osc("/xtc/pose", &[0.5, -0.25, 350.0]);
+        assert_eq!(our_own, pose(0.5, -0.25, -10.0));
+
+        // A turn of 30 degrees, then a nod of 40. Quaternions hold half of each angle.
+        assert_yaw("/SceneRotator/ypr", &[30.0, 40.0, 0.0], 30.0);
+        let (turn_sin, turn_cos) = 15f32.to_radians().sin_cos();
+        let (nod_sin, nod_cos) = 20f32.to_radians().sin_cos();
+        let w = turn_cos * nod_cos;
+        let ahead = -turn_sin * nod_sin;
+        let sideways = turn_cos * nod_sin;
+        let up = turn_sin * nod_cos;
+        assert_yaw("/SceneRotator/quaternions", &[w, ahead, sideways, up], 30.0);
+        assert_yaw("/bridge/quat", &[w, sideways, up, ahead], -30.0);
     }
 
     #[test]
     fn nonsense_is_dropped() {
-        for numbers in [
-            &[0.0; 5][..],
-            &[0.0; 7],
-            &[1e4, 0.0, 0.0, 0.0, 0.0, 0.0],
-            &[0.0, 0.0, 0.0, 0.0, f64::NAN, 0.0],
-        ] {
-            assert_eq!(doubles(numbers), None);
-        }
-        assert_eq!(floats("/xtc/pose", &[0.0, f32::INFINITY, 0.0]), None);
-        assert_eq!(floats("/xtc/pose", &[0.0, 0.0]), None);
-        assert_eq!(floats("/bridge/quat", &[0.0; 4]), None);
-        assert_eq!(floats("/other", &[0.0; 3]), None);
+        assert_eq!(from_opentrack(&[0.0; 5]), None);
+        assert_eq!(from_opentrack(&[0.0; 7]), None);
+        assert_eq!(from_opentrack(&[1e4, 0.0, 0.0, 0.0, 0.0, 0.0]), None);
+        assert_eq!(from_opentrack(&[0.0, 0.0, 0.0, 0.0, f64::NAN, 0.0]), None);
+        assert_eq!(from_osc("/xtc/pose", &[0.0, f32::INFINITY, 0.0]), None);
+        assert_eq!(from_osc("/xtc/pose", &[0.0, 0.0]), None);
+        assert_eq!(from_osc("/bridge/quat", &[0.0; 4]), None);
+        assert_eq!(from_osc("/other", &[0.0; 3]), None);
     }
 }

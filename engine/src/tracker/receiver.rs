@@ -1,75 +1,97 @@
 //! The tracker's UDP port.
 
-use std::net::UdpSocket;
+use std::io;
+use std::net::{SocketAddr, UdpSocket};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Instant;
 
 use xtc_design::settings::{Protocol, TrackerAddress};
 use xtc_design::{Error, Pose};
 
-use super::packet::{MAX_PACKET, parse_packet};
-use crate::controls::locked;
+use super::packet::{MAX_PACKET_BYTES, parse_packet};
+use crate::lock::locked;
 
-/// The most packets read in one poll, which bounds what a flood costs. A socket's buffer holds about as many.
-const MOST_PACKETS: usize = 256;
+/// This bounds what a flood costs. A socket's buffer holds about as many packets.
+const MAX_PACKETS_PER_POLL: usize = 256;
 
-/// The ports that instances in this process share.
-static SHARED: Mutex<Vec<(TrackerAddress, Weak<Mutex<Receiver>>)>> = Mutex::new(Vec::new());
+/// The ports that instances in this process share. Each closes when its last user drops it.
+static SHARED_PORTS: Mutex<Vec<SharedPort>> = Mutex::new(Vec::new());
+
+struct SharedPort {
+    address: TrackerAddress,
+    receiver: Weak<Mutex<Receiver>>,
+}
 
 pub(super) struct Receiver {
     socket: UdpSocket,
     protocol: Protocol,
-    newest: Option<(Pose, Instant)>,
+    newest: Option<Reading>,
+}
+
+/// The pose in a valid packet, and when it was read.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    pub pose: Pose,
+    pub received_at: Instant,
 }
 
 impl Receiver {
-    pub(super) fn open(address: TrackerAddress, shares: bool) -> Result<Arc<Mutex<Self>>, Error> {
-        let mut shared = locked(&SHARED);
-        shared.retain(|(_, receiver)| receiver.strong_count() > 0);
-        if let Some(receiver) = shared
-            .iter()
-            .find(|open| shares && open.0 == address)
-            .and_then(|open| open.1.upgrade())
+    /// Opens a port. With `share`, returns the receiver that is already shared there, if there is
+    /// one.
+    pub(super) fn open(address: TrackerAddress, share: bool) -> Result<Arc<Mutex<Self>>, Error> {
+        let mut shared_ports = locked(&SHARED_PORTS);
+        shared_ports.retain(|port| port.receiver.strong_count() > 0);
+        if share
+            && let Some(port) = shared_ports.iter().find(|port| port.address == address)
+            && let Some(receiver) = port.receiver.upgrade()
         {
             return Ok(receiver);
         }
-        let socket = UdpSocket::bind(address.socket)
-            .and_then(|socket| socket.set_nonblocking(true).map(|()| socket));
-        let socket = socket.map_err(|error| {
-            let cause = match error.kind() {
-                std::io::ErrorKind::AddrInUse => {
-                    "the port is in use, by another filter or program".into()
-                }
-                _ => error.to_string(),
-            };
-            Error::Settings(format!(
-                "tracker cannot listen on {}: {cause}",
-                address.socket
-            ))
-        })?;
+
+        let socket = bind(address.socket).map_err(|error| cannot_listen(address.socket, &error))?;
         let receiver = Arc::new(Mutex::new(Self {
             socket,
             protocol: address.protocol,
             newest: None,
         }));
-        if shares {
-            shared.push((address, Arc::downgrade(&receiver)));
+        if share {
+            shared_ports.push(SharedPort {
+                address,
+                receiver: Arc::downgrade(&receiver),
+            });
         }
         Ok(receiver)
     }
 
-    /// The last valid pose, and when it came.
-    pub(super) fn newest(&mut self, now: Instant) -> Option<(Pose, Instant)> {
-        // One byte more, so that an overlong packet is seen to be.
-        let mut packet = [0; MAX_PACKET + 1];
-        for _ in 0..MOST_PACKETS {
+    /// Reads the packets that are waiting, and returns the last valid pose, however old it is.
+    pub(super) fn newest(&mut self, now: Instant) -> Option<Reading> {
+        // With one byte to spare, an overlong packet is not cut down to a valid length.
+        let mut packet = [0; MAX_PACKET_BYTES + 1];
+        for _ in 0..MAX_PACKETS_PER_POLL {
             let Ok(length) = self.socket.recv(&mut packet) else {
                 break;
             };
-            self.newest = parse_packet(self.protocol, &packet[..length])
-                .map(|pose| (pose, now))
-                .or(self.newest);
+            if let Some(pose) = parse_packet(self.protocol, &packet[..length]) {
+                self.newest = Some(Reading {
+                    pose,
+                    received_at: now,
+                });
+            }
         }
         self.newest
     }
+}
+
+fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
+    let socket = UdpSocket::bind(address)?;
+    socket.set_nonblocking(true)?;
+    Ok(socket)
+}
+
+fn cannot_listen(address: SocketAddr, error: &io::Error) -> Error {
+    let cause = match error.kind() {
+        io::ErrorKind::AddrInUse => "the port is in use, by another filter or program".into(),
+        _ => error.to_string(),
+    };
+    Error::Settings(format!("tracker cannot listen on {address}: {cause}"))
 }

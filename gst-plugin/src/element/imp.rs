@@ -1,302 +1,267 @@
-//! What both elements do: states, caps, latency and events.
+//! What both elements do: properties, starting and stopping, negotiation and latency.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
+use gst::ClockTime;
 use gst::prelude::*;
-use gst::{ClockTime, EventView};
+use gst_audio::AudioInfo;
 use gst_base::BaseTransform;
 use gst_base::prelude::*;
-use once_cell::sync::Lazy;
+use gst_base::subclass::base_transform::GenerateOutputSuccess;
 use xtc_design::{Channel, Designer, Error, Filter, Settings};
-use xtc_engine::{Controls, Session};
+use xtc_engine::{Controls, Engine, Redesign, RedesignCause, Session};
 
+use super::data_flow::DataFlow;
+use crate::lock::locked;
+use crate::log::{self, CATEGORY};
 use crate::samples::Codec;
 use crate::streaming::Streaming;
 use crate::{caps, properties};
 
-static CATEGORY: Lazy<gst::DebugCategory> = Lazy::new(|| {
-    gst::DebugCategory::new(
-        "xtc",
-        gst::DebugColorFlags::empty(),
-        Some("Crosstalk cancellation"),
-    )
-});
-
-/// Properties never touch these locks, so the streaming thread waits for no one. None is held while pushing or posting.
+/// The state of one element.
+///
+/// Properties go straight to the controls and never take these locks, so the streaming thread does
+/// not wait for the application. No lock is held while pushing or posting.
 pub(super) struct Canceller {
     pub controls: Arc<Controls>,
+    pub data_flow: DataFlow,
+    /// Open from the start to the stop.
     session: Mutex<Option<Arc<Session>>>,
-    streaming: Mutex<Option<Streaming>>,
-    /// Once negotiated, they stay until the stop.
-    outputs: Mutex<Option<Vec<Channel>>>,
+    /// Once they are negotiated, the outputs stay the same until the stop.
+    negotiated_outputs: Mutex<Option<Vec<Channel>>>,
     latency_ns: AtomicU64,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn message(error: &Error) -> gst::ErrorMessage {
-    match error {
-        Error::File { .. } => gst::error_msg!(gst::ResourceError::Read, ("{error}")),
-        _ => gst::error_msg!(gst::LibraryError::Settings, ("{error}")),
-    }
 }
 
 impl Canceller {
     pub(super) fn new(filter: Filter) -> Self {
-        let controls = Arc::new(Controls::new(&Settings::new(filter)));
         Self {
-            controls,
-            session: None.into(),
-            streaming: None.into(),
-            outputs: None.into(),
-            latency_ns: 0.into(),
+            controls: Arc::new(Controls::new(&Settings::new(filter))),
+            data_flow: DataFlow::default(),
+            session: Mutex::new(None),
+            negotiated_outputs: Mutex::new(None),
+            latency_ns: AtomicU64::new(0),
         }
+    }
+
+    pub(super) fn set_property(&self, property: &glib::ParamSpec, value: &glib::Value) {
+        let value = properties::from_glib(value);
+        self.controls.set(property.name(), value);
     }
 
     pub(super) fn property(&self, property: &glib::ParamSpec) -> glib::Value {
-        match self.controls.get(property.name()) {
-            Some(value) => properties::to_glib(value, property),
-            None if property.name() == properties::LATENCY => {
-                self.latency_ns.load(Ordering::Relaxed).to_value()
-            }
-            None => properties::pose_to_glib(self.controls.tracked_pose()),
+        if let Some(value) = self.controls.get(property.name()) {
+            properties::to_glib(value, property)
+        } else if property.name() == properties::LATENCY {
+            self.latency_ns.load(Ordering::Relaxed).to_value()
+        } else {
+            properties::pose_to_glib(self.controls.tracked_pose())
         }
     }
 
-    pub(super) fn outputs(&self) -> Vec<Channel> {
-        locked(&self.outputs)
-            .clone()
-            .unwrap_or_else(|| Designer::outputs(&self.controls.settings()))
-    }
-
-    /// An error here reaches the user in words; one during negotiation would not.
-    pub(super) fn start(&self) -> Result<(), gst::ErrorMessage> {
-        let session = Session::open(self.controls.clone()).map_err(|error| message(&error))?;
+    /// Checks the settings and reads their files. An error here reaches the user in words, while
+    /// one during negotiation would only say "not negotiated".
+    pub(super) fn start(&self, element: &BaseTransform) -> Result<(), gst::ErrorMessage> {
+        gst::info!(CATEGORY, obj = element, "starting with {}", self.describe());
+        let session = Session::open(Arc::clone(&self.controls))
+            .map_err(|error| log_error(element, &error))?;
         *locked(&self.session) = Some(Arc::new(session));
         Ok(())
     }
 
-    pub(super) fn stop(&self) {
-        let ended = (
-            locked(&self.streaming).take(),
-            locked(&self.session).take(),
-            locked(&self.outputs).take(),
-        );
-        drop(ended);
+    pub(super) fn stop(&self, element: &BaseTransform) {
+        *locked(&self.session) = None;
+        *locked(&self.negotiated_outputs) = None;
+        self.data_flow.stop();
+        gst::info!(CATEGORY, obj = element, "stopped with {}", self.describe());
     }
 
+    /// The caps that the other pad can have, within `filter` if there is one.
+    pub(super) fn transform_caps(
+        &self,
+        direction: gst::PadDirection,
+        caps: &gst::Caps,
+        filter: Option<&gst::Caps>,
+    ) -> gst::Caps {
+        let other = caps::for_other_pad(caps, direction, &self.outputs());
+        match filter {
+            Some(filter) => filter.intersect_with_mode(&other, gst::CapsIntersectMode::First),
+            None => other,
+        }
+    }
+
+    /// Designs the first filter for a newly negotiated format.
     pub(super) fn set_caps(
         &self,
         element: &BaseTransform,
         input_caps: &gst::Caps,
         output_caps: &gst::Caps,
     ) -> Result<(), gst::LoggableError> {
-        let unusable =
+        let refusal =
             || gst::loggable_error!(CATEGORY, "cannot filter {input_caps} to {output_caps}");
-        let (input, output) = caps::info(input_caps)
-            .zip(caps::info(output_caps))
-            .ok_or_else(unusable)?;
-        let (codec, session) = Codec::of(input.format())
-            .zip(locked(&self.session).clone())
-            .ok_or_else(unusable)?;
+        let input = caps::audio_info(input_caps).ok_or_else(refusal)?;
+        let output = caps::audio_info(output_caps).ok_or_else(refusal)?;
+        let codec = Codec::of(input.format()).ok_or_else(refusal)?;
+        let session = locked(&self.session).clone().ok_or_else(refusal)?;
+
         // Downstream can ask for a new negotiation at any time, which must not interrupt the sound.
-        if self.has_input(input_caps) {
+        if self.data_flow.has_input_format(input_caps) {
             return Ok(());
         }
-        let old = locked(&self.streaming).take();
-        drop(old);
+        gst::info!(
+            CATEGORY,
+            obj = element,
+            "negotiated {input_caps} to {output_caps}"
+        );
 
-        let weak = element.downgrade();
-        let warn = move |error: Error| {
-            if let Some(element) = weak.upgrade() {
-                gst::element_warning!(
-                    element,
-                    gst::LibraryError::Settings,
-                    ("{error}"),
-                    ["the last good filter stays"]
-                );
+        // A session has only one engine at a time.
+        self.data_flow.stop();
+        let engine = match start_engine(element, &session, &input) {
+            Ok(engine) => engine,
+            Err(error) => {
+                element.post_error_message(log_error(element, &error));
+                return Err(refusal());
             }
         };
-        let engine = session
-            .engine(&caps::stream(&input), warn)
-            .map_err(|error| {
-                element.post_error_message(message(&error));
-                unusable()
-            })?;
         if engine.outputs().len() != output.channels() as usize {
-            return Err(unusable());
+            return Err(refusal());
         }
-        let latency = ClockTime::SECOND
-            .mul_div_round(engine.latency() as u64, input.rate().into())
-            .map_or(0, ClockTime::nseconds);
-        *locked(&self.outputs) = Some(engine.outputs().to_vec());
-        *locked(&self.streaming) = Some(Streaming::new(engine, input, output, codec));
-        if self.latency_ns.swap(latency, Ordering::Relaxed) != latency {
+
+        let latency = latency_of(&engine, input.rate());
+        *locked(&self.negotiated_outputs) = Some(engine.outputs().to_vec());
+        let streaming = Streaming::new(engine, input, output, codec);
+        self.data_flow.start(streaming);
+        self.announce_latency(element, latency);
+        Ok(())
+    }
+
+    /// If `query` asks for the latency, adds ours to what upstream has answered.
+    pub(super) fn add_latency(&self, query: &mut gst::QueryRef) {
+        let gst::QueryViewMut::Latency(query) = query.view_mut() else {
+            return;
+        };
+        let (is_live, min, max) = query.result();
+        let ours = ClockTime::from_nseconds(self.latency_ns.load(Ordering::Relaxed));
+        query.set(is_live, min + ours, max.opt_saturating_add(ours));
+    }
+
+    /// Filters the buffer that the base class has queued, if it has one.
+    pub(super) fn generate_output(
+        &self,
+        element: &BaseTransform,
+        input: Option<gst::Buffer>,
+    ) -> Result<GenerateOutputSuccess, gst::FlowError> {
+        let Some(input) = input else {
+            return Ok(GenerateOutputSuccess::NoOutput);
+        };
+        sync_controlled_properties(element, &input);
+        match self.data_flow.filter(element, input)? {
+            Some(output) => Ok(GenerateOutputSuccess::Buffer(output)),
+            None => Ok(GenerateOutputSuccess::NoOutput),
+        }
+    }
+
+    fn outputs(&self) -> Vec<Channel> {
+        let negotiated = locked(&self.negotiated_outputs).clone();
+        negotiated.unwrap_or_else(|| Designer::outputs(&self.controls.settings()))
+    }
+
+    fn announce_latency(&self, element: &BaseTransform, latency: ClockTime) {
+        let old_ns = self.latency_ns.swap(latency.nseconds(), Ordering::Relaxed);
+        if old_ns != latency.nseconds() {
             element.notify(properties::LATENCY);
             // It fails only for an element with no bus.
             let _ = element.post_message(gst::message::Latency::builder().src(element).build());
         }
-        Ok(())
     }
 
-    pub(super) fn add_latency(&self, query: &mut gst::query::Latency) {
-        let ((live, least, most), ours) = (
-            query.result(),
-            ClockTime::from_nseconds(self.latency_ns.load(Ordering::Relaxed)),
-        );
-        query.set(live, least + ours, most.opt_saturating_add(ours));
-    }
-
-    pub(super) fn filter(
-        &self,
-        element: &BaseTransform,
-        buffer: gst::Buffer,
-    ) -> Result<Option<gst::Buffer>, gst::FlowError> {
-        if element.has_active_control_bindings()
-            && let Some(time) = element
-                .segment()
-                .downcast_ref::<ClockTime>()
-                .and_then(|segment| segment.to_stream_time(buffer.pts()))
-        {
-            // It fails only where a control source has no value yet.
-            let _ = element.sync_values(time);
-        }
-        let mut streaming = locked(&self.streaming);
-        if streaming
-            .as_ref()
-            .is_some_and(|streaming| streaming.timeline.is_broken_by(&buffer))
-        {
-            drop(streaming);
-            self.drain(element, None)?;
-            streaming = locked(&self.streaming);
-        }
-        let output = streaming
-            .as_mut()
-            .ok_or(gst::FlowError::NotNegotiated)?
-            .filter(buffer);
-        drop(streaming);
-        output.map_err(|error| fail(element, &error))
-    }
-
-    /// The base class forwards events at once, so held sound must go first. Returns the event to forward, if any.
-    pub(super) fn before_event(
-        &self,
-        element: &BaseTransform,
-        event: gst::Event,
-    ) -> Option<gst::Event> {
-        // A flow error here comes back with the next buffer, and must not stop the event.
-        let drain = |room| self.drain(element, room).ok().flatten();
-        match event.view() {
-            EventView::FlushStop(_) => locked(&self.streaming)
-                .iter_mut()
-                .for_each(Streaming::reset),
-            EventView::Caps(new) if self.has_input(&new.caps_owned()) => {}
-            EventView::Segment(new) if only_moves_the_end(&element.segment(), new.segment()) => {}
-            EventView::Caps(_)
-            | EventView::Segment(_)
-            | EventView::SegmentDone(_)
-            | EventView::StreamStart(_) => {
-                drain(None);
-            }
-            EventView::Eos(_) => drop(drain(Some(ClockTime::MAX))),
-            EventView::Gap(gap) => {
-                let (start, duration) = gap.get();
-                // The hall rings into the gap, and what is left of that goes on.
-                if let (Some(rang_until), Some(duration)) = (drain(duration), duration) {
-                    let (end, start) = (start.saturating_add(duration), start.max(rang_until));
-                    return (start < end).then(|| {
-                        gst::event::Gap::builder(start)
-                            .duration(end - start)
-                            .seqnum(event.seqnum())
-                            .build()
-                    });
-                }
-            }
-            _ => {}
-        }
-        Some(event)
-    }
-
-    fn has_input(&self, caps: &gst::Caps) -> bool {
-        locked(&self.streaming)
-            .as_ref()
-            .zip(caps::info(caps))
-            .is_some_and(|(streaming, input)| streaming.input == input)
-    }
-
-    /// Ends the run. Given room, the hall rings on, and the time when it stopped is returned.
-    fn drain(
-        &self,
-        element: &BaseTransform,
-        room: Option<ClockTime>,
-    ) -> Result<Option<ClockTime>, gst::FlowError> {
-        let rang_until = self.push_rest(element, room);
-        locked(&self.streaming)
-            .iter_mut()
-            .for_each(Streaming::reset);
-        rang_until
-    }
-
-    fn push_rest(
-        &self,
-        element: &BaseTransform,
-        room: Option<ClockTime>,
-    ) -> Result<Option<ClockTime>, gst::FlowError> {
-        let push = |make: &mut dyn FnMut(
-            &mut Streaming,
-        )
-            -> Result<Option<gst::Buffer>, glib::BoolError>| {
-            let buffer = locked(&self.streaming).as_mut().map_or(Ok(None), make);
-            let buffer = buffer.map_err(|error| fail(element, &error))?;
-            buffer
-                .map(|buffer| element.src_pad().push(buffer))
-                .transpose()
-                .map(|pushed| pushed.is_some())
-        };
-        push(&mut Streaming::remainder)?;
-        let mut left = locked(&self.streaming)
-            .as_ref()
-            .zip(room)
-            .map_or(0, |(streaming, room)| streaming.tail(room));
-        if left == 0 {
-            return Ok(None);
-        }
-        // A sink would cut the tail off at the segment's stop.
-        if let (Some(ClockTime::MAX), Ok(mut segment)) =
-            (room, element.segment().downcast::<ClockTime>())
-            && segment.stop().is_some()
-            && segment.rate() > 0.0
-        {
-            segment.set_stop(ClockTime::NONE);
-            element
-                .src_pad()
-                .push_event(gst::event::Segment::new(&segment));
-        }
-        while push(&mut |streaming| streaming.ring(&mut left))? {}
-        Ok(locked(&self.streaming)
-            .as_ref()
-            .and_then(|streaming| streaming.timeline.position()))
+    fn describe(&self) -> String {
+        log::describe(&self.controls.settings())
     }
 }
 
-/// A demuxer sends such a segment when it learns the duration. The sound goes on unbroken.
-fn only_moves_the_end(old: &gst::Segment, new: &gst::Segment) -> bool {
-    let timing = |segment: &gst::Segment| {
-        (
-            segment.rate(),
-            segment.start(),
-            segment.base(),
-            segment.offset(),
-            segment.time(),
-        )
+/// Makes an engine whose worker reports to `element`.
+fn start_engine(
+    element: &BaseTransform,
+    session: &Session,
+    input: &AudioInfo,
+) -> Result<Engine, Error> {
+    // The element owns the worker, so the worker must not keep the element alive.
+    let weak_element = element.downgrade();
+    let warn = move |error| {
+        if let Some(element) = weak_element.upgrade() {
+            post_warning(&element, &error);
+        }
     };
-    timing(old) == timing(new) && (old.stop(), old.duration()) != (new.stop(), new.duration())
+    let weak_element = element.downgrade();
+    let on_redesign = move |redesign| {
+        if let Some(element) = weak_element.upgrade() {
+            log_redesign(&element, redesign);
+        }
+    };
+
+    let stream = caps::stream(input);
+    let started = Instant::now();
+    let engine = session.observed_engine(&stream, warn, on_redesign)?;
+    gst::info!(
+        CATEGORY,
+        obj = element,
+        "designed for {:?} to {:?} in {:.1?}; the latency is {} frames ({})",
+        stream.channels,
+        engine.outputs(),
+        started.elapsed(),
+        engine.latency(),
+        latency_of(&engine, stream.rate),
+    );
+    Ok(engine)
 }
 
-fn fail(element: &BaseTransform, error: &glib::BoolError) -> gst::FlowError {
-    gst::element_error!(element, gst::StreamError::Format, ("{}", error.message));
-    gst::FlowError::Error
+fn latency_of(engine: &Engine, rate: u32) -> ClockTime {
+    ClockTime::SECOND
+        .mul_div_round(engine.latency() as u64, rate.into())
+        .unwrap_or(ClockTime::ZERO)
+}
+
+/// Lets any controllers set their properties for the time of `buffer`.
+fn sync_controlled_properties(element: &BaseTransform, buffer: &gst::Buffer) {
+    if element.has_active_control_bindings()
+        && let Ok(segment) = element.segment().downcast::<ClockTime>()
+        && let Some(time) = segment.to_stream_time(buffer.pts())
+    {
+        // It fails only where a control source has no value yet.
+        let _ = element.sync_values(time);
+    }
+}
+
+fn log_redesign(element: &BaseTransform, redesign: Redesign) {
+    let cause = match redesign.cause {
+        RedesignCause::SettingsChanged => "the settings changed",
+        RedesignCause::ListenerMoved => "the listener moved",
+    };
+    let duration = redesign.duration;
+    gst::debug!(
+        CATEGORY,
+        obj = element,
+        "{cause}; the redesign took {duration:.1?}"
+    );
+}
+
+fn post_warning(element: &BaseTransform, error: &Error) {
+    gst::warning!(CATEGORY, obj = element, "{error}");
+    gst::element_warning!(
+        element,
+        gst::LibraryError::Settings,
+        ("{error}"),
+        ["the last good filter stays"]
+    );
+}
+
+/// Logs an error, and returns the message that tells the application of it.
+fn log_error(element: &BaseTransform, error: &Error) -> gst::ErrorMessage {
+    gst::error!(CATEGORY, obj = element, "{error}");
+    match error {
+        Error::File { .. } => gst::error_msg!(gst::ResourceError::Read, ("{error}")),
+        _ => gst::error_msg!(gst::LibraryError::Settings, ("{error}")),
+    }
 }

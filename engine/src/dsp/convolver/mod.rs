@@ -1,53 +1,65 @@
 //! Partitioned overlap-add convolution, for any sparse matrix of paths.
 //!
-//! The start of a response is cut into partitions of one block, so it adds no latency. Later parts use partitions that
-//! grow eightfold, each size with its own [`Level`].
+//! Each response is cut into pieces, the partitions. A piece is convolved with the input by
+//! multiplying their spectra, and the results are added up. Short partitions answer sooner, and
+//! long ones cost less. So the start of a response is cut into partitions of one block, which add
+//! no latency, and later parts use partitions that grow eightfold. Each size is run by one
+//! [`Level`].
 
 mod level;
+mod schedule;
 mod spectra;
 mod transform;
 
 use self::level::Level;
+pub(super) use self::level::Path;
 pub(super) use self::transform::Transforms;
 
+/// The ratio between the partition sizes of one level and the next.
 const GROWTH: usize = 8;
-/// Up to this many partitions of one size cost less than the transforms of another size would.
-const MOST_PARTITIONS: usize = 32;
+/// Up to this many partitions of one size cost less than the transforms of another level would.
+const MAX_PARTITIONS: usize = 32;
 /// A larger transform would not fit in the time of one block.
-const LARGEST: usize = 1 << 16;
+const MAX_PARTITION_SIZE: usize = 1 << 16;
 
-/// An input, an output, and the taps between them.
-pub(super) type Path<'a> = (usize, usize, &'a [f32]);
-
-pub(super) struct Convolver(Vec<Level>);
+pub(super) struct Convolver {
+    levels: Vec<Level>,
+}
 
 impl Convolver {
-    pub(super) fn new(paths: &[Path], block: usize, transforms: &mut Transforms) -> Self {
-        let length = paths.iter().map(|path| path.2.len()).max().unwrap_or(0);
-        let (mut levels, mut size, mut start) = (Vec::new(), block, 0);
+    pub(super) fn new(paths: &[Path], block_frames: usize, transforms: &mut Transforms) -> Self {
+        let length = paths.iter().map(|path| path.taps.len()).max().unwrap_or(0);
+        let mut levels = Vec::new();
+        let mut size = block_frames;
+        let mut start = 0;
         while start < length {
-            // A level takes one partition's time to gather its input and another to work, so it starts two late.
-            let last = length <= MOST_PARTITIONS * size || size * GROWTH > LARGEST;
-            let end = if last { length } else { 2 * GROWTH * size };
-            let reaching = paths.iter().filter(|path| path.2.len() > start);
-            let parts: Vec<Path> = reaching
-                .map(|&(from, to, taps)| (from, to, &taps[start..end.min(taps.len())]))
+            let next_size = size * GROWTH;
+            let is_last = length <= MAX_PARTITIONS * size || next_size > MAX_PARTITION_SIZE;
+            // The next level takes the time of one partition to gather its input, and of another to
+            // work on it. So it can only take over two of its partitions into the response.
+            let end = if is_last { length } else { 2 * next_size };
+            let parts: Vec<Path> = paths
+                .iter()
+                .filter_map(|path| path.part(start..end))
                 .collect();
-            levels.push(Level::new(&parts, transforms.of(size), block));
-            (size, start) = (size * GROWTH, end);
+            levels.push(Level::new(&parts, transforms.of_size(size), block_frames));
+            size = next_size;
+            start = end;
         }
-        Self(levels)
+        Self { levels }
     }
 
-    /// Adds one block to `outputs`. Both hold their channels one after another.
+    /// Convolves one block of `inputs`, and adds the result to `outputs`.
     pub(super) fn run(&mut self, inputs: &[f32], outputs: &mut [f32]) {
-        self.0
-            .iter_mut()
-            .for_each(|level| level.run(inputs, outputs));
+        for level in &mut self.levels {
+            level.run(inputs, outputs);
+        }
     }
 
     pub(super) fn clear(&mut self) {
-        self.0.iter_mut().for_each(Level::clear);
+        for level in &mut self.levels {
+            level.clear();
+        }
     }
 }
 
@@ -55,67 +67,81 @@ impl Convolver {
 mod tests {
     use super::*;
 
+    const INPUTS: usize = 2;
+    const OUTPUTS: usize = 3;
+    /// The input and output of each path.
+    const ROUTES: [(usize, usize); 4] = [(0, 0), (0, 2), (1, 0), (1, 1)];
+    /// Direct convolution is slow, so only one sample in this many is checked.
+    const CHECK_EVERY: usize = 29;
+
+    fn noise(random: &mut fastrand::Rng, length: usize) -> Vec<f32> {
+        (0..length).map(|_| random.f32() - 0.5).collect()
+    }
+
+    /// One output sample, by the definition of convolution.
+    fn convolve_directly(paths: &[Path], inputs: &[Vec<f32>], output: usize, frame: usize) -> f64 {
+        let mut sum = 0.0;
+        for path in paths.iter().filter(|path| path.to == output) {
+            let newest_first = inputs[path.from][..=frame].iter().rev();
+            for (&tap, &sample) in path.taps.iter().zip(newest_first) {
+                sum += f64::from(tap) * f64::from(sample);
+            }
+        }
+        sum
+    }
+
+    /// The power of the convolver's error over that of the right output, in dB.
+    fn error_db(paths: &[Path], inputs: &[Vec<f32>; INPUTS], block_frames: usize) -> f64 {
+        let mut convolver = Convolver::new(paths, block_frames, &mut Transforms::default());
+        // What was heard before a clear must leave no trace.
+        let loud = vec![1.0; INPUTS * block_frames];
+        for _ in 0..77 {
+            convolver.run(&loud, &mut vec![0.0; OUTPUTS * block_frames]);
+        }
+        convolver.clear();
+
+        let mut error_power = 0.0;
+        let mut signal_power = 0.0;
+        for block in 0..inputs[0].len() / block_frames {
+            let start = block * block_frames;
+            let channels = inputs
+                .each_ref()
+                .map(|input| &input[start..][..block_frames]);
+            let mut outputs = vec![0.0; OUTPUTS * block_frames];
+            convolver.run(&channels.concat(), &mut outputs);
+
+            for index in (block % CHECK_EVERY..outputs.len()).step_by(CHECK_EVERY) {
+                let output = index / block_frames;
+                let frame = start + index % block_frames;
+                let expected = convolve_directly(paths, inputs, output, frame);
+                error_power += (f64::from(outputs[index]) - expected).powi(2);
+                signal_power += expected * expected;
+            }
+        }
+        10.0 * (error_power / signal_power).log10()
+    }
+
     #[test]
     fn matches_direct_convolution() {
         let mut random = fastrand::Rng::with_seed(2);
-        let mut noise =
-            |length: usize| -> Vec<f32> { (0..length).map(|_| random.f32() - 0.5).collect() };
-        for (block, lengths) in [
+        let cases: [(usize, [usize; 4]); 4] = [
             (32, [2, 33, 1024, 500]),
             (128, [2048; 4]),
             (32, [1025, 9000, 512, 4097]),
             (64, [70000, 3, 1, 8193]),
-        ] {
-            let frames = (lengths.iter().max().unwrap() + 6000usize).next_multiple_of(block);
-            let (responses, inputs) = (lengths.map(&mut noise), [noise(frames), noise(frames)]);
-            let paths: Vec<Path> = [(0, 0), (0, 2), (1, 0), (1, 1)]
-                .iter()
-                .zip(&responses)
-                .map(|(ends, taps)| (ends.0, ends.1, &taps[..]))
-                .collect();
-            let mut convolver = Convolver::new(&paths, block, &mut Transforms::default());
-            // What was heard before a clear must leave no trace.
-            (0..77).for_each(|_| convolver.run(&vec![1.0; 2 * block], &mut vec![0.0; 3 * block]));
-            convolver.clear();
-
-            let (mut error, mut power) = (0.0, 0.0);
-            for start in (0..frames).step_by(block) {
-                let mut outputs = vec![0.0; 3 * block];
-                convolver.run(
-                    &inputs
-                        .each_ref()
-                        .map(|input| &input[start..start + block])
-                        .concat(),
-                    &mut outputs,
-                );
-                for (at, &output) in outputs
-                    .iter()
-                    .enumerate()
-                    .skip(start / block % 29)
-                    .step_by(29)
-                {
-                    let direct = |&(from, _, taps): &Path| -> f64 {
-                        taps.iter()
-                            .zip(inputs[from][..=start + at % block].iter().rev())
-                            .map(|(&a, &b)| f64::from(a) * f64::from(b))
-                            .sum()
-                    };
-                    let expected: f64 = paths
-                        .iter()
-                        .filter(|path| path.1 == at / block)
-                        .map(direct)
-                        .sum();
-                    (error, power) = (
-                        error + (f64::from(output) - expected).powi(2),
-                        power + expected * expected,
-                    );
-                }
+        ];
+        for (block_frames, lengths) in cases {
+            let longest = lengths.iter().max().unwrap();
+            let frames = (longest + 6000).next_multiple_of(block_frames);
+            let responses = lengths.map(|length| noise(&mut random, length));
+            let inputs = [noise(&mut random, frames), noise(&mut random, frames)];
+            let mut paths = Vec::new();
+            for ((from, to), taps) in ROUTES.into_iter().zip(&responses) {
+                paths.push(Path { from, to, taps });
             }
-            assert!(
-                10.0 * (error / power).log10() < -120.0,
-                "{lengths:?}: {}",
-                10.0 * (error / power).log10()
-            );
+
+            let error_db = error_db(&paths, &inputs, block_frames);
+            assert!(error_db < -120.0, "{lengths:?}: {error_db}");
         }
     }
 }

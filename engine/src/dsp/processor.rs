@@ -1,0 +1,168 @@
+//! The whole chain for one block: the stages and their crossfades, the aligners, and the limiter.
+
+use xtc_design::{Plan, Stream};
+
+use super::aligner::{Aligner, INTERPOLATOR_LATENCY};
+use super::buffers::{DelayLine, InputHistory};
+use super::crossfade::Crossfade;
+use super::kernels;
+use super::limiter::Limiter;
+use super::stage::Retire;
+use super::update::{Update, UpdateBuilder};
+
+const MAIN_FADE_BLOCKS: usize = 4;
+/// A new hall is not primed with past input, so its fade must give it time to fill.
+const AMBIENCE_FADE_BLOCKS: usize = 64;
+/// A new main stage is primed with up to this many blocks of input, beyond its modeling delay.
+const PRIMING_BLOCKS: usize = 32;
+
+/// Fill [`Self::inputs`], call [`Self::run`], and read each [`Self::output`].
+pub(crate) struct Processor {
+    block_frames: usize,
+    latency: usize,
+    input: InputHistory,
+    main: Crossfade,
+    ambience: Option<Crossfade>,
+    aligners: Vec<Aligner>,
+    limiter: Limiter,
+    /// One for each output. They delay the sound while the limiter looks ahead.
+    output_lines: Vec<DelayLine>,
+}
+
+impl Processor {
+    pub(crate) fn new(plan: &Plan, stream: &Stream, builder: &mut UpdateBuilder) -> Self {
+        let rate = builder.rate;
+        let block_frames = builder.block_frames;
+        let inputs = stream.channels.len();
+        let priming_blocks = PRIMING_BLOCKS + plan.modeling_delay.div_ceil(block_frames);
+
+        let mut update = builder.build(plan, None);
+        let main = update.main.take().expect("a first update is whole");
+        let main = Crossfade::new(main, inputs, block_frames, MAIN_FADE_BLOCKS, priming_blocks);
+        let ambience = update
+            .ambience
+            .take()
+            .map(|stage| Crossfade::new(stage, inputs, block_frames, AMBIENCE_FADE_BLOCKS, 0));
+
+        let limiter = Limiter::new(rate, block_frames);
+        let mut aligners = Vec::new();
+        let mut output_lines = Vec::new();
+        for _ in &plan.outputs {
+            aligners.push(Aligner::new(rate, block_frames, plan.aligns));
+            output_lines.push(DelayLine::new(limiter.look_ahead(), block_frames));
+        }
+
+        let aligner_latency = if plan.aligns { INTERPOLATOR_LATENCY } else { 0 };
+        let mut processor = Self {
+            block_frames,
+            latency: block_frames + plan.modeling_delay + aligner_latency + limiter.look_ahead(),
+            input: InputHistory::new(inputs, block_frames, priming_blocks),
+            main,
+            ambience,
+            aligners,
+            limiter,
+            output_lines,
+        };
+        processor.apply(update, &mut drop);
+        processor.finish_transitions(&mut drop);
+        processor
+    }
+
+    #[inline]
+    pub(crate) fn block_frames(&self) -> usize {
+        self.block_frames
+    }
+
+    /// The latency in frames as a host sees it, which includes the wait for a whole block.
+    pub(crate) fn latency(&self) -> usize {
+        self.latency
+    }
+
+    /// The frames for which the ambience rings on.
+    pub(crate) fn tail(&self) -> usize {
+        self.ambience.as_ref().map_or(0, Crossfade::response_length)
+    }
+
+    /// The length of the longest response, not counting a recursion.
+    pub(crate) fn response_length(&self) -> usize {
+        self.main.response_length().max(self.tail())
+    }
+
+    /// Where the next block's channels go.
+    #[inline]
+    pub(crate) fn inputs(&mut self) -> impl Iterator<Item = &mut [f32]> {
+        self.input.newest_mut().chunks_exact_mut(self.block_frames)
+    }
+
+    /// One channel of the last block's output.
+    #[inline]
+    pub(crate) fn output(&self, channel: usize) -> &[f32] {
+        self.output_lines[channel].delayed(self.limiter.look_ahead())
+    }
+
+    /// Starts to fade and glide toward what `update` holds.
+    pub(crate) fn apply(&mut self, update: Update, retire: &mut Retire) {
+        if let Some(stage) = update.main {
+            self.main.enqueue(stage, retire);
+        }
+        if let Some(stage) = update.ambience {
+            match &mut self.ambience {
+                Some(ambience) => ambience.enqueue(stage, retire),
+                None => retire(stage),
+            }
+        }
+        for (aligner, alignment) in self.aligners.iter_mut().zip(update.alignments) {
+            aligner.set_target(alignment);
+        }
+        self.limiter.enabled = update.limiter_enabled;
+    }
+
+    /// Ends every fade and glide at once. This would click, so it is only for silence.
+    pub(crate) fn finish_transitions(&mut self, retire: &mut Retire) {
+        for crossfade in self.crossfades() {
+            crossfade.finish(retire);
+        }
+        for aligner in &mut self.aligners {
+            aligner.jump_to_target();
+        }
+    }
+
+    /// Forgets all sound.
+    pub(crate) fn reset(&mut self, retire: &mut Retire) {
+        self.finish_transitions(retire);
+        self.input.clear();
+        for crossfade in self.crossfades() {
+            crossfade.clear();
+        }
+        for aligner in &mut self.aligners {
+            aligner.clear();
+        }
+        for line in &mut self.output_lines {
+            line.clear();
+        }
+        self.limiter.clear();
+    }
+
+    /// Processes the block that was written to [`Self::inputs`].
+    pub(crate) fn run(&mut self, retire: &mut Retire) {
+        kernels::sanitize(self.input.newest_mut());
+
+        // The main network feeds the first outputs, and the ambience feeds the rest.
+        let mut outputs = self.aligners.iter_mut().zip(&mut self.output_lines);
+        for crossfade in std::iter::once(&mut self.main).chain(&mut self.ambience) {
+            crossfade.run(&self.input, retire);
+            let own_outputs = outputs.by_ref().take(crossfade.output_count());
+            for (channel, (aligner, line)) in own_outputs.enumerate() {
+                let fill = |samples: &mut [f32]| crossfade.write_output(channel, samples);
+                aligner.run(fill, line.next_block());
+            }
+        }
+
+        self.limiter.run(&mut self.output_lines);
+        self.input.advance();
+    }
+
+    fn crossfades(&mut self) -> impl Iterator<Item = &mut Crossfade> {
+        std::iter::once(&mut self.main).chain(&mut self.ambience)
+    }
+}
