@@ -3,129 +3,142 @@
 use std::time::Instant;
 
 use xtc_design::{Designer, Filter, Settings, Stream};
+use xtc_tests::METHODS;
 use xtc_tests::files::mit_kemar;
 use xtc_tests::ladspa::Plugin;
 use xtc_tests::programs::Home;
 
 use crate::clock::{best, cpu_seconds};
-use crate::pipeline::{LOOP, Pipeline, RATE, cost, noise_bytes, usual_cost};
-use crate::quality::METHODS;
+use crate::pipeline::{FRAME_BYTES, LOOP, Pipeline, RATE, cost, noise_bytes, usual_cost};
 
 const HALL: &str = "racefilter ambience-speakers=16 reverb-time=3";
+/// Noise of this peak leaves the limiter idle.
+const QUIET: f32 = 0.25;
+const BUFFER_FRAMES: usize = 256;
+/// About a minute at 48 kHz.
+const MINUTE_LOOPS: usize = 30;
 
 pub(crate) fn throughput() {
-    let default = usual_cost("xtcfilter", 256, 0.25);
-    println!("xtcfilter: {default:.3} s for 300 s in buffers of 256");
+    beside_the_default();
+    hall();
+    silence_after_a_burst();
+}
+
+fn beside_the_default() {
+    let default = usual_cost("xtcfilter", BUFFER_FRAMES, QUIET);
+    println!("xtcfilter: {default:.3} s for 300 s in buffers of {BUFFER_FRAMES}");
     for (name, element, peak) in [
         ("always limiting", "xtcfilter", 2.0),
-        ("racefilter", "racefilter", 0.25),
-        ("ten times the taps", "xtcfilter taps=20480", 0.25),
-        ("listener aside", "xtcfilter listener-x=0.1", 0.25),
+        ("racefilter", "racefilter", QUIET),
+        ("ten times the taps", "xtcfilter taps=20480", QUIET),
+        ("listener aside", "xtcfilter listener-x=0.1", QUIET),
     ] {
-        let seconds = usual_cost(element, 256, peak);
-        println!(
-            "{name}: {seconds:.3} s, {:.2} times that",
-            seconds / default
-        );
+        let seconds = usual_cost(element, BUFFER_FRAMES, peak);
+        let ratio = seconds / default;
+        println!("{name}: {seconds:.3} s, {ratio:.2} times that");
     }
-    let (noise, silence) = (noise_bytes(0.25), vec![0; 8 * LOOP]);
-    let hall = cost(HALL, RATE, 256, |push| (0..30).for_each(|_| push(&noise)));
-    println!(
-        "16 ambience outputs of 3 s: {:.0} times real time",
-        30.0 * LOOP as f64 / f64::from(RATE) / hall
-    );
+}
+
+fn hall() {
+    let noise = noise_bytes(QUIET);
+    let seconds = cost(HALL, RATE, BUFFER_FRAMES, &[noise.as_slice(); MINUTE_LOOPS]);
+    let speed = (MINUTE_LOOPS * LOOP) as f64 / f64::from(RATE) / seconds;
+    println!("16 ambience outputs of 3 s: {speed:.0} times real time");
+}
+
+/// A filter that decays into subnormal numbers would be slower on silence than on noise.
+fn silence_after_a_burst() {
+    let noise = noise_bytes(QUIET);
+    let silence = vec![0; noise.len()];
+    let all_noise = [noise.as_slice(); 4 * MINUTE_LOOPS];
+    let mut one_burst = [silence.as_slice(); 4 * MINUTE_LOOPS];
+    one_burst[0] = &noise;
     for element in ["racefilter", "xtcfilter"] {
-        let minute = |rest: &[u8]| {
-            cost(element, 192_000, 256, |push| {
-                (0..120).for_each(|turn| push(if turn == 0 { &noise } else { rest }))
-            })
-        };
+        let noisy = cost(element, 192_000, BUFFER_FRAMES, &all_noise);
+        let silent = cost(element, 192_000, BUFFER_FRAMES, &one_burst);
         println!(
-            "{element}, a minute at 192 kHz: noise {:.3} s, silence after a burst {:.3} s",
-            minute(&noise),
-            minute(&silence)
+            "{element}, a minute at 192 kHz: noise {noisy:.3} s, \
+             silence after a burst {silent:.3} s"
         );
     }
 }
 
 pub(crate) fn blocks() {
     const FRAMES: usize = 64;
-    let noise = noise_bytes(0.25);
+    let period = FRAMES as f64 / f64::from(RATE);
+    let noise = noise_bytes(QUIET);
     for element in ["xtcfilter", "racefilter", HALL] {
         let mut pipeline = Pipeline::new(element, RATE);
-        let mut timed = |block| {
-            let started = Instant::now();
-            pipeline.push(block, FRAMES);
-            100.0 * started.elapsed().as_secs_f64() * f64::from(RATE) / FRAMES as f64
-        };
-        let mut shares: Vec<f64> = (0..30)
-            .flat_map(|_| noise.chunks(8 * FRAMES))
-            .map(&mut timed)
-            .collect();
-        shares.sort_by(f64::total_cmp);
-        println!(
-            "{element}: the 99.9th percentile block takes {:.1}% of its period",
-            shares[shares.len() * 999 / 1000]
-        );
+        let mut times = Vec::new();
+        for _ in 0..MINUTE_LOOPS {
+            for block in noise.chunks(FRAME_BYTES * FRAMES) {
+                let started = Instant::now();
+                pipeline.push(block, FRAMES);
+                times.push(started.elapsed());
+            }
+        }
+        times.sort();
+        let percent = 100.0 * times[times.len() * 999 / 1000].as_secs_f64() / period;
+        println!("{element}: the 99.9th percentile block takes {percent:.1}% of its period");
     }
+}
+
+/// The most memory that a command holds.
+fn peak_megabytes(home: &Home, command: &str) -> f64 {
+    // The first run also builds GStreamer's registry.
+    home.sh(command);
+    home.sh(&format!("/usr/bin/time -o peak -f %M {command}"));
+    let kilobytes: f64 = home.text("peak").trim().parse().unwrap();
+    kilobytes / 1024.0
 }
 
 pub(crate) fn memory() {
     let home = Home::default();
-    let peak_mb = |command: &str| {
-        // The first run also builds the registry.
-        home.sh(&format!("{command}; /usr/bin/time -o peak -f %M {command}"));
-        home.text("peak").trim().parse::<f64>().unwrap() / 1024.0
-    };
     for (element, minutes) in [
         ("identity", 6),
         ("xtcfilter", 6),
         ("xtcfilter", 60),
         ("racefilter", 6),
     ] {
-        let source = format!(
-            "audiotestsrc wave=square samplesperbuffer=1000 num-buffers={}",
-            minutes * 60 * 48
+        let buffers = minutes * 60 * RATE / 1000;
+        let command = format!(
+            "gst-launch-1.0 -q audiotestsrc wave=square samplesperbuffer=1000 \
+             num-buffers={buffers} ! audio/x-raw,format=F32LE,rate={RATE},channels=2 \
+             ! {element} ! fakesink"
         );
-        let peak = peak_mb(&format!(
-            "gst-launch-1.0 -q {source} ! audio/x-raw,format=F32LE,rate={RATE},channels=2 ! {element} ! fakesink"
-        ));
+        let peak = peak_megabytes(&home, &command);
         println!("gst-launch-1.0 with {element}, {minutes} minutes: {peak:.1} MB");
     }
     for minutes in [6, 60] {
+        let seconds = 60 * minutes;
         home.sh(&format!(
-            "ffmpeg -v error -y -f lavfi -i anoisesrc=a=0.1 -ac 2 -t {} in.wav",
-            60 * minutes
+            "ffmpeg -v error -y -f lavfi -i anoisesrc=a=0.1 -ac 2 -t {seconds} in.wav"
         ));
-        println!(
-            "xtc render, {minutes} minutes: {:.1} MB",
-            peak_mb("xtc render --bits 16 in.wav out.wav")
-        );
+        let peak = peak_megabytes(&home, "xtc render --bits 16 in.wav out.wav");
+        println!("xtc render, {minutes} minutes: {peak:.1} MB");
     }
 }
 
+fn best_milliseconds(work: impl Fn()) -> f64 {
+    1e3 * best(|| cpu_seconds(&work))
+}
+
+/// With a new designer each time, so that nothing is cached.
+fn design_milliseconds(settings: &Settings) -> f64 {
+    let stream = Stream::stereo(RATE);
+    best_milliseconds(|| {
+        Designer::default().plan(settings, &stream).unwrap();
+    })
+}
+
 pub(crate) fn design() {
-    let milliseconds = |work: &dyn Fn()| 1e3 * best(|| cpu_seconds(work));
     for method in METHODS {
         let mut settings = Settings::new(Filter::Xtc);
         settings.set_text("method", method).unwrap();
-        let design = |settings: &Settings| {
-            milliseconds(&|| {
-                drop(
-                    Designer::default()
-                        .plan(settings, &Stream::stereo(RATE))
-                        .unwrap(),
-                )
-            })
-        };
-        let built_in = design(&settings);
-        settings
-            .set_text("hrtf-file", mit_kemar().to_str().unwrap())
-            .unwrap();
-        println!(
-            "{method}: {built_in:.1} ms; {:.1} ms with MIT KEMAR, loading included",
-            design(&settings)
-        );
+        let built_in = design_milliseconds(&settings);
+        settings.hrtf_file = Some(mit_kemar().display().to_string());
+        let measured = design_milliseconds(&settings);
+        println!("{method}: {built_in:.1} ms; {measured:.1} ms with MIT KEMAR, loading included");
     }
     for (label, rate) in [
         ("xtcfilter", RATE),
@@ -133,9 +146,7 @@ pub(crate) fn design() {
         ("racefilter", RATE),
         ("racefilter_panambio", RATE),
     ] {
-        println!(
-            "LADSPA {label} at {rate} Hz: activate takes {:.1} ms",
-            milliseconds(&|| Plugin::new(label, rate).activate())
-        );
+        let milliseconds = best_milliseconds(|| Plugin::new(label, rate).activate());
+        println!("LADSPA {label} at {rate} Hz: activate takes {milliseconds:.1} ms");
     }
 }

@@ -1,173 +1,240 @@
-//! Scores at a measured head's ears, sharing no code with the product. Spectra are 5 Hz apart.
+//! Scores at a measured head's ears, sharing no code with the product.
+//! `docs/figures.md` defines them.
 
 use std::path::Path;
 
+use crate::files::{THREE_HEADS, data, mit_kemar};
 use crate::rig;
-use crate::signal::{Complex, Sound, decibels, spectrum};
+use crate::signal::{Complex, Sound, decibels, delay, mean, most, spectrum};
 
-/// The spectra of L>L, L>R, R>L and R>R.
+/// The spectra of the paths from two inputs to two outputs: a filter, or a plant, which is the
+/// paths from the speakers to the ears. A mono source has only the first two.
 pub type Paths = Vec<Vec<Complex>>;
 
+/// Where each path is in [`Paths`]. `LR` is from the left input to the right output.
+pub const LL: usize = 0;
+pub const LR: usize = 1;
+pub const RL: usize = 2;
+pub const RR: usize = 3;
+
+/// Spectra have a value every 5 Hz, up to 18 kHz.
+const STEP_HZ: usize = 5;
+const TOP_HZ: usize = 18000;
+/// No band counts for more separation than this.
+const BAND_CAP_DB: f64 = 40.0;
+
+/// Where a frequency is in a spectrum.
+pub const fn bin(hz: usize) -> usize {
+    hz / STEP_HZ
+}
+
+/// The frequency of a place in a spectrum.
+pub const fn hz_of(bin: usize) -> f64 {
+    (bin * STEP_HZ) as f64
+}
+
+/// The responses in a SOFA file that has no `Data.Delay`.
 pub struct Head {
     pub rate: u32,
     /// Azimuth, elevation and distance.
-    pub positions: Vec<[f64; 3]>,
+    positions: Vec<[f64; 3]>,
+    /// By position, then by ear.
     taps: Vec<f32>,
 }
 
 impl Head {
-    /// For SOFA files with no `Data.Delay`.
     pub fn read(path: &Path) -> Self {
         let file = hdf5_pure::File::open(path).unwrap();
-        let read = |name| file.dataset(name).unwrap();
-        let positions = read("SourcePosition")
-            .read_f64()
-            .unwrap()
-            .as_chunks()
-            .0
-            .to_vec();
+        let variable = |name| file.dataset(name).unwrap();
+        let coordinates = variable("SourcePosition").read_f64().unwrap();
+        let (positions, _) = coordinates.as_chunks();
         Self {
-            rate: read("Data.SamplingRate").read_f64().unwrap()[0] as u32,
-            positions,
-            taps: read("Data.IR").read_f32().unwrap(),
+            rate: variable("Data.SamplingRate").read_f64().unwrap()[0] as u32,
+            positions: positions.to_vec(),
+            taps: variable("Data.IR").read_f32().unwrap(),
         }
+    }
+
+    pub fn mit_kemar() -> Self {
+        Self::read(&mit_kemar())
+    }
+
+    /// The three heads of the manual's figures, from `XTC_TEST_DATA`.
+    pub fn three_others() -> [Self; 3] {
+        THREE_HEADS.map(|name| Self::read(&data(name)))
     }
 
     /// Both ears' responses to the nearest level direction.
     pub fn ears(&self, azimuth: f64) -> Sound {
-        let miss = |index: &usize| {
-            ((self.positions[*index][0] - azimuth + 540.0) % 360.0 - 180.0)
-                .hypot(self.positions[*index][1])
-        };
-        let index = (0..self.positions.len())
-            .min_by(|a, b| miss(a).total_cmp(&miss(b)))
+        let misses = self.positions.iter().map(|&at| degrees_off(at, azimuth));
+        let (index, miss) = misses
+            .enumerate()
+            .min_by(|(_, a), (_, b)| a.total_cmp(b))
             .unwrap();
-        assert!(
-            miss(&index) <= 1.2,
-            "nothing was measured at {azimuth} degrees"
-        );
+        assert!(miss <= 1.2, "nothing was measured at {azimuth} degrees");
         let length = self.taps.len() / self.positions.len();
-        self.taps[index * length..][..length]
-            .chunks(length / 2)
-            .map(<[f32]>::to_vec)
-            .collect()
+        let (left, right) = self.taps[index * length..][..length].split_at(length / 2);
+        vec![left.to_vec(), right.to_vec()]
     }
 
+    /// The impulse responses from two speakers, with the head turned `yaw` degrees to the left.
     pub fn plant_taps(&self, span: f64, yaw: f64) -> Sound {
         [self.ears(span / 2.0 - yaw), self.ears(-span / 2.0 - yaw)].concat()
     }
 
     pub fn plant(&self, span: f64) -> Paths {
-        spectra(&self.plant_taps(span, 0.0), self.rate)
+        self.turned_plant(span, 0.0)
+    }
+
+    pub fn turned_plant(&self, span: f64, yaw: f64) -> Paths {
+        spectra(&self.plant_taps(span, yaw), self.rate)
     }
 }
 
-pub fn spectra(taps: &[Vec<f32>], rate: u32) -> Paths {
-    taps.iter()
-        .map(|taps| {
-            spectrum(taps, rate as usize / 5)
-                .into_iter()
-                .take(3600)
-                .collect()
-        })
-        .collect()
+/// How far a measured position is from a level direction.
+fn degrees_off([azimuth, elevation, _]: [f64; 3], wanted_azimuth: f64) -> f64 {
+    let sideways = (azimuth - wanted_azimuth + 180.0).rem_euclid(360.0) - 180.0;
+    sideways.hypot(elevation)
 }
 
+pub fn spectra(responses: &[Vec<f32>], rate: u32) -> Paths {
+    let mut paths = Paths::new();
+    for taps in responses {
+        let mut path = spectrum(taps, rate as usize / STEP_HZ);
+        path.truncate(bin(TOP_HZ));
+        paths.push(path);
+    }
+    paths
+}
+
+/// What an element does to stereo, measured with impulses.
 pub fn filter(description: &str, rate: u32) -> Paths {
     spectra(&rig::paths(description, rate, 2), rate)
 }
 
 /// For each input of the filter, what each ear gets.
 pub fn at_ears(plant: &Paths, filter: &Paths) -> Paths {
-    let path = |index: usize| {
-        let (from, ear, bins) = (index / 2, index % 2, filter[0].len().min(plant[0].len()));
-        (0..bins)
-            .map(|bin| {
-                filter[2 * from][bin] * plant[ear][bin]
-                    + filter[2 * from + 1][bin] * plant[2 + ear][bin]
-            })
-            .collect()
-    };
-    (0..filter.len()).map(path).collect()
+    let bins = filter[LL].len().min(plant[LL].len());
+    let mut heard = Paths::new();
+    for feeds in filter.chunks(2) {
+        for (from_left, from_right) in [(LL, RL), (LR, RR)] {
+            let sum = |bin: usize| {
+                feeds[0][bin] * plant[from_left][bin] + feeds[1][bin] * plant[from_right][bin]
+            };
+            heard.push((0..bins).map(sum).collect());
+        }
+    }
+    heard
 }
 
-/// The mean power, in dB, of the third octaves from `low` to `high` that there are `bins` for.
-fn bands(low: f64, high: f64, bins: usize, power: impl Fn(usize) -> f64) -> Vec<f64> {
-    let centers = (0..)
-        .map(|step| low * 2f64.powf(f64::from(step) / 3.0))
-        .take_while(|&hz| hz < high + 0.001);
-    let edges = centers.map(|hz| {
-        (hz * 2f64.powf(-1.0 / 6.0) / 5.0).ceil() as usize
-            ..bins.min((hz * 2f64.powf(1.0 / 6.0) / 5.0).ceil() as usize)
-    });
-    edges
-        .filter(|band| !band.is_empty())
-        .map(|band| decibels(band.clone().map(&power).sum::<f64>() / band.len() as f64))
-        .collect()
+/// The mean power, in dB, of each third octave from `low_hz` to `high_hz` that `powers` reaches.
+fn third_octaves(powers: &[f64], low_hz: f64, high_hz: f64) -> Vec<f64> {
+    let mut levels = Vec::new();
+    for band in 0.. {
+        let center_hz = low_hz * (f64::from(band) / 3.0).exp2();
+        let edge = |octaves: f64| (center_hz * octaves.exp2() / STEP_HZ as f64).ceil() as usize;
+        let bins = edge(-1.0 / 6.0)..edge(1.0 / 6.0).min(powers.len());
+        if center_hz > high_hz + 0.001 || bins.is_empty() {
+            break;
+        }
+        levels.push(decibels(mean(&powers[bins])));
+    }
+    levels
 }
 
+/// The power of two paths together, at each frequency.
+fn joint_powers(first: &[Complex], second: &[Complex]) -> Vec<f64> {
+    let pairs = first.iter().zip(second);
+    pairs.map(|(a, b)| a.norm_sqr() + b.norm_sqr()).collect()
+}
+
+/// Wanted over unwanted power at the ears, in dB, averaged from 250 Hz to 8 kHz.
 pub fn separation(plant: &Paths, filter: &Paths) -> f64 {
-    let ears = at_ears(plant, filter);
-    let levels = |a: usize, b: usize| {
-        bands(250.0, 8000.0, ears[0].len(), |bin| {
-            ears[a][bin].norm_sqr() + ears[b][bin].norm_sqr()
-        })
-    };
-    let ratios: Vec<f64> = levels(0, 3)
+    let heard = at_ears(plant, filter);
+    let wanted = third_octaves(&joint_powers(&heard[LL], &heard[RR]), 250.0, 8000.0);
+    let unwanted = third_octaves(&joint_powers(&heard[LR], &heard[RL]), 250.0, 8000.0);
+    let ratios: Vec<f64> = wanted
         .iter()
-        .zip(levels(1, 2))
-        .map(|(wanted, unwanted)| (wanted - unwanted).min(40.0))
+        .zip(unwanted)
+        .map(|(wanted, unwanted)| (wanted - unwanted).min(BAND_CAP_DB))
         .collect();
-    ratios.iter().sum::<f64>() / ratios.len() as f64
+    mean(&ratios)
 }
 
-/// From low to high.
+pub fn mean_separation(heads: &[Head], span: f64, filter: &Paths) -> f64 {
+    let separations: Vec<f64> = heads
+        .iter()
+        .map(|head| separation(&head.plant(span), filter))
+        .collect();
+    mean(&separations)
+}
+
+/// The speakers' levels for L = R in the third octaves from 100 Hz to 10 kHz, quietest first.
 fn center_levels(filter: &Paths) -> Vec<f64> {
     let power = |bin: usize| {
-        ((filter[0][bin] + filter[2][bin]).norm_sqr()
-            + (filter[1][bin] + filter[3][bin]).norm_sqr())
-            / 2.0
+        let left = filter[LL][bin] + filter[RL][bin];
+        let right = filter[LR][bin] + filter[RR][bin];
+        (left.norm_sqr() + right.norm_sqr()) / 2.0
     };
-    let mut levels = bands(100.0, 10000.0, filter[0].len(), power);
+    let powers: Vec<f64> = (0..filter[LL].len()).map(power).collect();
+    let mut levels = third_octaves(&powers, 100.0, 10000.0);
     levels.sort_by(f64::total_cmp);
     levels
 }
 
+/// The peak to peak of a centered sound's level, in dB.
 pub fn center_ripple(filter: &Paths) -> f64 {
     let levels = center_levels(filter);
     levels[levels.len() - 1] - levels[0]
 }
 
+/// The median of a centered sound's level, in dB.
 pub fn center_gain(filter: &Paths) -> f64 {
     let levels = center_levels(filter);
     (levels[levels.len() / 2] + levels[(levels.len() - 1) / 2]) / 2.0
 }
 
-pub fn boost(filter: &Paths) -> f64 {
-    let largest = |bin: usize| {
-        let sum: f64 = filter.iter().map(|path| path[bin].norm_sqr()).sum();
-        let determinant =
-            (filter[0][bin] * filter[3][bin] - filter[1][bin] * filter[2][bin]).norm_sqr();
-        (sum + (sum * sum - 4.0 * determinant).max(0.0).sqrt()) / 2.0
-    };
-    decibels((4..filter[0].len()).map(largest).fold(0.0, f64::max)) - center_gain(filter)
+/// The square of the filter's largest singular value at one frequency.
+fn largest_power(filter: &Paths, bin: usize) -> f64 {
+    let sum: f64 = filter.iter().map(|path| path[bin].norm_sqr()).sum();
+    let determinant = filter[LL][bin] * filter[RR][bin] - filter[LR][bin] * filter[RL][bin];
+    let discriminant = sum * sum - 4.0 * determinant.norm_sqr();
+    (sum + discriminant.max(0.0).sqrt()) / 2.0
 }
 
-/// The microseconds by which the right ear lags and the dB by which it is quieter, from 500 Hz to 4 kHz.
-pub fn cues(ears: &[Vec<Complex>]) -> (f64, f64) {
-    let turned = |bin: usize, lag: i32| {
-        ears[0][bin].conj()
-            * ears[1][bin]
-            * Complex::cis(std::f64::consts::TAU * 5e-6 * bin as f64 * f64::from(lag))
+/// The most that any signal above 20 Hz is raised over a centered one, in dB.
+pub fn boost(filter: &Paths) -> f64 {
+    let powers = (bin(20)..filter[LL].len()).map(|bin| largest_power(filter, bin));
+    decibels(most(powers)) - center_gain(filter)
+}
+
+/// What tells a listener the direction of a sound, from 500 Hz to 4 kHz.
+pub struct Cues {
+    /// By how much the right ear lags.
+    pub lag_us: f64,
+    /// By how much the right ear is quieter.
+    pub level_db: f64,
+}
+
+/// From the spectra at the left and the right ear.
+pub fn cues(ears: &[Vec<Complex>]) -> Cues {
+    let band = bin(500)..=bin(4000);
+    let correlation = |lag_us: f64| {
+        let mut sum = Complex::ZERO;
+        for bin in band.clone() {
+            let delayed_left = ears[0][bin] * delay(lag_us * 1e-6, hz_of(bin));
+            sum += delayed_left.conj() * ears[1][bin];
+        }
+        sum.re
     };
-    let likeness = |lag: &i32| (100..=800).map(|bin| turned(bin, *lag).re).sum::<f64>();
-    let level = |ear: usize| decibels(ears[ear][100..=800].iter().map(Complex::norm_sqr).sum());
-    (
-        (-900..900)
-            .step_by(4)
-            .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
-            .unwrap()
-            .into(),
-        level(0) - level(1),
-    )
+    let (lag_us, _) = (-900..900)
+        .step_by(4)
+        .map(|lag_us| (f64::from(lag_us), correlation(lag_us.into())))
+        .max_by(|(_, a), (_, b)| a.total_cmp(b))
+        .unwrap();
+    let level = |ear: usize| decibels(ears[ear][band.clone()].iter().map(Complex::norm_sqr).sum());
+    Cues {
+        lag_us,
+        level_db: level(0) - level(1),
+    }
 }

@@ -1,37 +1,26 @@
-//! Test data, and files made for a test.
+//! Test data, and WAV files made for a test.
 
 use std::path::{Path, PathBuf};
 
-use hdf5_pure::{AttrValue, FileBuilder};
-
 use crate::signal::{Sound, interleaved, planar};
 
+/// Measured heads in `XTC_TEST_DATA` that xtc is not fitted to: two dummies and a person.
 pub const THREE_HEADS: [&str; 3] = [
     "KEMAR_HRTFs_lfcorr.sofa",
     "FHK_HRIR_L2354.sofa",
     "dtf_nh2.sofa",
 ];
 
-/// Straight to standard error, which the test runner does not hide.
-pub fn skipped<T>(why: &str) -> Option<T> {
-    use std::io::Write;
-    std::io::stderr()
-        .write_all(
-            format!(
-                "skipped {}: {why}\n",
-                std::thread::current().name().unwrap_or("a test")
-            )
-            .as_bytes(),
-        )
-        .unwrap();
-    None
-}
+/// Whether `XTC_TEST_DATA` is set.
+pub const HAS_DATA: bool = cfg!(test_data);
 
-/// A file of other people's, from the folder `XTC_TEST_DATA`.
-pub fn data(name: &str) -> Option<PathBuf> {
-    std::env::var_os("XTC_TEST_DATA")
-        .map(|folder| Path::new(&folder).join(name))
-        .or_else(|| skipped("XTC_TEST_DATA is not set"))
+/// A file of other people's, from the folder `XTC_TEST_DATA`. Mark a test that calls this with
+/// `#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]`.
+pub fn data(name: &str) -> PathBuf {
+    let folder = std::env::var_os("XTC_TEST_DATA").expect("XTC_TEST_DATA is not set");
+    let path = Path::new(&folder).join(name);
+    assert!(path.exists(), "XTC_TEST_DATA has no {name}");
+    path
 }
 
 /// From Debian's `libmysofa1`.
@@ -47,9 +36,9 @@ pub fn write_wav(path: &Path, rate: u32, sound: &[Vec<f32>]) {
         sample_format: hound::SampleFormat::Float,
     };
     let mut writer = hound::WavWriter::create(path, format).unwrap();
-    interleaved(sound)
-        .into_iter()
-        .for_each(|sample| writer.write_sample(sample).unwrap());
+    for sample in interleaved(sound) {
+        writer.write_sample(sample).unwrap();
+    }
     writer.finalize().unwrap();
 }
 
@@ -57,29 +46,6 @@ pub fn write_wav(path: &Path, rate: u32, sound: &[Vec<f32>]) {
 pub fn read_wav(path: &Path) -> Sound {
     let reader = hound::WavReader::open(path).unwrap();
     let channels = reader.spec().channels.into();
-    planar(
-        &reader
-            .into_samples()
-            .map(Result::unwrap)
-            .collect::<Vec<f32>>(),
-        channels,
-    )
-}
-
-/// A name, a shape and values. A name that ends in `:cartesian` or `:spherical` gets that type.
-pub type Variable<'a> = (&'a str, Vec<usize>, Vec<f64>);
-
-pub fn write_sofa(path: &Path, variables: &[Variable]) {
-    let mut builder = FileBuilder::new();
-    for (name, shape, values) in variables {
-        let (name, kind) = name.split_once(':').unwrap_or((name, ""));
-        let dataset = builder
-            .create_dataset(name)
-            .with_f64_data(values)
-            .with_shape(&shape.iter().map(|&size| size as u64).collect::<Vec<_>>());
-        if !kind.is_empty() {
-            dataset.set_attr("Type", AttrValue::String(kind.into()));
-        }
-    }
-    builder.write(path).unwrap();
+    let samples: Vec<f32> = reader.into_samples().map(Result::unwrap).collect();
+    planar(&samples, channels)
 }

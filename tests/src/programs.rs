@@ -1,36 +1,42 @@
-//! Running the command and other programs in a folder of their own.
+//! Running the command and other programs in a folder of their own, and acting as a head tracker.
 
 use std::ffi::OsStr;
+use std::net::{Ipv4Addr, UdpSocket};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Output, Stdio};
+use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use crate::files::{read_wav, write_wav};
-use crate::signal::Sound;
+use crate::signal::{Sound, from_bytes};
+
+/// The longest wait for anything. It only keeps a broken test from hanging, so it is far more
+/// than a busy machine needs.
+pub const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A product of `cargo build`.
 pub fn built(name: &str) -> PathBuf {
-    let path = std::env::current_exe()
-        .unwrap()
-        .ancestors()
-        .skip(1)
-        .find(|folder| !folder.ends_with("deps"))
-        .unwrap()
-        .join(name);
+    let program = std::env::current_exe().unwrap();
+    let mut folder = program.parent().unwrap();
+    if folder.ends_with("deps") {
+        folder = folder.parent().unwrap();
+    }
+    let path = folder.join(name);
     assert!(path.exists(), "{name} is not built: run scripts/test");
     path
 }
 
+/// The top of the source tree.
 pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
-/// Polls for a condition. The limit only keeps a broken test from hanging.
+/// Polls until a condition holds.
 pub fn eventually(about: &str, mut condition: impl FnMut() -> bool) {
     let started = Instant::now();
     while !condition() {
         assert!(
-            started.elapsed() < Duration::from_secs(30),
+            started.elapsed() < PATIENCE,
             "it never happened that {about}"
         );
         std::thread::sleep(Duration::from_millis(20));
@@ -42,60 +48,70 @@ pub struct Process(pub Child);
 
 impl Process {
     pub fn start(command: &mut Command) -> Self {
-        Self(
-            command
-                .stdout(Stdio::null())
-                .stderr(Stdio::null())
-                .spawn()
-                .unwrap_or_else(|error| panic!("{command:?}: {error}")),
-        )
+        command.stdout(Stdio::null()).stderr(Stdio::null());
+        match command.spawn() {
+            Ok(child) => Self(child),
+            Err(error) => panic!("{command:?}: {error}"),
+        }
     }
 
-    pub fn signal(&mut self, name: &str) -> std::process::ExitStatus {
-        Command::new("sh")
-            .args(["-c", &format!("kill -{name} {}", self.0.id())])
-            .status()
-            .unwrap();
-        self.0.wait().unwrap()
+    /// Sends a signal, such as `INT`, and waits for the process to end.
+    pub fn signal(&mut self, name: &str) -> ExitStatus {
+        let Self(child) = self;
+        let kill = format!("kill -{name} {}", child.id());
+        Command::new("sh").args(["-c", &kill]).status().unwrap();
+        child.wait().unwrap()
     }
 }
 
 impl Drop for Process {
     fn drop(&mut self) {
-        drop(self.0.kill());
-        drop(self.0.wait());
+        let Self(child) = self;
+        // It may have ended already.
+        let _ = child.kill();
+        let _ = child.wait();
     }
 }
 
-/// A folder that is also the home of what runs in it, with our plugins installed. Nothing there can reach the
-/// desktop's sound server or bus.
-pub struct Home(tempfile::TempDir);
+/// A folder that is also the home of what runs in it, with our plugins installed. Nothing there
+/// can reach the desktop's sound server or bus.
+pub struct Home {
+    folder: tempfile::TempDir,
+}
 
 impl Default for Home {
     fn default() -> Self {
-        let home = Self(tempfile::tempdir().unwrap());
-        for (folder, product, name) in [
-            ("plugins", "libgstxtc.so", "libgstxtc.so"),
-            ("ladspa", "libxtc_ladspa.so", "xtc.so"),
-            ("bin", "xtc", "xtc"),
-        ] {
+        let home = Self {
+            folder: tempfile::tempdir().unwrap(),
+        };
+        for folder in ["plugins", "ladspa", "bin", "run"] {
             std::fs::create_dir(home.path(folder)).unwrap();
-            std::os::unix::fs::symlink(built(product), home.path(folder).join(name)).unwrap();
         }
-        std::fs::create_dir(home.path("run")).unwrap();
+        for (product, link) in [
+            ("libgstxtc.so", "plugins/libgstxtc.so"),
+            ("libxtc_ladspa.so", "ladspa/xtc.so"),
+            ("xtc", "bin/xtc"),
+        ] {
+            std::os::unix::fs::symlink(built(product), home.path(link)).unwrap();
+        }
         home
     }
 }
 
 impl Home {
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
-        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        std::fs::write(self.path(name), bytes).unwrap();
-        self.path(name)
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, bytes).unwrap();
+        path
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
     }
 
     pub fn text(&self, name: &str) -> String {
@@ -113,29 +129,14 @@ impl Home {
 
     /// Any audio file, by way of ffmpeg.
     pub fn decode(&self, name: &str, channels: usize) -> Sound {
-        crate::signal::from_bytes(
-            &self
-                .command("ffmpeg")
-                .args(["-v", "error", "-i", name, "-f", "f32le", "-"])
-                .output()
-                .unwrap()
-                .stdout,
-            channels,
-        )
+        let mut ffmpeg = self.command("ffmpeg");
+        ffmpeg.args(["-v", "error", "-i", name, "-f", "f32le", "-"]);
+        from_bytes(&ffmpeg.output().unwrap().stdout, channels)
     }
 
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
-        let mut command = Command::new(program);
-        let path = format!(
-            "{}:{}",
-            self.path("bin").display(),
-            std::env::var("PATH").unwrap()
-        );
-        command
-            .current_dir(self.0.path())
-            .stdin(Stdio::null())
-            .env("PATH", path)
-            .env("HOME", self.0.path());
+        let mut command = Command::new(&program);
+        command.current_dir(self.folder.path()).stdin(Stdio::null());
         for name in [
             "XDG_CONFIG_HOME",
             "XDG_DATA_HOME",
@@ -147,46 +148,45 @@ impl Home {
         ] {
             command.env_remove(name);
         }
-        for (name, folder) in [
-            ("XDG_RUNTIME_DIR", "run"),
-            ("GST_PLUGIN_PATH", "plugins"),
-            ("LADSPA_PATH", "ladspa"),
-            ("GST_REGISTRY", "registry.bin"),
-        ] {
-            command.env(name, self.path(folder));
+        let system_path = std::env::var("PATH").unwrap();
+        let path = format!("{}:{system_path}", self.path("bin").display());
+        command
+            .env("PATH", path)
+            .env("HOME", self.folder.path())
+            .env("XDG_RUNTIME_DIR", self.path("run"))
+            .env("GST_PLUGIN_PATH", self.path("plugins"))
+            .env("GST_REGISTRY", self.path("registry.bin"))
+            .env("LADSPA_PATH", self.path("ladspa"))
+            .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
+            .env("DBUS_SYSTEM_BUS_ADDRESS", "disabled:");
+        // A misuse of GLib or GStreamer ends the program. WirePlumber runs none of our code.
+        if program.as_ref() != "wireplumber" {
+            command.env("G_DEBUG", "fatal-criticals");
         }
-        command.envs(
-            ["DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"].map(|name| (name, "disabled:")),
-        );
         command
     }
 
+    /// Runs a shell script that may fail.
     pub fn attempt(&self, script: &str) -> Output {
         self.command("sh").args(["-ec", script]).output().unwrap()
     }
 
     /// The standard output of a shell script that must succeed.
     pub fn sh(&self, script: &str) -> String {
-        let Output {
-            status,
-            stdout,
-            stderr,
-        } = self.attempt(script);
-        assert!(
-            status.success(),
-            "{script}\n{}{}",
-            String::from_utf8_lossy(&stdout),
-            String::from_utf8_lossy(&stderr)
-        );
-        String::from_utf8_lossy(&stdout).into()
+        let output = self.attempt(script);
+        let printed = String::from_utf8_lossy(&output.stdout);
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{script}\n{printed}{said}");
+        printed.into()
     }
 
-    /// Asserts that a script fails, with these words on standard error.
+    /// Asserts that a script fails in good order, with these words on standard error.
     pub fn refuses(&self, script: &str, words: &str) {
         let output = self.attempt(script);
         let said = String::from_utf8_lossy(&output.stderr);
+        let crashed = said.contains("panicked") || said.contains("CRITICAL");
         assert!(
-            !output.status.success() && said.contains(words) && !said.contains("panicked"),
+            !output.status.success() && said.contains(words) && !crashed,
             "{script}\nwanted {words:?}, got: {said}"
         );
     }
@@ -194,10 +194,9 @@ impl Home {
 
 /// The commands in a page of the manual that start with `start`, each on one line.
 pub fn documented(page: &str, start: &str) -> Vec<String> {
-    let text = std::fs::read_to_string(project().join(page))
-        .unwrap()
-        .replace("\\\n", " ");
+    let text = std::fs::read_to_string(project().join(page)).unwrap();
     let commands: Vec<String> = text
+        .replace("\\\n", " ")
         .lines()
         .map(str::trim)
         .filter(|line| line.starts_with(start))
@@ -207,46 +206,72 @@ pub fn documented(page: &str, start: &str) -> Vec<String> {
     commands
 }
 
-/// The separation, center ripple and boost by the scorer that `XTC_TEST_SCORER` names.
-pub fn scorer(home: &Home, arguments: &str) -> Option<[f64; 3]> {
-    let script = std::env::var("XTC_TEST_SCORER")
-        .ok()
-        .or_else(|| crate::files::skipped("XTC_TEST_SCORER is not set"))?;
+/// A filter's main figures, as `docs/figures.md` defines them.
+pub struct Scores {
+    pub separation_db: f64,
+    pub center_ripple_db: f64,
+    pub boost_db: f64,
+}
+
+/// Runs the independent scorer that `XTC_TEST_SCORER` names. Mark a test that calls this with
+/// `#[cfg_attr(not(test_scorer), ignore = "needs XTC_TEST_SCORER")]`.
+pub fn scorer(home: &Home, arguments: &str) -> Scores {
+    let script = std::env::var("XTC_TEST_SCORER").expect("XTC_TEST_SCORER is not set");
     let line = home.sh(&format!("/usr/bin/python3 -B '{script}' {arguments}"));
-    line.split_whitespace()
+    let numbers: Vec<f64> = line
+        .split_whitespace()
         .filter_map(|word| word.parse().ok())
-        .collect::<Vec<f64>>()
-        .try_into()
-        .ok()
-        .or_else(|| panic!("{line}"))
+        .collect();
+    let [separation_db, center_ripple_db, boost_db] = numbers[..] else {
+        panic!("the scorer did not print three numbers: {line}");
+    };
+    Scores {
+        separation_db,
+        center_ripple_db,
+        boost_db,
+    }
+}
+
+/// The addresses on which a UDP port is open. Trying to open it would get in the way: a program
+/// that another test is just starting holds a copy of every socket for a moment.
+pub fn listeners(port: u16) -> Vec<Ipv4Addr> {
+    let table = std::fs::read_to_string("/proc/net/udp").unwrap();
+    let suffix = format!(":{port:04X}");
+    let mut addresses = Vec::new();
+    for row in table.lines() {
+        let local = row.split_whitespace().nth(1).unwrap();
+        if let Some(hex) = local.strip_suffix(&suffix) {
+            let word = u32::from_str_radix(hex, 16).unwrap();
+            addresses.push(Ipv4Addr::from(word.to_ne_bytes()));
+        }
+    }
+    addresses
 }
 
 /// A loopback port that was free a moment ago.
 pub fn free_port() -> u16 {
-    std::net::UdpSocket::bind("127.0.0.1:0")
-        .unwrap()
-        .local_addr()
-        .unwrap()
-        .port()
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let port = socket.local_addr().unwrap().port();
+    drop(socket);
+    eventually("the port is closed", || listeners(port).is_empty());
+    port
 }
 
-/// Sends a packet to a loopback port 100 times a second while `work` runs, for a minute at most.
+/// Sends a packet to a loopback port before `work` begins, and 100 times a second while it runs.
 pub fn while_sending<T>(port: u16, packet: &[u8], work: impl FnOnce() -> T) -> T {
-    let (socket, (done, wait)) = (
-        std::net::UdpSocket::bind("127.0.0.1:0").unwrap(),
-        std::sync::mpsc::channel::<()>(),
-    );
+    const APART: Duration = Duration::from_millis(10);
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let send = || socket.send_to(packet, ("127.0.0.1", port)).unwrap();
+    send();
+    let (working, done) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            let going = |_: &u32| {
-                wait.recv_timeout(Duration::from_millis(10))
-                    == Err(std::sync::mpsc::RecvTimeoutError::Timeout)
-            };
-            (0..6000)
-                .take_while(going)
-                .for_each(|_| drop(socket.send_to(packet, ("127.0.0.1", port))));
+            while done.recv_timeout(APART) == Err(RecvTimeoutError::Timeout) {
+                send();
+            }
         });
-        let _done = done;
+        // Dropping this stops the sender, also if `work` panics.
+        let _working = working;
         work()
     })
 }

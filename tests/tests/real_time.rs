@@ -1,134 +1,152 @@
-//! The audio thread never allocates or frees, and nothing is left behind. A program of its own, since it replaces the
-//! allocator and counts the process's threads.
+//! The audio thread never allocates or frees, and nothing is left behind. A program of its own,
+//! since it replaces the allocator and counts the process's threads.
 
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use xtc_design::settings::Value;
 use xtc_design::{Filter, Settings, Stream};
-use xtc_engine::{Controls, Session};
+use xtc_engine::{Controls, Engine, Session};
 use xtc_tests::ladspa::Plugin;
-use xtc_tests::programs::{eventually, free_port};
+use xtc_tests::programs::{PATIENCE, eventually, free_port};
 use xtc_tests::rig::Rig;
-use xtc_tests::signal::{error_db, noise};
+use xtc_tests::signal::{Sound, error_db, noise};
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
+/// Each test holds this, so that no other test's threads and descriptors are counted.
 static ALONE: Mutex<()> = Mutex::new(());
 
+/// How often this thread allocates or frees during `work`.
+fn allocations_in(work: impl FnOnce()) -> u32 {
+    let before = violation_count();
+    assert_no_alloc(work);
+    violation_count() - before
+}
+
 #[test]
-fn the_engine_does_not_allocate_through_swaps_and_resets() {
+fn an_allocation_is_noticed() {
     let _alone = ALONE.lock();
-    let cases = [
-        (
-            Filter::Xtc,
-            &[("taps", "40000")][..],
-            ["span", "listener-x", "bypass"],
-        ),
-        (
-            Filter::Race,
-            &[("layout", "rear-sides"), ("ambience-speakers", "3")],
-            ["span", "reverb-time", "bypass"],
-        ),
-    ];
-    for (filter, fixed, changing) in cases {
-        let mut settings = Settings::new(filter);
-        fixed
-            .iter()
-            .for_each(|(name, text)| settings.set_text(name, text).unwrap());
-        let (controls, input) = (
-            Arc::new(Controls::new(&settings)),
-            noise(1, 1, 1024, 4.0).remove(0),
-        );
-        let mut engine = Session::open(controls.clone())
-            .unwrap()
-            .engine(&Stream::stereo(48000), |warning| panic!("{warning}"))
-            .unwrap();
-        let mut heard = 0.0;
-        assert_no_alloc(|| {
-            for step in 0..30 {
-                let values = [
-                    5.0 + step as f64,
-                    0.3 + 0.01 * step as f64,
-                    f64::from(step % 2 == 0),
-                ];
-                controls.set(changing[step % 3], Value::Number(values[step % 3]));
-                engine.catch_up(Duration::from_secs(30));
-                // Sometimes the next change comes during the fade.
-                for size in (0..if step % 4 == 0 { 2 } else { 200 }).map(|turn| 1 + turn * 37 % 200)
-                {
-                    let mut exchange = engine.exchange(size);
-                    exchange
-                        .inputs()
-                        .for_each(|samples| samples.copy_from_slice(&input[..samples.len()]));
-                    heard += exchange.output(0)[0].abs();
-                    exchange.finish();
-                }
-                if step % 10 == 9 {
-                    engine.reset();
-                }
-            }
-        });
-        assert!(heard > 1.0 && violation_count() == 0);
+    assert!(allocations_in(|| drop(std::hint::black_box(Box::new(0)))) > 0);
+}
+
+/// Plays buffers of many sizes, and returns a sum of output samples to show that it was heard.
+fn play(engine: &mut Engine, input: &[f32], buffers: usize) -> f32 {
+    let mut heard = 0.0;
+    for buffer in 0..buffers {
+        let mut exchange = engine.exchange(1 + buffer * 37 % 200);
+        for samples in exchange.inputs() {
+            samples.copy_from_slice(&input[..samples.len()]);
+        }
+        heard += exchange.output(0)[0].abs();
+        exchange.finish();
     }
-    // The check itself works.
-    assert_no_alloc(|| drop(std::hint::black_box(Box::new(0))));
-    assert!(violation_count() > 0);
+    heard
+}
+
+/// Changes the span, `own_setting` and the bypass in turn, and resets the engine now and then.
+fn assert_engine_does_not_allocate(settings: &Settings, own_setting: &str) {
+    let controls = Arc::new(Controls::new(settings));
+    let session = Session::open(controls.clone()).unwrap();
+    let fail = |warning| panic!("{warning}");
+    let mut engine = session.engine(&Stream::stereo(48000), fail).unwrap();
+    // Loud enough for the limiter.
+    let input = noise(1, 1, 1024, 4.0).remove(0);
+    let mut heard = 0.0;
+    let allocations = allocations_in(|| {
+        for step in 0..30 {
+            let (name, value) = match step % 3 {
+                0 => ("span", 5.0 + f64::from(step)),
+                1 => (own_setting, 0.3 + 0.01 * f64::from(step)),
+                _ => ("bypass", f64::from(step % 2 == 0)),
+            };
+            controls.set(name, Value::Number(value));
+            engine.catch_up(PATIENCE);
+            // Sometimes the next change comes during the fade.
+            let buffers = if step % 4 == 0 { 2 } else { 200 };
+            heard += play(&mut engine, &input, buffers);
+            if step % 10 == 9 {
+                engine.reset();
+            }
+        }
+    });
+    assert_eq!(allocations, 0);
+    assert!(heard > 1.0);
+}
+
+#[test]
+fn a_long_filter_does_not_allocate_through_swaps_and_resets() {
+    let _alone = ALONE.lock();
+    let mut settings = Settings::new(Filter::Xtc);
+    settings.taps = 40000;
+    assert_engine_does_not_allocate(&settings, "listener-x");
+}
+
+#[test]
+fn the_recursion_and_the_hall_do_not_allocate_through_swaps_and_resets() {
+    let _alone = ALONE.lock();
+    let mut settings = Settings::new(Filter::Race);
+    settings.set_text("layout", "rear-sides").unwrap();
+    settings.ambience_speakers = 3;
+    assert_engine_does_not_allocate(&settings, "reverb-time");
+}
+
+/// Runs noise through a plugin in buffers of many sizes, and returns its first two outputs.
+fn run_without_allocating(plugin: &mut Plugin, first_output: usize) -> Sound {
+    let mut sound = noise(2, 10, 10000, 1.0);
+    let allocations = allocations_in(|| {
+        for frames in [0..0, 0..1, 1..64, 64..1001, 1001..10000] {
+            plugin.run(&mut sound, frames, first_output);
+        }
+    });
+    assert_eq!(allocations, 0);
+    sound[first_output..][..2].to_vec()
 }
 
 #[test]
 fn ladspa_run_does_not_allocate_at_any_size_in_place_or_not() {
+    const IN_PLACE: usize = 0;
+    const APART: usize = 6;
     let _alone = ALONE.lock();
     for (label, first_output) in [
-        ("xtcfilter", 0),
-        ("xtcfilter", 6),
-        ("racefilter", 0),
-        ("racefilter_panambio", 6),
+        ("xtcfilter", IN_PLACE),
+        ("xtcfilter", APART),
+        ("racefilter", IN_PLACE),
+        ("racefilter_panambio", APART),
     ] {
-        let (input, mut plugin) = (noise(2, 10, 10000, 1.0), Plugin::new(label, 48000));
+        let mut plugin = Plugin::new(label, 48000);
         plugin.activate();
-        let mut run = |gain: f32, span: f32| {
-            let mut sound = input.clone();
-            assert_no_alloc(|| {
-                plugin.control("span").set(span);
-                plugin.control("gain").set(gain);
-                [0..0, 0..1, 1..64, 64..1001, 1001..10000]
-                    .into_iter()
-                    .for_each(|frames| plugin.run(&mut sound, frames, first_output));
-            });
-            sound.split_off(first_output)[..2].to_vec()
-        };
-        let before = run(-6.0, 20.0);
+        let before = run_without_allocating(&mut plugin, first_output);
+        plugin.control("span").set(50.0);
+        plugin.control("gain").set(-30.0);
         eventually("the change is heard", || {
-            error_db(&run(-30.0, 50.0), &before) > -1.0
+            let after = run_without_allocating(&mut plugin, first_output);
+            error_db(&after, &before) > -1.0
         });
-        assert_eq!(violation_count(), 0);
     }
+}
+
+/// How many of this process's threads are xtc's.
+fn workers() -> usize {
+    let mut count = 0;
+    for task in std::fs::read_dir("/proc/self/task").unwrap() {
+        // A thread that has just ended has no name to read.
+        let name = std::fs::read_to_string(task.unwrap().path().join("comm")).unwrap_or_default();
+        count += usize::from(name.starts_with("xtc-"));
+    }
+    count
+}
+
+fn descriptors() -> usize {
+    std::fs::read_dir("/proc/self/fd").unwrap().count()
 }
 
 #[test]
 fn stopping_leaves_no_thread_or_descriptor() {
     let _alone = ALONE.lock();
-    let entries = |folder: &str| {
-        std::fs::read_dir(folder)
-            .unwrap()
-            .map(|entry| entry.unwrap().path())
-    };
-    let workers = || {
-        entries("/proc/self/task")
-            .filter(|task| {
-                std::fs::read_to_string(task.join("comm"))
-                    .is_ok_and(|name| name.starts_with("xtc-"))
-            })
-            .count()
-    };
-    let mut rig = Rig::new(
-        &format!("xtcfilter tracker=osc://127.0.0.1:{}", free_port()),
-        48000,
-        2,
-    );
-    let descriptors = entries("/proc/self/fd").count();
+    let description = format!("xtcfilter tracker=osc://127.0.0.1:{}", free_port());
+    let mut rig = Rig::new(&description, 48000, 2);
+    let at_first = descriptors();
     for _ in 0..30 {
         rig.restart();
         rig.push(&noise(3, 2, 500, 0.1), &[500]);
@@ -137,7 +155,7 @@ fn stopping_leaves_no_thread_or_descriptor() {
         plugin.activate();
     }
     eventually("one worker is left", || workers() == 1);
-    assert_eq!(entries("/proc/self/fd").count(), descriptors);
+    assert_eq!(descriptors(), at_first);
     drop(rig);
     eventually("none is left", || workers() == 0);
 }

@@ -6,171 +6,170 @@ use xtc_tests::programs::Home;
 use xtc_tests::rig::{self, Rig, run};
 use xtc_tests::signal::*;
 
-/// By Schroeder's backward integration, from 5 to 35 dB down.
+const REVERB_TIMES: [f64; 3] = [0.3, 1.8, 3.0];
+const IMPULSE: f32 = 0.5;
+
+/// What 16 ambience speakers play for one impulse.
+fn built_in_hall(reverb_time: f64) -> Sound {
+    let description =
+        format!("racefilter ambience-speakers=16 reverb-time={reverb_time} gain=0 ambience-gain=0");
+    run(&description, 48000, &[vec![IMPULSE]]).split_off(2)
+}
+
+/// Seconds to fall by 60 dB: by Schroeder's backward integration, twice those from -5 to -35 dB.
 fn decay_time(taps: &[f32]) -> f64 {
-    let (whole, mut left) = (energy(taps), energy(taps));
-    let levels: Vec<f64> = taps
-        .iter()
-        .map(|&tap| decibels((left / whole, left -= f64::from(tap).powi(2)).0.max(0.0)))
-        .collect();
-    let reaches =
-        |level: f64| levels.iter().position(|&found| found < level).unwrap() as f64 / 48000.0;
-    2.0 * (reaches(-35.0) - reaches(-5.0))
+    let whole = energy(taps);
+    let seconds_until = |level_db: f64| {
+        let floor = whole * gain(level_db).powi(2);
+        let mut remaining = whole;
+        let mut frame = 0;
+        while remaining >= floor {
+            remaining -= f64::from(taps[frame]).powi(2);
+            frame += 1;
+        }
+        frame as f64 / 48000.0
+    };
+    2.0 * (seconds_until(-35.0) - seconds_until(-5.0))
+}
+
+/// From 0 for unrelated signals to 1 for the same one.
+fn correlation(first: &[f32], second: &[f32]) -> f64 {
+    let products = first.iter().zip(second).map(|(a, b)| f64::from(a * b));
+    products.sum::<f64>().abs() / (energy(first) * energy(second)).sqrt()
+}
+
+fn below(hz: f64, taps: &[f32]) -> Vec<f32> {
+    convolve(taps, &low_pass(hz, 48000, 100))
+}
+
+/// The share of the energy that comes after the first third.
+fn late_share_db(taps: &[f32]) -> f64 {
+    decibels(energy(&taps[taps.len() / 3..]) / energy(taps))
 }
 
 #[test]
-fn the_built_in_hall_decays_as_told_and_no_two_speakers_agree() {
-    for seconds in [0.3, 1.8, 3.0] {
-        let description =
-            format!("racefilter ambience-speakers=16 reverb-time={seconds} gain=0 ambience-gain=0");
-        let hall = run(&description, 48000, &[vec![0.5]]).split_off(2);
-        assert!(hall == run(&description, 48000, &[vec![0.5]])[2..]);
-        check!(
-            hall[0].len() as f64 / 48000.0 / seconds,
-            1.0..1.1,
-            "the tail over {seconds} s"
-        );
+fn the_built_in_hall_decays_as_told_and_has_no_direct_sound() {
+    for seconds in REVERB_TIMES {
+        let hall = built_in_hall(seconds);
+        let tail = hall[0].len() as f64 / 48000.0;
+        check!(tail / seconds, 1.0..1.05, "the tail over {seconds} s");
         check!(peak(&part(&hall, ..480)), ..1e-7, "direct sound");
+        let misses = hall.iter().map(|taps| decay_time(taps) / seconds - 1.0);
+        check!(most(misses.map(f64::abs)), ..0.03, "the decay time's miss");
+    }
+}
+
+#[test]
+fn the_built_in_hall_is_the_same_each_time_and_no_two_speakers_agree() {
+    for seconds in REVERB_TIMES {
+        let hall = built_in_hall(seconds);
+        assert!(hall == built_in_hall(seconds));
         for (index, taps) in hall.iter().enumerate() {
-            assert!(
-                (decay_time(taps) / seconds - 1.0).abs() < 0.1,
-                "{seconds} s: {}",
-                decay_time(taps)
-            );
             for other in &hall[..index] {
-                let product: f64 = taps.iter().zip(other).map(|(a, b)| f64::from(a * b)).sum();
-                assert!(product.abs() < 0.01 * (energy(taps) * energy(other)).sqrt());
+                assert!(correlation(taps, other) < 0.01, "{seconds} s");
             }
         }
-        let below = |hz| convolve(&hall[0], &low_pass(hz, 48000, 100));
-        let treble: Vec<f32> = below(20000.0)
-            .iter()
-            .zip(below(10000.0))
-            .map(|(all, low)| all - low)
-            .collect();
-        check!(
-            decibels(energy(&below(1500.0)) * 16.0 / 0.25),
-            -1.5..1.5,
-            "the midrange's gain"
-        );
-        let late_share = |taps: &[f32]| decibels(energy(&taps[taps.len() / 3..]) / energy(taps));
-        check!(
-            late_share(&treble) - late_share(&below(1500.0)),
-            ..-3.0,
-            "late treble beside late midrange"
-        );
+    }
+}
+
+#[test]
+fn the_built_in_hall_has_unity_gain_and_its_treble_dies_first() {
+    for (seconds, late_treble_db) in REVERB_TIMES.into_iter().zip([-7.0, -9.0, -9.5]) {
+        let taps = built_in_hall(seconds).remove(0);
+        let midrange = below(1500.0, &taps);
+        let impulses_midrange = f64::from(IMPULSE).powi(2) * 1500.0 / 24000.0;
+        let gain_db = decibels(energy(&midrange) / impulses_midrange);
+        check!(gain_db, -1.2..0.3, "the midrange's gain at {seconds} s");
+
+        let mut treble = below(20000.0, &taps);
+        mix_into(&mut treble, &below(10000.0, &taps), -1.0);
+        let difference = late_share_db(&treble) - late_share_db(&midrange);
+        check!(difference, ..late_treble_db, "late treble beside midrange");
     }
 }
 
 #[test]
 fn a_file_is_fed_the_mono_sum_or_each_side_and_rings_out() {
-    let (home, input, hall) = (
-        Home::default(),
-        noise(1, 2, 5000, 0.3),
-        noise(2, 4, 30000, 0.005),
-    );
-    let settings = format!(
-        "racefilter gain=0 ambience-gain=-6 ambience-file={}",
-        home.write_wav("hall.wav", 48000, &hall).display()
-    );
-    let padded = joined(&input, &vec![vec![0.0; 30000]; 2]);
-    let mono: Vec<f32> = padded[0]
-        .iter()
-        .zip(&padded[1])
-        .map(|(left, right)| (left + right) / 2.0)
-        .collect();
-    for (speakers, expected) in [
-        (4, hall.iter().map(|taps| convolve(&mono, taps)).collect()),
-        (2, through(&padded, &hall)),
-    ] {
-        let output = run(
-            &format!("{settings} ambience-speakers={speakers}"),
-            48000,
-            &input,
+    let home = Home::default();
+    let hall = noise(2, 4, 30000, 0.005);
+    let path = home.write_wav("hall.wav", 48000, &hall);
+    let input = noise(1, 2, 5000, 0.3);
+    let with_tail = padded(&input, 30000);
+    let front = run("racefilter gain=0", 48000, &with_tail);
+
+    let mut mono = vec![0.0; with_tail[0].len()];
+    for side in &with_tail {
+        mix_into(&mut mono, side, 0.5);
+    }
+    let from_mono: Sound = hall.iter().map(|taps| convolve(&mono, taps)).collect();
+    let from_each_side = through(&with_tail, &hall);
+
+    for (speakers, expected) in [(4, from_mono), (2, from_each_side)] {
+        let description = format!(
+            "racefilter gain=0 ambience-gain=-6 ambience-speakers={speakers} ambience-file={}",
+            path.display()
         );
-        check!(
-            error_db(&output[2..], &scaled(&expected, gain(-6.0))),
-            ..-120.0,
-            "{speakers} speakers"
-        );
-        check!(
-            error_db(&output[..2], &run("racefilter gain=0", 48000, &padded)),
-            ..-120.0,
-            "the front"
-        );
+        let output = run(&description, 48000, &input);
+        let error = error_db(&output[2..], &scaled(&expected, gain(-6.0)));
+        check!(error, ..-120.0, "{speakers} speakers");
+        check!(error_db(&output[..2], &front), ..-120.0, "the front");
     }
 }
 
 #[test]
 fn a_wide_file_at_another_rate_keeps_its_gain_and_time() {
-    let (home, mut hall) = (Home::default(), vec![vec![0.0; 4410]; 32]);
+    let home = Home::default();
+    // One echo, 20 ms late, from the left input to the last speaker.
+    let mut hall = silence(32, 4410);
     hall[15][882] = 0.5;
-    let path = home.write_wav("hall.wav", 44100, &hall);
-    let taps = rig::paths(
-        &format!(
-            "racefilter gain=0 ambience-gain=0 ambience-speakers=16 ambience-file={}",
-            path.display()
-        ),
-        48000,
-        2,
+    let description = format!(
+        "racefilter gain=0 ambience-gain=0 ambience-speakers=16 ambience-file={}",
+        home.write_wav("hall.wav", 44100, &hall).display()
     );
-    assert_eq!(loudest(&taps[17]), rig::impulse_at(48000) + 960);
-    check!(
-        response_at(&taps[17], 5000.0, 48000).norm(),
-        0.499..0.501,
-        "the gain"
-    );
+    let last_speaker = rig::paths(&description, 48000, 2).remove(17);
+    assert_eq!(loudest(&last_speaker), rig::impulse_at(48000) + 960);
+    let gain = response_at(&last_speaker, 5000.0, 48000).norm();
+    check!(gain, 0.499..0.501, "the gain");
 }
 
 #[test]
 fn the_hall_rings_into_a_gap() {
     let mut rig = Rig::new("racefilter ambience-speakers=1 reverb-time=0.5", 48000, 2);
     rig.push(&noise(3, 2, 4800, 0.3), &[480]);
-    rig.event(
-        gst::event::Gap::builder(rig.time(4800))
-            .duration(ClockTime::SECOND)
-            .build(),
-    );
+    rig.gap(Some(ClockTime::SECOND));
     let frames = rig.take()[0].len() as u64;
-    let gap = std::iter::from_fn(|| rig.harness.try_pull_event())
-        .last()
-        .unwrap();
-    let gst::EventView::Gap(gap) = gap.view() else {
-        panic!("{gap:?}")
+    assert!(frames > 4800 + 24000, "{frames} frames");
+
+    // The gap that is passed on is what the tail has left of it.
+    let events = std::iter::from_fn(|| rig.harness.try_pull_event());
+    let event = events.last().unwrap();
+    let gst::EventView::Gap(gap) = event.view() else {
+        panic!("{event:?}")
     };
-    assert!(
-        frames > 28800 && gap.get() == (rig.time(frames), Some(rig.time(52800) - rig.time(frames)))
-    );
+    let start = rig.time(frames);
+    let end = rig.time(4800 + 48000);
+    assert_eq!(gap.get(), (start, Some(end - start)));
 }
 
 #[test]
 fn a_file_that_cannot_serve_is_named_with_what_was_expected() {
     let home = Home::default();
-    for (path, holds) in [
-        (home.path("missing.wav"), "no such file"),
-        (home.write("empty.wav", ""), "empty"),
-        (
-            home.write_wav("no-frames.wav", 48000, &vec![vec![]; 4]),
-            "no samples",
-        ),
-        (
-            home.write_wav("three.wav", 48000, &noise(4, 3, 100, 0.1)),
-            "3 channel",
-        ),
-        (
-            home.write_wav("long.wav", 8000, &noise(5, 4, 168_000, 0.1)),
-            "21.00 s",
-        ),
+    home.write("empty.wav", "");
+    home.write_wav("no-frames.wav", 48000, &silence(4, 0));
+    home.write_wav("three.wav", 48000, &noise(4, 3, 100, 0.1));
+    home.write_wav("long.wav", 8000, &noise(5, 4, 168_000, 0.1));
+    for (name, cause) in [
+        ("missing.wav", "no such file"),
+        ("empty.wav", "empty"),
+        ("no-frames.wav", "no samples"),
+        ("three.wav", "3 channel"),
+        ("long.wav", "21.00 s"),
     ] {
-        let message = rig::refusal(&format!(
-            "racefilter ambience-speakers=4 ambience-file={}",
-            path.display()
-        ));
-        assert!(
-            [path.to_str().unwrap(), holds, "4 or 8 channels", "20 s"]
-                .iter()
-                .all(|words| message.contains(words)),
-            "{message}"
-        );
+        let path = home.path(name).display().to_string();
+        let description = format!("racefilter ambience-speakers=4 ambience-file={path}");
+        let message = rig::refusal(&description);
+        for words in [&path, cause, "4 or 8 channels", "20 s"] {
+            assert!(message.contains(words), "{message}");
+        }
     }
 }

@@ -5,36 +5,32 @@ use xtc_tests::programs::{Home, built, documented};
 use xtc_tests::rig::run;
 use xtc_tests::signal::*;
 
+/// Runs a pipeline with a file in place of the speakers, and no plugin path.
+fn record(home: &Home, pipeline: &str) -> Sound {
+    let recorder = "audioconvert ! audio/x-raw,format=F32LE ! wavenc ! filesink location=out.wav";
+    let pipeline = pipeline.replace("autoaudiosink", recorder);
+    home.sh(&format!("GST_PLUGIN_PATH= {pipeline}"));
+    home.decode("out.wav", 2)
+}
+
 #[test]
 fn the_readmes_pipeline_plays_ogg_flac_and_wav() {
     let home = Home::default();
-    home.write(
-        ".local/share/gstreamer-1.0/plugins/libgstxtc.so",
-        std::fs::read(built("libgstxtc.so")).unwrap(),
-    );
+    let plugin = std::fs::read(built("libgstxtc.so")).unwrap();
+    home.write(".local/share/gstreamer-1.0/plugins/libgstxtc.so", plugin);
     home.write_wav("source.wav", 44100, &noise(1, 2, 30000, 0.3));
-    let pipeline = documented("README.md", "gst-launch-1.0").remove(0);
-    for name in ["song.ogg", "song.flac", "song.wav"] {
-        let record = |pipeline: &str| {
-            let recorder =
-                "audioconvert ! audio/x-raw,format=F32LE ! wavenc ! filesink location=out.wav";
-            home.sh(&format!(
-                "GST_PLUGIN_PATH= {}",
-                pipeline
-                    .replace("song.ogg", name)
-                    .replace("autoaudiosink", recorder)
-            ));
-            home.decode("out.wav", 2)
-        };
+    let documented = documented("README.md", "gst-launch-1.0").remove(0);
+    // The element keeps the decoder's samples: float, 24 bits and 16 bits.
+    for (name, bound_db) in [
+        ("song.ogg", -140.0),
+        ("song.flac", -129.0),
+        ("song.wav", -81.0),
+    ] {
         home.sh(&format!("ffmpeg -v error -i source.wav {name}"));
-        let decoded = record(&pipeline.replace("xtcfilter span=10", "identity"));
-        check!(
-            error_db(
-                &record(&pipeline),
-                &run("xtcfilter span=10", 44100, &decoded)
-            ),
-            ..-75.0,
-            "{name}"
-        );
+        let pipeline = documented.replace("song.ogg", name);
+        let decoded = record(&home, &pipeline.replace("xtcfilter span=10", "identity"));
+        let expected = run("xtcfilter span=10", 44100, &decoded);
+        let played = record(&home, &pipeline);
+        check!(error_db(&played, &expected), ..bound_db, "{name}");
     }
 }

@@ -2,214 +2,212 @@
 
 use gst::glib;
 use gst::prelude::*;
-use xtc_design::settings::SPECS;
+use xtc_design::settings::{SPECS, Spec};
 use xtc_design::{Filter, Settings};
 use xtc_tests::ladspa::Plugin;
 use xtc_tests::programs::{Home, project};
 use xtc_tests::rig;
 
+const COMMANDS: [&str; 14] = [
+    "render",
+    "play",
+    "design",
+    "report",
+    "test-track",
+    "measure",
+    "completions",
+    "man",
+    "pipewire install",
+    "pipewire set",
+    "pipewire status",
+    "pipewire remove",
+    "pipewire print",
+    "pipewire keep",
+];
+
 /// Compares with a file of the project, or writes it if `XTC_WRITE` is set.
 fn assert_file(name: &str, expected: &str) {
+    let path = project().join(name);
     if std::env::var_os("XTC_WRITE").is_some() {
-        std::fs::write(project().join(name), expected).unwrap();
+        std::fs::write(&path, expected).unwrap();
     }
-    let found = std::fs::read_to_string(project().join(name)).unwrap();
-    let difference = found
-        .lines()
-        .zip(expected.lines())
-        .find(|(found, expected)| found != expected);
+    let found = std::fs::read_to_string(&path).unwrap();
+    let mut lines = found.lines().zip(expected.lines());
+    let difference = lines.find(|(found, expected)| found != expected);
     assert!(
         found == expected,
         "{name} differs at {difference:#?}; XTC_WRITE=1 writes it anew"
     );
 }
 
-fn properties(name: &str) -> String {
-    let element = rig::element(name);
-    let line = |property: &glib::ParamSpec| {
-        let (value, kind) = (
-            element.property_value(property.name()),
-            property.value_type(),
-        );
-        assert_eq!(
-            format!("{value:?}"),
-            format!("{:?}", property.default_value())
-        );
-        let choices = glib::EnumClass::with_type(kind).map(|class| {
-            class
-                .values()
-                .iter()
-                .map(|value| format!(" {}", value.nick()))
-                .collect::<String>()
-        });
-        let flags = [
-            (gst::PARAM_FLAG_MUTABLE_PLAYING, " live"),
-            (gst::PARAM_FLAG_CONTROLLABLE, " controllable"),
-        ];
-        let flags: String = flags
-            .iter()
-            .filter(|flag| property.flags().contains(flag.0))
-            .map(|flag| flag.1)
-            .collect();
-        let default = value
-            .get::<f64>()
-            .map(|number| number.to_string())
-            .or_else(|_| value.serialize().map(Into::into))
-            .unwrap_or("NULL".into());
-        format!(
-            "{name} {} {kind}{} = {default}{flags}\n",
-            property.name(),
-            choices.unwrap_or_default()
-        )
-    };
-    element
-        .list_properties()
-        .iter()
-        .filter(|property| property.owner_type() == element.type_())
-        .map(line)
-        .collect()
+fn value_text(value: &glib::Value) -> String {
+    if let Ok(number) = value.get::<f64>() {
+        return number.to_string();
+    }
+    // GStreamer takes it for a misuse to serialize a structure that is not there.
+    if let Ok(None) = value.get::<Option<gst::Structure>>() {
+        return "NULL".into();
+    }
+    // Nor can text that is not there be serialized.
+    value.serialize().map_or("NULL".into(), String::from)
 }
 
-fn ports(label: &str) -> String {
-    let line = |(index, port): (usize, &xtc_tests::ladspa::Port)| {
-        let default = if port.is_control && port.is_input {
-            format!(" = {}", (port.default * 1e5).round() / 1e5)
-        } else {
-            String::new()
-        };
-        format!(
-            "ladspa {label} {index} {} {}{default}\n",
-            if port.is_input { "in" } else { "out" },
-            port.name
-        )
-    };
-    Plugin::new(label, 48000)
-        .ports
-        .iter()
-        .enumerate()
-        .map(line)
-        .collect()
-}
-
-fn options(home: &Home, command: &str) -> String {
-    let help = home.sh(&format!("xtc {command} --help"));
-    let lines = help
-        .lines()
-        .filter(|line| line.starts_with("  -") || line.starts_with("      --"));
-    let names: Vec<&str> = lines
-        .flat_map(|line| {
-            line.split([' ', ','])
-                .filter(|word| !word.is_empty())
-                .take_while(|word| word.starts_with('-'))
-        })
-        .collect();
-    let (settings, own): (Vec<&str>, Vec<&str>) = names.iter().partition(|name| {
-        SPECS
-            .iter()
-            .any(|spec| name[1..].strip_prefix('-') == Some(spec.name))
-    });
-    assert!(settings.is_empty() || settings.len() == SPECS.len());
-    format!(
-        "xtc {command} {}{}\n",
-        own.join(" "),
-        if settings.is_empty() {
-            ""
-        } else {
-            " and every setting"
+/// A property's name, type, choices, default and flags.
+fn property_text(property: &glib::ParamSpec) -> String {
+    let mut text = format!("{} {}", property.name(), property.value_type());
+    if let Some(class) = glib::EnumClass::with_type(property.value_type()) {
+        for choice in class.values() {
+            text += &format!(" {}", choice.nick());
         }
-    )
+    }
+    text += &format!(" = {}", value_text(property.default_value()));
+    if property.flags().contains(gst::PARAM_FLAG_MUTABLE_PLAYING) {
+        text += " live";
+    }
+    if property.flags().contains(gst::PARAM_FLAG_CONTROLLABLE) {
+        text += " controllable";
+    }
+    text
+}
+
+fn property_lines(name: &str) -> String {
+    let element = rig::element(name);
+    let mut lines = String::new();
+    for property in element.list_properties().iter() {
+        if property.owner_type() != element.type_() {
+            continue;
+        }
+        let value = element.property_value(property.name());
+        assert_eq!(value_text(&value), value_text(property.default_value()));
+        lines += &format!("{name} {}\n", property_text(property));
+    }
+    lines
+}
+
+fn port_lines(label: &str) -> String {
+    let mut lines = String::new();
+    for (index, port) in Plugin::new(label, 48000).ports.iter().enumerate() {
+        let direction = if port.is_input { "in" } else { "out" };
+        lines += &format!("ladspa {label} {index} {direction} {}", port.name);
+        if port.is_control && port.is_input {
+            lines += &format!(" = {}", (port.default * 1e5).round() / 1e5);
+        }
+        lines += "\n";
+    }
+    lines
+}
+
+/// The short and long options that a help text lists.
+fn options_in(help: &str) -> Vec<&str> {
+    let mut options = Vec::new();
+    for line in help.lines() {
+        if line.starts_with("  -") || line.starts_with("      --") {
+            let words = line.split([' ', ',']).filter(|word| !word.is_empty());
+            options.extend(words.take_while(|word| word.starts_with('-')));
+        }
+    }
+    options
+}
+
+fn is_setting(option: &str) -> bool {
+    let name = option.strip_prefix("--");
+    SPECS.iter().any(|spec| name == Some(spec.name))
+}
+
+fn command_line(home: &Home, command: &str) -> String {
+    let help = home.sh(&format!("xtc {command} --help"));
+    let (settings, own): (Vec<&str>, Vec<&str>) = options_in(&help)
+        .into_iter()
+        .partition(|option| is_setting(option));
+    let mut line = format!("xtc {command} {}", own.join(" "));
+    if !settings.is_empty() {
+        assert_eq!(settings.len(), SPECS.len());
+        line += " and every setting";
+    }
+    line + "\n"
+}
+
+fn keys(object: &serde_json::Value) -> String {
+    let keys: Vec<String> = object.as_object().unwrap().keys().cloned().collect();
+    keys.join(" ")
 }
 
 #[test]
 fn the_interface_is_as_released() {
     let home = Home::default();
-    let commands = [
-        "render",
-        "play",
-        "design",
-        "report",
-        "test-track",
-        "measure",
-        "completions",
-        "man",
-    ]
-    .map(String::from);
-    let commands = commands.into_iter().chain(
-        ["install", "set", "status", "remove", "print", "keep"]
-            .map(|verb| format!("pipewire {verb}")),
-    );
+    let mut text = String::new();
+    for element in ["xtcfilter", "racefilter"] {
+        text += &property_lines(element);
+    }
+    for label in ["xtcfilter", "racefilter", "racefilter_panambio"] {
+        text += &port_lines(label);
+    }
+    for command in COMMANDS {
+        text += &command_line(&home, command);
+    }
     let report: serde_json::Value = home.sh("xtc report --json").parse().unwrap();
-    let keys = |object: &serde_json::Value| {
-        object
-            .as_object()
-            .unwrap()
-            .keys()
-            .cloned()
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
-    let text = [
-        ["xtcfilter", "racefilter"].map(properties).concat(),
-        ["xtcfilter", "racefilter", "racefilter_panambio"]
-            .map(ports)
-            .concat(),
-        commands.map(|command| options(&home, &command)).collect(),
-        format!(
-            "json {}\njson cases {}\n",
-            keys(&report),
-            keys(&report["cases"][0])
-        ),
-    ];
-    assert_file("tests/interface.txt", &text.concat());
+    text += &format!("json {}\n", keys(&report));
+    text += &format!("json cases {}\n", keys(&report["cases"][0]));
+    assert_file("tests/interface.txt", &text);
 }
 
 #[test]
 fn the_man_page_and_completions_have_every_setting() {
     let home = Home::default();
-    for text in [
-        "man | tr -d '\\\\'",
+    for command in [
+        "man",
         "completions bash",
         "completions zsh",
         "completions fish",
-    ]
-    .map(|command| home.sh(&format!("xtc {command}")))
-    {
-        assert!(SPECS.iter().all(|spec| text.contains(spec.name)) && text.contains("install"));
+    ] {
+        // A man page escapes its hyphens.
+        let text = home.sh(&format!("xtc {command}")).replace('\\', "");
+        for word in SPECS.iter().map(|spec| spec.name).chain(["install"]) {
+            assert!(text.contains(word), "xtc {command} lacks {word}");
+        }
     }
+}
+
+/// The heading of the reference page that a setting is under.
+fn heading_of(spec: &Spec) -> &'static str {
+    match (Filter::Xtc.spec(spec.name), Filter::Race.spec(spec.name)) {
+        (Some(_), Some(_)) => "Both filters",
+        (Some(_), None) => "xtcfilter",
+        (None, _) => "racefilter",
+    }
+}
+
+fn default_text(spec: &Spec) -> String {
+    let xtc = spec.format(&spec.get(&Settings::new(Filter::Xtc)));
+    let race = spec.format(&spec.get(&Settings::new(Filter::Race)));
+    if xtc.is_empty() {
+        "none".into()
+    } else if xtc == race {
+        xtc
+    } else {
+        format!("{xtc} (race: {race})")
+    }
+}
+
+fn table_row(spec: &Spec) -> String {
+    let Spec { name, help, .. } = spec;
+    let mark = if spec.live { "" } else { " †" };
+    let default = default_text(spec);
+    let values = format!("{} {}", spec.allowed(), spec.unit);
+    let values = values.trim_end();
+    format!("| `{name}`{mark} | {default} | {values} | {help} |\n")
 }
 
 #[test]
 fn the_reference_page_is_the_settings_table() {
     let page = std::fs::read_to_string(project().join("docs/settings.md")).unwrap();
-    let mut text = page.split("\n## Both filters\n").next().unwrap().to_owned();
-    for (title, has) in [
-        ("Both filters", [true, true]),
-        ("xtcfilter", [true, false]),
-        ("racefilter", [false, true]),
-    ] {
-        text += &format!(
-            "\n## {title}\n\n| setting | default | values | meaning |\n|---|---|---|---|\n"
-        );
-        for spec in SPECS.iter().filter(|spec| {
-            [Filter::Xtc, Filter::Race].map(|filter| filter.spec(spec.name).is_some()) == has
-        }) {
-            let [xtc, race] = [Filter::Xtc, Filter::Race]
-                .map(|filter| spec.format(&spec.get(&Settings::new(filter))));
-            let default = if xtc.is_empty() {
-                "none".into()
-            } else if xtc == race {
-                xtc
-            } else {
-                format!("{xtc} (race: {race})")
-            };
-            let values = format!("{} {}", spec.allowed(), spec.unit);
-            text += &format!(
-                "| `{}`{} | {default} | {} | {} |\n",
-                spec.name,
-                if spec.live { "" } else { " †" },
-                values.trim_end(),
-                spec.help
-            );
+    let (introduction, _) = page.split_once("\n## Both filters\n").unwrap();
+    let mut text = introduction.to_owned();
+    for heading in ["Both filters", "xtcfilter", "racefilter"] {
+        text += &format!("\n## {heading}\n\n");
+        text += "| setting | default | values | meaning |\n|---|---|---|---|\n";
+        for spec in SPECS.iter().filter(|spec| heading_of(spec) == heading) {
+            text += &table_row(spec);
         }
     }
     assert_file("docs/settings.md", &text);

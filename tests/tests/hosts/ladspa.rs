@@ -8,26 +8,33 @@ use xtc_tests::programs::{
 use xtc_tests::rig::run;
 use xtc_tests::signal::*;
 
-/// Whether a plugin gives what an element does, from some frame on.
-fn matches(plugin: &mut Plugin, element: &str, from: usize) -> bool {
-    let inputs = plugin
-        .ports
-        .iter()
-        .filter(|port| port.is_input && !port.is_control)
-        .count();
-    let (input, latency) = (
-        noise(1, inputs, 20000, 0.1),
-        plugin.control("latency").get() as usize,
-    );
-    let (expected, mut sound, mut done) = (run(element, 48000, &input), input, 0);
-    for size in [1, 0, 4097, 64, 333].into_iter().cycle().take(25) {
-        let end = (done + size).min(20000);
-        plugin.run(&mut sound, std::mem::replace(&mut done, end)..end, 0);
+const FRAMES: usize = 20000;
+/// A running plugin has forgotten its earlier input after this many frames.
+const SETTLED: usize = 5000;
+
+/// Whether a plugin, run in place in buffers of odd sizes, gives what an element does from the
+/// frame `from` on.
+fn sounds_like(plugin: &mut Plugin, element: &str, from: usize) -> bool {
+    let mut sound = noise(1, plugin.audio_inputs(), FRAMES, 0.1);
+    let expected = run(element, 48000, &sound);
+    let latency = plugin.control("latency").get() as usize;
+    let mut done = 0;
+    for size in [1, 0, 4097, 64, 333].into_iter().cycle() {
+        let end = FRAMES.min(done + size);
+        plugin.run(&mut sound, done..end, 0);
+        done = end;
+        if done == FRAMES {
+            break;
+        }
     }
-    error_db(
-        &part(&sound[..expected.len()], from + latency..),
-        &part(&expected, from..20000 - latency),
-    ) < -120.0
+    let output = part(&sound[..expected.len()], from + latency..);
+    error_db(&output, &part(&expected, from..FRAMES - latency)) < -120.0
+}
+
+fn wait_until_it_sounds_like(plugin: &mut Plugin, element: &str) {
+    eventually(&format!("the plugin sounds like {element}"), || {
+        sounds_like(plugin, element, SETTLED)
+    });
 }
 
 #[test]
@@ -40,7 +47,7 @@ fn at_their_hinted_defaults_the_plugins_are_the_elements_from_the_first_sample()
         let mut plugin = Plugin::new(label, 48000);
         for _ in 0..2 {
             plugin.activate();
-            assert!(matches(&mut plugin, element, 0), "{label}");
+            assert!(sounds_like(&mut plugin, element, 0), "{label}");
             plugin.deactivate();
         }
     }
@@ -50,22 +57,13 @@ fn at_their_hinted_defaults_the_plugins_are_the_elements_from_the_first_sample()
 fn controls_change_live_and_are_clamped() {
     let mut plugin = Plugin::new("xtcfilter", 48000);
     plugin.activate();
-    for (name, value) in [
-        ("span", 1e9),
-        ("head-radius", 0.083),
-        ("model", 1.2),
-        ("gain", f32::NAN),
-        ("strength", f32::INFINITY),
-    ] {
-        plugin.control(name).set(value);
-    }
-    eventually("the controls take effect", || {
-        matches(
-            &mut plugin,
-            "xtcfilter span=180 head-radius=0.083 model=sphere",
-            5000,
-        )
-    });
+    plugin.control("span").set(1e9);
+    plugin.control("head-radius").set(0.083);
+    plugin.control("model").set(1.2);
+    plugin.control("gain").set(f32::NAN);
+    plugin.control("strength").set(f32::INFINITY);
+    let element = "xtcfilter span=180 head-radius=0.083 model=sphere";
+    wait_until_it_sounds_like(&mut plugin, element);
 }
 
 #[test]
@@ -73,53 +71,51 @@ fn impossible_controls_do_not_silence_the_host() {
     let mut plugin = Plugin::new("racefilter", 48000);
     plugin.control("low-frequency").set(9000.0);
     plugin.activate();
-    assert!(matches(&mut plugin, "racefilter", 0));
+    assert!(sounds_like(&mut plugin, "racefilter", 0));
     plugin.control("high-frequency").set(12000.0);
-    eventually("they become possible", || {
-        matches(
-            &mut plugin,
-            "racefilter low-frequency=9000 high-frequency=12000",
-            5000,
-        )
-    });
+    let element = "racefilter low-frequency=9000 high-frequency=12000";
+    wait_until_it_sounds_like(&mut plugin, element);
 }
 
 #[test]
 fn two_instances_share_a_tracker() {
     let port = free_port();
-    let mut plugins = [(); 2].map(|()| Plugin::new("xtcfilter", 48000));
+    let mut plugins = [
+        Plugin::new("xtcfilter", 48000),
+        Plugin::new("xtcfilter", 48000),
+    ];
     for plugin in &mut plugins {
         plugin.control("tracker").set(1.0);
         plugin.control("tracker-port").set(port.into());
         plugin.activate();
     }
     while_sending(port, &opentrack_packet(0.0, 30.0), || {
-        eventually("both follow", || {
-            plugins
-                .iter_mut()
-                .all(|plugin| matches(plugin, "xtcfilter listener-yaw=30", 5000))
-        });
+        for plugin in &mut plugins {
+            wait_until_it_sounds_like(plugin, "xtcfilter listener-yaw=30");
+        }
     });
 }
 
-#[test]
-fn the_recipes_for_ffmpeg_and_mpv_give_the_elements_output() {
-    let (home, input) = (Home::default(), noise(2, 2, 48000, 0.3));
+/// The recipe reads `in.wav` and writes `out.wav`.
+fn assert_recipe_gives_the_elements_output(recipe: &str) {
+    let home = Home::default();
+    let input = noise(2, 2, 48000, 0.3);
     home.write_wav("in.wav", 48000, &input);
+    home.sh(recipe);
     let expected = run("xtcfilter span=10", 48000, &input);
-    let ffmpeg = documented("docs/players.md", "ffmpeg -i in.wav")
-        .remove(0)
-        .replace("out.wav", "-c:a pcm_f32le out.wav");
-    let mpv = documented("docs/players.md", "mpv ").remove(0).replace(
-        "song.flac",
-        "--no-config --ao=pcm --audio-format=float --ao-pcm-file=out.wav in.wav",
-    );
-    for recipe in [ffmpeg, mpv] {
-        home.sh(&format!("rm -f out.wav; {recipe}"));
-        check!(
-            error_db(&home.decode("out.wav", 2), &expected),
-            ..-120.0,
-            "{recipe}"
-        );
-    }
+    let output = home.decode("out.wav", 2);
+    check!(error_db(&output, &expected), ..-120.0, "{recipe}");
+}
+
+#[test]
+fn the_recipe_for_ffmpeg_gives_the_elements_output() {
+    let recipe = documented("docs/players.md", "ffmpeg -i in.wav").remove(0);
+    assert_recipe_gives_the_elements_output(&recipe.replace("out.wav", "-c:a pcm_f32le out.wav"));
+}
+
+#[test]
+fn the_recipe_for_mpv_gives_the_elements_output() {
+    let recipe = documented("docs/players.md", "mpv ").remove(0);
+    let to_a_file = "--no-config --ao=pcm --audio-format=float --ao-pcm-file=out.wav in.wav";
+    assert_recipe_gives_the_elements_output(&recipe.replace("song.flac", to_a_file));
 }

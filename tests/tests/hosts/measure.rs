@@ -2,117 +2,120 @@
 
 use xtc_tests::check;
 use xtc_tests::ears::{self, Head};
-use xtc_tests::files::{data, mit_kemar};
+use xtc_tests::files::data;
 use xtc_tests::programs::Home;
 use xtc_tests::signal::*;
 
-/// The sweeps at a head's ears: late by an odd time, with three reflections and noise `noise_db` below the sound.
-fn recording(home: &Home, head: &Head, yaw: f64, noise_db: f64) -> Sound {
-    home.sh(&format!(
-        "xtc measure --sweep sweep.wav --rate {}",
-        head.rate
-    ));
-    let mut room = vec![vec![0.0; 20000]; 4];
-    for (turn, after_ms, strength) in [
-        (0.0, 0.0, 1.0),
-        (60.0, 5.0, 0.4),
-        (-90.0, 8.3, -0.3),
-        (180.0, 17.0, 0.25),
+use crate::head_files::designed_for;
+
+fn sweeps(home: &Home, rate: u32) -> Sound {
+    home.sh(&format!("xtc measure --sweep sweep.wav --rate {rate}"));
+    home.read_wav("sweep.wav")
+}
+
+/// The paths from speakers 20 degrees apart to a head that is turned by `yaw`: late by an odd
+/// time, and with three reflections.
+fn room(head: &Head, yaw: f64) -> Sound {
+    let mut room = silence(4, 20000);
+    for (arrival, after_ms, strength) in [
+        (head.plant_taps(20.0, yaw), 0.0, 1.0),
+        (head.plant_taps(60.0, 60.0), 5.0, 0.4),
+        (head.plant_taps(60.0, -90.0), 8.3, -0.3),
+        (head.plant_taps(60.0, 180.0), 17.0, 0.25),
     ] {
         let start = 13579 + (after_ms * f64::from(head.rate) / 1e3) as usize;
-        let arrival = if turn == 0.0 {
-            head.plant_taps(20.0, yaw)
-        } else {
-            head.plant_taps(60.0, turn)
-        };
-        room.iter_mut().zip(arrival).for_each(|(path, taps)| {
-            path[start..]
-                .iter_mut()
-                .zip(taps)
-                .for_each(|(sum, tap)| *sum += strength * tap)
-        });
+        for (path, taps) in room.iter_mut().zip(arrival) {
+            mix_into(&mut path[start..], &taps, strength);
+        }
     }
-    let mut sound = through(
-        &joined(&home.read_wav("sweep.wav"), &vec![vec![0.0; 30000]; 2]),
-        &room,
-    );
-    sound = scaled(&sound, 0.3 / peak(&sound));
-    let hiss = noise(
-        1,
-        2,
-        sound[0].len(),
-        ((3.0 * energy(&sound[0]) / sound[0].len() as f64).sqrt() * gain(-noise_db)) as f32,
-    );
-    sound
-        .iter_mut()
-        .flatten()
-        .zip(hiss.concat())
-        .for_each(|(sample, hiss)| *sample += hiss);
+    room
+}
+
+/// The sweeps at the ears, with hiss `noise_db` below them.
+fn recording(sweeps: &Sound, room: &Sound, noise_db: f64) -> Sound {
+    let heard = through(&padded(sweeps, 30000), room);
+    let mut sound = scaled(&heard, 0.3 / peak(&heard));
+    let frames = sound[0].len();
+    let power = energy(&sound[0]) / frames as f64;
+    // Uniform noise has a third of its peak's power.
+    let hiss_peak = (3.0 * power).sqrt() * gain(-noise_db);
+    for (ear, hiss) in sound.iter_mut().zip(noise(1, 2, frames, hiss_peak as f32)) {
+        mix_into(ear, &hiss, 1.0);
+    }
     sound
 }
 
-#[test]
-fn a_measurement_cancels_the_direct_sound_even_with_a_drifting_recorder() {
+/// Measures from a file, from one whose recorder drifts, and live. Each measurement must give a
+/// filter that cancels the direct sound.
+fn assert_measurements_cancel(head: &Head, yaw: f64, least_db: f64) {
     let home = Home::default();
-    for (path, yaw) in data("dtf_nh2.sofa")
-        .map(|path| (path, 0.0))
-        .into_iter()
-        .chain([(mit_kemar(), 5.0)])
-    {
-        let head = Head::read(&path);
-        let plant = ears::spectra(&head.plant_taps(20.0, yaw), head.rate);
-        home.write_wav("room.wav", head.rate, &recording(&home, &head, yaw, 40.0));
-        // Another rate, and a clock that is 83 parts per million fast.
-        home.sh("ffmpeg -v error -y -i room.wav -af aresample=96008:filter_size=64,asetrate=96000 drifted.flac");
-        let live = format!(
-            "--rate {} --source 'filesrc location=room.wav ! wavparse' --sink 'wavenc ! filesink location=played.wav'",
-            head.rate
-        );
-        for how in ["--from room.wav", "--from drifted.flac", &live] {
-            home.sh(&format!("xtc measure {how} -o head.wav"));
-            let filter = ears::filter(
-                &format!("xtcfilter hrtf-file={}", home.path("head.wav").display()),
-                48000,
-            );
-            check!(
-                ears::separation(&plant, &filter),
-                22.0..,
-                "{} {how}",
-                path.display()
-            );
-        }
-        assert!(home.decode("played.wav", 2) == home.read_wav("sweep.wav"));
-    }
-    check!(
-        decibels(peak(&home.read_wav("sweep.wav")).powi(2)),
-        ..-23.9,
-        "the level it starts at"
+    let rate = head.rate;
+    let sweeps = sweeps(&home, rate);
+    let sound = recording(&sweeps, &room(head, yaw), 40.0);
+    home.write_wav("room.wav", rate, &sound);
+    // Another rate, and a clock that is 83 parts per million fast.
+    let drift = "aresample=96008:filter_size=64,asetrate=96000";
+    home.sh(&format!(
+        "ffmpeg -v error -i room.wav -af {drift} drifted.flac"
+    ));
+    let live = format!(
+        "--rate {rate} --source 'filesrc location=room.wav ! wavparse' \
+         --sink 'wavenc ! filesink location=played.wav'"
     );
+    let plant = head.turned_plant(20.0, yaw);
+    for how in ["--from room.wav", "--from drifted.flac", &live] {
+        home.sh(&format!("xtc measure {how} -o head.wav"));
+        let filter = designed_for(&home.path("head.wav"), 20.0);
+        check!(ears::separation(&plant, &filter), least_db.., "{how}");
+    }
+    assert!(home.decode("played.wav", 2) == sweeps);
+}
+
+#[test]
+fn a_measurement_cancels_the_direct_sound_on_kemar_turned_a_little() {
+    assert_measurements_cancel(&Head::mit_kemar(), 5.0, 22.7);
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn a_measurement_cancels_the_direct_sound_on_a_person() {
+    assert_measurements_cancel(&Head::read(&data("dtf_nh2.sofa")), 0.0, 22.1);
+}
+
+#[test]
+fn the_sweeps_start_quietly() {
+    let peak = peak(&sweeps(&Home::default(), 44100));
+    check!(decibels(peak * peak), -24.1..-23.9, "their peak");
+}
+
+fn clipped(sound: &Sound) -> Sound {
+    let mut sound = scaled(sound, 6.0);
+    for sample in sound.iter_mut().flatten() {
+        *sample = sample.clamp(-1.0, 1.0);
+    }
+    sound
 }
 
 #[test]
 fn faults_are_named_and_write_nothing() {
-    let (home, head) = (Home::default(), Head::read(&mit_kemar()));
-    let good = recording(&home, &head, 0.0, 40.0);
-    let clipped: Sound = good
-        .iter()
-        .map(|ear| {
-            ear.iter()
-                .map(|sample| (sample * 6.0).clamp(-1.0, 1.0))
-                .collect()
-        })
-        .collect();
-    let hiss = noise(2, 1, good[0].len(), 1e-3).remove(0);
+    let home = Home::default();
+    let head = Head::mit_kemar();
+    let sweeps = sweeps(&home, head.rate);
+    let room = room(&head, 0.0);
+    let good = recording(&sweeps, &room, 40.0);
+    let left = &good[0];
+    let right = &good[1];
+    let hiss = noise(2, 1, left.len(), 1e-3).remove(0);
     for (sound, words) in [
-        (clipped, "clipping"),
-        (left_only(good[0].clone()), "right microphone is dead"),
-        (vec![hiss, good[1].clone()], "left microphone is dead"),
-        (vec![good[1].clone(), good[0].clone()], "swapped"),
-        (vec![good[0].clone(); 2], "mono"),
-        (recording(&home, &head, 0.0, -3.0), "too much noise"),
-        (noise(3, 2, good[0].len(), 0.1), "noise"),
+        (clipped(&good), "clipping"),
+        (left_only(left.clone()), "right microphone is dead"),
+        (vec![hiss, right.clone()], "left microphone is dead"),
+        (vec![right.clone(), left.clone()], "swapped"),
+        (vec![left.clone(), left.clone()], "mono"),
+        (recording(&sweeps, &room, -3.0), "too much noise"),
+        (noise(3, 2, left.len(), 0.1), "noise"),
         (part(&good, ..200_000), "too short"),
-        (good[..1].to_vec(), "1 channel"),
+        (vec![left.clone()], "1 channel"),
     ] {
         home.write_wav("bad.wav", head.rate, &sound);
         home.refuses("xtc measure --from bad.wav", words);

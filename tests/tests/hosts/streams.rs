@@ -1,39 +1,25 @@
 //! Formats, timestamps, events and states, on sample values.
 
 use gst::prelude::*;
-use gst::{BufferFlags, ClockTime};
+use gst::{BufferFlags, ClockTime, SeekFlags};
 use xtc_tests::check;
-use xtc_tests::programs::Home;
-use xtc_tests::rig::{self, Rig, run};
+use xtc_tests::programs::{Home, PATIENCE};
+use xtc_tests::rig::{self, FLOAT, Rig, run};
 use xtc_tests::signal::*;
 
-const BOTH: [&str; 2] = ["xtcfilter", "racefilter"];
-
-fn pulled(sink: &gst_app::AppSink) -> Sound {
-    let samples = std::iter::from_fn(|| sink.try_pull_sample(ClockTime::from_seconds(30)));
-    from_bytes(
-        &samples
-            .flat_map(|sample| sample.buffer().unwrap().map_readable().unwrap().to_vec())
-            .collect::<Vec<_>>(),
-        2,
-    )
-}
-
-fn float_sink() -> gst_app::AppSink {
-    rig::element("appsink sync=false caps=audio/x-raw,format=F32LE,layout=interleaved")
-        .downcast()
-        .unwrap()
-}
+const ELEMENTS: [&str; 2] = ["xtcfilter", "racefilter"];
 
 #[test]
 fn every_format_and_layout_gives_the_same_sound() {
-    let (home, input) = (Home::default(), noise(1, 2, 9000, 1.0));
-    let path = home.write_wav("in.wav", 48000, &input);
-    for (format, bound) in [
-        ("S16LE", -75.0),
-        ("S24LE", -115.0),
-        ("S24_32LE", -115.0),
-        ("S32LE", -120.0),
+    const CONVERT: &str = "audioconvert dithering=none";
+    let home = Home::default();
+    let input = noise(1, 2, 9000, 1.0);
+    home.write_wav("in.wav", 48000, &input);
+    for (format, bound_db) in [
+        ("S16LE", -88.0),
+        ("S24LE", -132.0),
+        ("S24_32LE", -132.0),
+        ("S32LE", -140.0),
         ("F32LE", -140.0),
         ("F64LE", -140.0),
     ] {
@@ -43,151 +29,162 @@ fn every_format_and_layout_gives_the_same_sound() {
             ("non-interleaved", "racefilter"),
         ] {
             let caps = format!("audio/x-raw,format={format},layout={layout}");
-            let convert = "audioconvert dithering=none";
             home.sh(&format!(
-                "gst-launch-1.0 -q filesrc location={} ! wavparse ! {convert} ! {caps} ! {element} ! {caps} ! {convert} \
-                 ! audio/x-raw,format=F32LE,layout=interleaved ! wavenc ! filesink location=out.wav",
-                path.display()
+                "gst-launch-1.0 -q filesrc location=in.wav ! wavparse \
+                 ! {CONVERT} ! {caps} ! {element} ! {caps} ! {CONVERT} \
+                 ! audio/x-raw,format={FLOAT} ! wavenc ! filesink location=out.wav"
             ));
-            check!(
-                error_db(&home.read_wav("out.wav"), &run(element, 48000, &input)),
-                ..bound,
-                "{caps}"
-            );
+            let error = error_db(&home.read_wav("out.wav"), &run(element, 48000, &input));
+            check!(error, ..bound_db, "{element} on {caps}");
         }
     }
 }
 
 #[test]
 fn integers_saturate_and_never_wrap() {
+    let frame = |left: i16, right: i16| [left.to_le_bytes(), right.to_le_bytes()].concat();
     let mut rig = Rig::new("xtcfilter bypass=true limiter=false gain=12", 48000, 2);
     rig.set_format(48000, 2, "S16LE,layout=interleaved");
-    let buffer = rig.buffer([20000i16, -20000].map(i16::to_le_bytes).concat(), 1);
-    rig.harness.push(buffer).unwrap();
-    rig.event(gst::event::Eos::new());
-    assert_eq!(
-        rig.buffers()[0].map_readable().unwrap().as_slice(),
-        [i16::MAX, i16::MIN].map(i16::to_le_bytes).concat()
-    );
+    let input = rig.buffer(frame(20000, -20000), 1);
+    rig.harness.push(input).unwrap();
+    rig.end_stream();
+    let output = rig.buffers().remove(0);
+    assert_eq!(*output.map_readable().unwrap(), frame(i16::MAX, i16::MIN));
+}
+
+fn assert_keeps_length_and_times(element: &str, rate: u32, frames: usize) {
+    const FRAME_BYTES: u64 = 8;
+    let start = 5 * u64::from(rate);
+    let mut rig = Rig::new(element, rate, 2);
+    rig.position = start;
+    rig.push(&noise(2, 2, frames, 0.1), &[441]);
+    rig.end_stream();
+    let mut position = start;
+    for buffer in rig.buffers() {
+        let pts = buffer.pts().unwrap();
+        assert_eq!(pts, rig.time(position));
+        position += buffer.size() as u64 / FRAME_BYTES;
+        assert_eq!(pts + buffer.duration().unwrap(), rig.time(position));
+    }
+    assert_eq!(position, rig.position);
 }
 
 #[test]
 fn the_output_has_the_inputs_length_and_times_at_every_rate() {
     for rate in [8000, 11025, 44100, 48000, 88200, 384_000] {
-        for (element, frames) in [
-            ("xtcfilter", 20000),
-            ("racefilter", 20000),
-            ("xtcfilter", 3),
-        ] {
-            let mut rig = Rig::new(element, rate, 2);
-            rig.position = 5 * u64::from(rate);
-            rig.push(&noise(2, 2, frames, 0.1), &[441]);
-            rig.event(gst::event::Eos::new());
-            let mut position = 5 * u64::from(rate);
-            for buffer in rig.buffers() {
-                assert_eq!(buffer.pts(), Some(rig.time(position)));
-                position += buffer.size() as u64 / 8;
-                assert_eq!(
-                    buffer.pts().opt_add(buffer.duration()),
-                    Some(rig.time(position))
-                );
-            }
-            assert_eq!(position, rig.position);
-        }
+        assert_keeps_length_and_times("xtcfilter", rate, 20000);
+        assert_keeps_length_and_times("racefilter", rate, 20000);
+        // Shorter than the latency.
+        assert_keeps_length_and_times("xtcfilter", rate, 3);
     }
 }
 
 #[test]
 fn buffers_need_no_timestamps_and_lose_their_gap_flag() {
-    let (input, mut rig) = (noise(3, 2, 2000, 0.1), Rig::new("xtcfilter", 48000, 2));
-    let mut gap = gst::Buffer::from_mut_slice(vec![0; 8000]);
+    let input = noise(3, 2, 2000, 0.1);
+    let sound = gst_buffer(&input);
+    let mut gap = gst_buffer(&silence(2, 1000));
     gap.make_mut().set_flags(BufferFlags::GAP);
-    [gst::Buffer::from_mut_slice(to_bytes(&input)), gap]
-        .into_iter()
-        .for_each(|buffer| assert!(rig.harness.push(buffer).is_ok()));
-    rig.event(gst::event::Eos::new());
+
+    let mut rig = Rig::new("xtcfilter", 48000, 2);
+    rig.harness.push(sound).unwrap();
+    rig.harness.push(gap).unwrap();
+    rig.end_stream();
     let buffers = rig.buffers();
-    assert!(
-        buffers
-            .iter()
-            .all(|buffer| buffer.pts().is_none() && !buffer.flags().contains(BufferFlags::GAP))
-    );
-    assert!(
-        rig.sound_of(&buffers)
-            == run(
-                "xtcfilter",
-                48000,
-                &joined(&input, &vec![vec![0.0; 1000]; 2])
-            )
-    );
+    for buffer in &buffers {
+        assert_eq!(buffer.pts(), None);
+        assert!(!buffer.flags().contains(BufferFlags::GAP));
+    }
+    assert!(rig.sound_of(&buffers) == run("xtcfilter", 48000, &padded(&input, 1000)));
 }
 
-#[test]
-fn a_break_pushes_the_held_sound_first_and_starts_afresh() {
-    type Break = fn(&mut Rig);
-    let breaks: [(&str, Break); 5] = [
-        ("segment", Rig::new_segment),
-        ("segment-done", |rig| {
-            rig.event(gst::event::SegmentDone::new(ClockTime::SECOND))
-        }),
-        ("gap", |rig| {
-            rig.event(
-                gst::event::Gap::builder(rig.time(rig.position))
-                    .duration(ClockTime::SECOND)
-                    .build(),
-            )
-        }),
-        ("discont", |rig| {
-            let mut empty = rig.buffer(Vec::new(), 0);
-            empty.make_mut().set_flags(BufferFlags::DISCONT);
-            rig.harness.push(empty).unwrap();
-        }),
-        ("rate", |rig| {
-            rig.set_format(44100, 2, "F32LE,layout=interleaved")
-        }),
-    ];
-    let (first, second) = (noise(4, 2, 5000, 0.2), noise(5, 2, 5000, 0.2));
-    for (element, (name, interrupt)) in BOTH
-        .into_iter()
-        .flat_map(|element| breaks.map(|each| (element, each)))
-    {
+/// A buffer with no timestamps.
+fn gst_buffer(sound: &Sound) -> gst::Buffer {
+    rig::init();
+    gst::Buffer::from_mut_slice(to_bytes(sound))
+}
+
+/// At a break in the stream, each element pushes the sound that it holds, and starts afresh.
+fn assert_is_a_break(interrupt: impl Fn(&mut Rig)) {
+    let first = noise(4, 2, 5000, 0.2);
+    let second = noise(5, 2, 5000, 0.2);
+    for element in ELEMENTS {
         let mut rig = Rig::new(element, 48000, 2);
         rig.push(&first, &[700]);
         interrupt(&mut rig);
-        assert!(
-            rig.take() == run(element, 48000, &first),
-            "{element} before {name}"
-        );
+        let before = rig.take();
+        assert!(before == run(element, 48000, &first), "{element} before");
+
         rig.position = 3 * u64::from(rig.rate);
         rig.push(&second, &[700]);
-        rig.event(gst::event::Eos::new());
+        rig.end_stream();
         let buffers = rig.buffers();
         assert_eq!(buffers[0].pts(), Some(ClockTime::from_seconds(3)));
-        assert!(
-            rig.sound_of(&buffers) == run(element, rig.rate, &second),
-            "{element} after {name}"
-        );
+        let after = rig.sound_of(&buffers);
+        assert!(after == run(element, rig.rate, &second), "{element} after");
     }
 }
 
 #[test]
-fn a_flush_leaves_no_trace_and_updates_break_nothing() {
+fn a_new_segment_is_a_break() {
+    assert_is_a_break(Rig::new_segment);
+}
+
+#[test]
+fn the_end_of_a_segment_is_a_break() {
+    assert_is_a_break(|rig| rig.event(gst::event::SegmentDone::new(ClockTime::SECOND)));
+}
+
+#[test]
+fn a_gap_is_a_break() {
+    assert_is_a_break(|rig| rig.gap(Some(ClockTime::SECOND)));
+}
+
+#[test]
+fn a_discontinuity_is_a_break() {
+    assert_is_a_break(|rig| {
+        let mut empty = rig.buffer(Vec::new(), 0);
+        empty.make_mut().set_flags(BufferFlags::DISCONT);
+        rig.harness.push(empty).unwrap();
+    });
+}
+
+#[test]
+fn a_new_rate_is_a_break() {
+    assert_is_a_break(|rig| rig.set_format(44100, 2, FLOAT));
+}
+
+#[test]
+fn a_flush_leaves_no_trace() {
     let input = noise(6, 2, 6000, 0.2);
-    for element in BOTH {
+    for element in ELEMENTS {
         let mut rig = Rig::new(element, 48000, 2);
         rig.push(&noise(7, 2, 5000, 30.0), &[700]);
         rig.flush();
         rig.take();
+        rig.push(&input, &[700]);
+        assert!(rig.finish() == run(element, 48000, &input), "{element}");
+    }
+}
+
+#[test]
+fn updates_of_the_caps_and_the_segment_are_no_break() {
+    let input = noise(6, 2, 6000, 0.2);
+    for element in ELEMENTS {
+        let mut rig = Rig::new(element, 48000, 2);
         rig.push(&part(&input, ..3000), &[700]);
-        let caps = "audio/x-raw,rate=48000,channels=2,format=F32LE,layout=interleaved,channel-mask=(bitmask)3";
+
+        let caps =
+            format!("audio/x-raw,rate=48000,channels=2,format={FLOAT},channel-mask=(bitmask)3");
         rig.event(gst::event::Caps::new(&caps.parse::<gst::Caps>().unwrap()));
-        let mut longer = gst::FormattedSegment::<ClockTime>::new();
-        longer.set_stop(ClockTime::from_seconds(100));
-        rig.event(gst::event::Segment::new(&longer));
-        rig.harness
-            .push_upstream_event(gst::event::Reconfigure::new());
+        let mut with_an_end = gst::FormattedSegment::<ClockTime>::new();
+        with_an_end.set_stop(ClockTime::from_seconds(100));
+        rig.event(gst::event::Segment::new(&with_an_end));
+        let reconfigure = gst::event::Reconfigure::new();
+        rig.harness.push_upstream_event(reconfigure);
+
         rig.push(&part(&input, 3000..), &[700]);
-        assert!(rig.finish() == run(element, 48000, &input));
+        assert!(rig.finish() == run(element, 48000, &input), "{element}");
     }
 }
 
@@ -195,41 +192,47 @@ fn a_flush_leaves_no_trace_and_updates_break_nothing() {
 fn samples_that_are_not_finite_are_silence() {
     let mut clean = noise(8, 2, 9000, 0.2);
     let mut dirty = clean.clone();
-    for (at, bad) in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY]
-        .into_iter()
-        .enumerate()
-    {
-        (clean[at % 2][1000 + at], dirty[at % 2][1000 + at]) = (0.0, bad);
+    for (channel, frame, bad) in [
+        (0, 1000, f32::NAN),
+        (1, 1001, f32::INFINITY),
+        (0, 1002, f32::NEG_INFINITY),
+    ] {
+        clean[channel][frame] = 0.0;
+        dirty[channel][frame] = bad;
     }
-    assert!(
-        BOTH.into_iter()
-            .all(|element| run(element, 48000, &dirty) == run(element, 48000, &clean))
-    );
+    for element in ELEMENTS {
+        assert!(run(element, 48000, &dirty) == run(element, 48000, &clean));
+    }
+}
+
+/// All that reaches a sink until the stream ends.
+fn pulled(sink: &gst_app::AppSink) -> Sound {
+    let patience = ClockTime::from_seconds(PATIENCE.as_secs());
+    let mut bytes = Vec::new();
+    while let Some(sample) = sink.try_pull_sample(patience) {
+        bytes.extend_from_slice(&sample.buffer().unwrap().map_readable().unwrap());
+    }
+    from_bytes(&bytes, 2)
 }
 
 #[test]
 fn playbin_plays_seeks_and_restarts() {
-    let (home, input) = (Home::default(), noise(9, 2, 96000, 0.2));
-    let uri = gst::glib::filename_to_uri(home.write_wav("in.wav", 48000, &input), None).unwrap();
-    let (player, filter, sink) = (
-        rig::element("playbin flags=audio"),
-        rig::element("xtcfilter span=10"),
-        float_sink(),
-    );
-    player.set_properties(&[
-        ("uri", &uri),
-        ("audio-filter", &filter),
-        ("audio-sink", &sink),
-    ]);
+    let home = Home::default();
+    let input = noise(9, 2, 96000, 0.2);
+    let path = home.write_wav("in.wav", 48000, &input);
+    let filter = rig::element("xtcfilter span=10");
+    let sink = format!("appsink sync=false caps=audio/x-raw,format={FLOAT}");
+    let sink: gst_app::AppSink = rig::element(&sink).downcast().unwrap();
+    let player = rig::element("playbin flags=audio");
+    player.set_property("uri", gst::glib::filename_to_uri(path, None).unwrap());
+    player.set_property("audio-filter", &filter);
+    player.set_property("audio-sink", &sink);
 
     player.set_state(gst::State::Playing).unwrap();
     assert!(pulled(&sink) == run("xtcfilter span=10", 48000, &input));
-    player
-        .seek_simple(
-            gst::SeekFlags::FLUSH | gst::SeekFlags::ACCURATE,
-            ClockTime::SECOND,
-        )
-        .unwrap();
+
+    let flags = SeekFlags::FLUSH | SeekFlags::ACCURATE;
+    player.seek_simple(flags, ClockTime::SECOND).unwrap();
     assert!(pulled(&sink) == run("xtcfilter span=10", 48000, &part(&input, 48000..)));
 
     player.set_state(gst::State::Null).unwrap();

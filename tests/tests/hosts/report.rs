@@ -1,0 +1,124 @@
+//! `xtc report`.
+
+use std::path::Path;
+
+use serde_json::Value;
+use xtc_tests::check;
+use xtc_tests::ears::{self, Head};
+use xtc_tests::files::{data, mit_kemar};
+use xtc_tests::programs::{Home, Scores, scorer};
+
+/// One filter, as options of the command and as an element.
+struct Case {
+    options: &'static str,
+    element: &'static str,
+    span: f64,
+    latency_ms: f64,
+}
+
+const CASES: [Case; 3] = [
+    Case {
+        options: "",
+        element: "xtcfilter span=20",
+        span: 20.0,
+        latency_ms: 6.0,
+    },
+    Case {
+        options: "--method kirkeby",
+        element: "xtcfilter method=kirkeby span=10",
+        span: 10.0,
+        latency_ms: 25.0,
+    },
+    Case {
+        options: "--filter race",
+        element: "racefilter span=60",
+        span: 60.0,
+        latency_ms: 3.5,
+    },
+];
+
+/// Scores a case on the head in a file.
+type Judge = fn(&Home, &Case, &Path) -> Scores;
+
+fn by_the_tests_ears(_: &Home, case: &Case, head: &Path) -> Scores {
+    let filter = ears::filter(case.element, 48000);
+    Scores {
+        separation_db: ears::separation(&Head::read(head).plant(case.span), &filter),
+        center_ripple_db: ears::center_ripple(&filter),
+        boost_db: ears::boost(&filter),
+    }
+}
+
+fn by_the_outside_scorer(home: &Home, case: &Case, head: &Path) -> Scores {
+    let Case { element, span, .. } = case;
+    let head = head.display();
+    let arguments = format!("--element '{element}' --span {span} --head {head}");
+    scorer(home, &arguments)
+}
+
+fn assert_report_agrees(head: &Path, judge: Judge) {
+    let home = Home::default();
+    for case in &CASES {
+        let Case { options, span, .. } = case;
+        let listener = head.display();
+        let command = format!("xtc report --json --span {span} {options} --listener {listener}");
+        let report: Value = home.sh(&command).parse().unwrap();
+        let scores = judge(&home, case, head);
+        for (key, expected) in [
+            ("separation_db", scores.separation_db),
+            ("center_ripple_db", scores.center_ripple_db),
+            ("boost_db", scores.boost_db),
+        ] {
+            let miss = report[key].as_f64().unwrap() - expected;
+            check!(miss, -0.1..0.1, "{}: {key} off {expected:.1}", case.element);
+        }
+        assert_eq!(report["latency_ms"], case.latency_ms);
+        let file_name = head.file_name().unwrap().to_str().unwrap();
+        assert!(report["head"].as_str().unwrap().contains(file_name));
+    }
+}
+
+#[test]
+fn the_report_agrees_with_the_tests_ears_on_kemar() {
+    assert_report_agrees(&mit_kemar(), by_the_tests_ears);
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn the_report_agrees_with_the_tests_ears_on_a_person() {
+    assert_report_agrees(&data("dtf_nh2.sofa"), by_the_tests_ears);
+}
+
+#[test]
+#[cfg_attr(not(test_scorer), ignore = "needs XTC_TEST_SCORER")]
+fn the_report_agrees_with_the_outside_scorer_on_kemar() {
+    assert_report_agrees(&mit_kemar(), by_the_outside_scorer);
+}
+
+#[test]
+#[cfg_attr(
+    not(all(test_data, test_scorer)),
+    ignore = "needs XTC_TEST_DATA and XTC_TEST_SCORER"
+)]
+fn the_report_agrees_with_the_outside_scorer_on_a_person() {
+    assert_report_agrees(&data("dtf_nh2.sofa"), by_the_outside_scorer);
+}
+
+#[test]
+fn the_page_stands_alone_and_names_stay_text() {
+    let home = Home::default();
+    let name = r#"<script>alert("a&b")<x>.sofa"#;
+    std::fs::copy(mit_kemar(), home.path(name)).unwrap();
+    let printed = home.sh(&format!(
+        "xtc report -o page.html --hrtf-file '{name}' --listener '{name}'"
+    ));
+    for words in ["best case", "2 cm aside", name] {
+        assert!(printed.contains(words), "{printed}");
+    }
+    let page = home.text("page.html");
+    assert!(page.contains("&lt;script&gt;"));
+    for markup in ["<script", "src=", "href="] {
+        assert!(!page.contains(markup), "the page has {markup}");
+    }
+    assert_eq!(page.matches("<svg").count(), 5);
+}

@@ -1,0 +1,158 @@
+//! MIT's KEMAR, written in each of the ways that SOFA allows.
+
+use xtc_tests::check;
+use xtc_tests::ears::{self, Head, LL, LR, RL, RR};
+use xtc_tests::programs::Home;
+use xtc_tests::signal::*;
+use xtc_tests::sofa::{RING_RADIUS, Sofa, azimuths};
+
+use crate::head_files::designed_for;
+
+/// Degrees between the directions of a full ring.
+const STEP: usize = 5;
+const DIRECTIONS: usize = 360 / STEP;
+/// The length of KEMAR's responses.
+const TAPS: usize = 512;
+/// The bound for KEMAR's original file.
+const AS_THE_ORIGINAL_DB: f64 = 32.4;
+
+fn assert_cancels(head: &Head, sofa: &Sofa, least_db: f64) {
+    let home = Home::default();
+    let path = home.path("head.sofa");
+    sofa.write(&path);
+    let separation = ears::separation(&head.plant(20.0), &designed_for(&path, 20.0));
+    check!(separation, least_db.., "separation");
+}
+
+/// The cartesian coordinates of level points.
+fn points(azimuths: &[f64], distance: f64) -> Vec<f64> {
+    let mut coordinates = Vec::new();
+    for azimuth in azimuths {
+        let (sine, cosine) = azimuth.to_radians().sin_cos();
+        coordinates.extend([distance * cosine, distance * sine, 0.0]);
+    }
+    coordinates
+}
+
+#[test]
+fn cartesian_positions_and_a_faint_inverted_recording() {
+    let head = Head::mit_kemar();
+    let faint = |azimuth| scaled(&head.ears(azimuth), -1e-3);
+    let mut sofa = Sofa::ring_of(head.rate, STEP, faint);
+    let positions = points(&azimuths(STEP), RING_RADIUS);
+    sofa.set_cartesian("SourcePosition", &[DIRECTIONS, 3], positions);
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+}
+
+/// Each ear's taps come late by a different amount, and `Data.Delay` makes up the difference.
+#[test]
+fn delays_kept_apart_from_the_taps() {
+    const TOTAL: usize = 40;
+    let head = Head::mit_kemar();
+    let lateness = |azimuth: f64, ear: usize| (azimuth as usize + 17 * ear) % TOTAL;
+    let mut sofa = Sofa::ring_of(head.rate, STEP, |azimuth| {
+        let mut ears = padded(&head.ears(azimuth), TOTAL);
+        for (ear, taps) in ears.iter_mut().enumerate() {
+            taps.rotate_right(lateness(azimuth, ear));
+        }
+        ears
+    });
+    let mut delays = Vec::new();
+    for azimuth in azimuths(STEP) {
+        delays.extend([0, 1].map(|ear| (TOTAL - lateness(azimuth, ear)) as f64));
+    }
+    sofa.set("Data.Delay", &[DIRECTIONS, 2], delays);
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+}
+
+#[test]
+fn silence_in_all_but_the_directions_next_to_the_speakers() {
+    let head = Head::mit_kemar();
+    let sofa = Sofa::ring_of(head.rate, STEP, |azimuth| {
+        if [5.0, 15.0, 345.0, 355.0].contains(&azimuth) {
+            head.ears(azimuth)
+        } else {
+            silence(2, TAPS)
+        }
+    });
+    assert_cancels(&head, &sofa, 27.8);
+}
+
+#[test]
+fn a_coarse_ring_that_misses_the_speakers() {
+    let head = Head::mit_kemar();
+    assert_cancels(&head, &Sofa::ring(&head, 15), 25.1);
+}
+
+#[test]
+fn spectra_in_place_of_taps() {
+    const BINS: usize = TAPS / 2 + 1;
+    let head = Head::mit_kemar();
+    let spectra: Vec<Complex> = azimuths(STEP)
+        .into_iter()
+        .flat_map(|azimuth| head.ears(azimuth))
+        .flat_map(|taps| spectrum(&taps, TAPS))
+        .collect();
+    let real = spectra.iter().map(|value| value.re).collect();
+    let imaginary = spectra.iter().map(|value| value.im).collect();
+    let step_hz = f64::from(head.rate) / TAPS as f64;
+    let frequencies = (0..BINS).map(|bin| bin as f64 * step_hz).collect();
+
+    let mut sofa = Sofa::ring(&head, STEP);
+    sofa.remove("Data.IR");
+    sofa.remove("Data.SamplingRate");
+    sofa.set("Data.Real", &[DIRECTIONS, 2, BINS], real);
+    sofa.set("Data.Imag", &[DIRECTIONS, 2, BINS], imaginary);
+    sofa.set("N", &[BINS], frequencies);
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+}
+
+/// With 30 ms of flight, and a late reflection from a wall.
+#[test]
+fn one_speaker_and_a_turning_listener_in_a_room() {
+    let head = Head::mit_kemar();
+    let mut sofa = Sofa::ring_of(head.rate, STEP, |azimuth| {
+        let direct = joined(&silence(2, 1323), &head.ears(azimuth));
+        let wall = joined(&silence(2, 2000), &head.ears(azimuth + 120.0));
+        joined(&direct, &wall)
+    });
+    // For the speaker to be on the left, the listener turns to the right.
+    let turns: Vec<f64> = azimuths(STEP).iter().map(|azimuth| -azimuth).collect();
+    sofa.set_cartesian("ListenerView", &[DIRECTIONS, 3], points(&turns, 1.0));
+    sofa.set_cartesian("ListenerPosition", &[1, 3], vec![2.0, 1.0, 1.2]);
+    sofa.set_cartesian("SourcePosition", &[1, 3], vec![3.4, 1.0, 1.2]);
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+}
+
+#[test]
+fn two_emitters_in_one_measurement() {
+    let head = Head::mit_kemar();
+    let paths = head.plant_taps(20.0, 0.0);
+    let by_ear = [LL, RL, LR, RR].map(|path| paths[path].as_slice());
+    let taps = by_ear.concat().into_iter().map(f64::from).collect();
+    let emitters = vec![10.0, 0.0, RING_RADIUS, -10.0, 0.0, RING_RADIUS];
+
+    let mut sofa = Sofa::default();
+    sofa.set("Data.IR", &[1, 2, 2, TAPS], taps);
+    sofa.set("Data.SamplingRate", &[1], vec![head.rate.into()]);
+    sofa.set_cartesian("SourcePosition", &[1, 3], vec![0.0; 3]);
+    sofa.set_spherical("EmitterPosition", &[2, 3, 1], emitters);
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+}
+
+/// The near ring holds nonsense, and the positions do not say what their coordinates are.
+#[test]
+fn a_second_ring_much_nearer_than_the_speakers() {
+    let head = Head::mit_kemar();
+    let mut sofa = Sofa::ring(&head, STEP);
+    let mut taps = sofa.remove("Data.IR");
+    let mut positions = sofa.remove("SourcePosition");
+    for azimuth in azimuths(20) {
+        taps.extend([0.5; 2 * TAPS]);
+        positions.extend([azimuth + 10.0, 0.0, 0.3]);
+    }
+    let rows = positions.len() / 3;
+    sofa.set("Data.IR", &[rows, 2, TAPS], taps);
+    sofa.set("SourcePosition", &[rows, 3], positions);
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+}
