@@ -4,11 +4,14 @@ mod clock;
 mod costs;
 mod peers;
 mod pipeline;
+mod plot;
 mod quality;
 mod soak;
 mod tracking;
 
-const SECTIONS: [(&str, fn()); 8] = [
+use std::process::ExitCode;
+
+const SECTIONS: [(&str, fn()); 9] = [
     ("peers", peers::run),
     ("costs", costs::throughput),
     ("blocks", costs::blocks),
@@ -17,28 +20,29 @@ const SECTIONS: [(&str, fn()); 8] = [
     ("tracking", tracking::run),
     ("quality", quality::run),
     ("soak", soak::run),
+    ("plot", plot::run),
 ];
 
-fn main() {
-    let asked: Vec<String> = std::env::args()
-        .skip(1)
-        .filter(|word| word != "--bench")
-        .collect();
-    if let Some(unknown) = asked
-        .iter()
-        .find(|name| SECTIONS.iter().all(|section| section.0 != *name))
-    {
-        eprintln!(
-            "There is no section {unknown}. They are: {}",
-            SECTIONS.map(|section| section.0).join(", ")
-        );
-        std::process::exit(2);
+/// This section writes into the manual, so it runs only when it is asked for by name.
+const ONLY_BY_NAME: &str = "plot";
+
+fn main() -> ExitCode {
+    let names = SECTIONS.map(|(name, _)| name);
+    let mut asked: Vec<String> = std::env::args().skip(1).collect();
+    // Cargo adds this.
+    asked.retain(|word| word != "--bench");
+    for name in &asked {
+        if !names.contains(&name.as_str()) {
+            eprintln!("There is no section {name}. They are: {}", names.join(", "));
+            return ExitCode::from(2);
+        }
     }
-    for (name, run) in SECTIONS
-        .iter()
-        .filter(|section| asked.is_empty() || asked.iter().any(|name| name == section.0))
-    {
-        println!("\n## {name}");
-        run();
+    for (name, run) in SECTIONS {
+        let is_named = asked.iter().any(|word| word == name);
+        if is_named || (asked.is_empty() && name != ONLY_BY_NAME) {
+            println!("\n## {name}");
+            run();
+        }
     }
+    ExitCode::SUCCESS
 }
