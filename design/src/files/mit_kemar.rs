@@ -13,8 +13,3 @@ pub(crate) fn read_mit_kemar() -> Arc<Measurements> {
     Measurements::read(Path::new(PATH))
         .unwrap_or_else(|error| panic!("{error}; install the package libmysofa1"))
 }
-
-/// The same, or none if the package is not installed.
-pub(crate) fn mit_kemar() -> Option<Arc<Measurements>> {
-    Path::new(PATH).exists().then(read_mit_kemar)
-}

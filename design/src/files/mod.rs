@@ -23,4 +23,4 @@ pub(crate) use limits::MAX_SAMPLES;
 pub(crate) use measurement::Measurement;
 pub(crate) use measurements::Measurements;
 #[cfg(test)]
-pub(crate) use mit_kemar::{mit_kemar, read_mit_kemar};
+pub(crate) use mit_kemar::read_mit_kemar;
