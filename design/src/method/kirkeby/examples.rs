@@ -111,9 +111,9 @@ fn the_sphere_loses_its_peak_and_its_bass_decays_forward() {
     println!("sphere: the treble peak falls from {exact_treble_db:.1} to {treble_db:.1} dB");
     println!("sphere: the midrange peaks at {midrange_db:.1} dB");
     println!("sphere: the bass after the delay, over that before it, is {forward_db:.1} dB");
-    assert!(exact_treble_db - treble_db > 3.0);
-    assert!(treble_db < midrange_db);
-    assert!(forward_db > 15.0);
+    assert!(exact_treble_db - treble_db > 9.0);
+    assert!(midrange_db - treble_db > 10.0);
+    assert!(forward_db > 27.5);
 }
 
 #[test]
@@ -132,8 +132,8 @@ fn mit_kemar_loses_its_peaks_and_its_bass_decays_backward() {
     println!("KEMAR: the two peaks fall by {middle_drop_db:.1} and {top_drop_db:.1} dB");
     println!("KEMAR: the bass after the delay, over that before it, is {forward_db:.1} dB");
     println!("KEMAR: 0 Hz is {bass_boost_db:.1} dB above a tenth of the Nyquist frequency");
-    assert!(middle_drop_db > 6.0);
-    assert!(top_drop_db > 20.0);
-    assert!(forward_db < -15.0);
-    assert!(bass_boost_db > 50.0);
+    assert!(middle_drop_db > 25.5);
+    assert!(top_drop_db > 54.5);
+    assert!(forward_db < -23.5);
+    assert!(bass_boost_db > 51.0);
 }
