@@ -5,6 +5,9 @@
 //! those that are nothing else are held to -120 dB or so.
 //! `cargo test -- --nocapture` prints each figure beside its bound.
 
+// Helpers with plain names need no second description.
+#![allow(missing_docs)]
+
 pub mod ears;
 pub mod files;
 #[allow(unsafe_code)]
