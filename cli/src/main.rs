@@ -4,14 +4,10 @@
 //! no subcommand.
 
 mod design;
-mod export;
-mod filter_chain;
-mod interrupt;
 mod man_page;
 mod measure;
 mod media;
 mod options;
-mod output;
 mod pipewire;
 mod play;
 mod progress;
@@ -24,6 +20,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+use xtc_desktop::{interrupt, output};
 
 /// What shells report for a program that Ctrl-C has ended.
 const INTERRUPTED_STATUS: u8 = 130;

@@ -6,8 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use gst::prelude::*;
 use gst::{ClockTime, MessageType, MessageView};
 use xtc_design::{Designer, Settings};
-
-use crate::interrupt;
+use xtc_desktop::interrupt;
 
 /// Short enough that a key or Ctrl-C is answered at once.
 const POLL_INTERVAL: ClockTime = ClockTime::from_mseconds(30);

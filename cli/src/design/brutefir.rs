@@ -4,9 +4,8 @@
 //! and each filter skips to its own.
 
 use anyhow::{Result, ensure};
+use xtc_desktop::export::{routes, tap_count};
 use xtc_engine::Impulses;
-
-use crate::export::{routes, tap_count};
 
 /// BruteFIR convolves in blocks of this length, and takes only whole blocks.
 const PARTITION_TAPS: usize = 1024;

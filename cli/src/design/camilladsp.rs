@@ -4,9 +4,8 @@
 //! with its route's taps, and a second mixer sums the copies into the outputs.
 
 use anyhow::{Result, ensure};
+use xtc_desktop::export::{Route, routes};
 use xtc_engine::Impulses;
-
-use crate::export::{Route, routes};
 
 /// CamillaDSP replaces these wherever they stand in a file's name.
 const TOKENS: [&str; 2] = ["$samplerate$", "$channels$"];

@@ -8,10 +8,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use xtc_design::{Settings, Stream};
+use xtc_desktop::channels::Channels;
+use xtc_desktop::{export, filter_chain, output};
 use xtc_engine::Impulses;
 
-use crate::options::{self, Channels, FilterOptions};
-use crate::{export, filter_chain, output};
+use crate::options::{self, FilterOptions};
 
 const AFTER_HELP: &str = "\
 The channels are L>L, L>R, R>L, R>R: for each input, its path to every output.

@@ -18,9 +18,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use xtc_design::Audio;
+use xtc_desktop::output::{self, PendingFile};
 
 use self::analysis::Measurement;
-use crate::output::{self, PendingFile};
 use crate::progress::TerminalProgress;
 use crate::{pipewire, shell};
 

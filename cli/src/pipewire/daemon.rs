@@ -9,8 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
-
-use crate::filter_chain::{NODE, OUTPUT, SINK};
+use xtc_desktop::filter_chain::{NODE, OUTPUT, SINK};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// The user's choice, as against the sink that is the default now.

@@ -7,6 +7,9 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 use xtc_design::settings::{Kind, Layout, Value};
 use xtc_design::{Designer, Filter, Settings, Stream};
+use xtc_desktop::channels::Channels;
+use xtc_desktop::filter_chain::{self, Filters, SINK, Target};
+use xtc_desktop::output;
 use xtc_engine::{Controls, Session};
 use xtc_ladspa::{Plugin, control_values};
 
@@ -14,9 +17,7 @@ use super::daemon::{self, Snapshot};
 use super::installed::{self, Installed, Record};
 use super::request::Request;
 use super::{keeper, library};
-use crate::filter_chain::{self, Filters, SINK, Target};
-use crate::options::{self, Channels};
-use crate::output;
+use crate::options::{self};
 
 /// A graph that is designed but not yet written.
 struct Draft {

@@ -8,9 +8,10 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use xtc_design::Settings;
+use xtc_desktop::channels::Channels;
+use xtc_desktop::output;
 
-use crate::options::{Channels, filter_named, filter_word};
-use crate::output;
+use crate::options::{filter_named, filter_word};
 
 const HEADING: &str = "# Written by `xtc pipewire`. Change it with `xtc pipewire set`, and take it out with `xtc pipewire remove`.\n";
 const RECORD: &str = "# xtc: ";

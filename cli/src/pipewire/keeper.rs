@@ -18,11 +18,11 @@ use nix::sys::signal::{SigSet, Signal, kill};
 use nix::unistd::Pid;
 use serde_json::Value;
 use signal_hook::consts::{SIGINT, SIGTERM};
+use xtc_desktop::filter_chain::{OUTPUT, SINK};
+use xtc_desktop::output;
 
 use super::daemon::{Snapshot, wait_for};
 use super::installed::Installed;
-use crate::filter_chain::{OUTPUT, SINK};
-use crate::output;
 
 /// How long a graph may be missing before it is started, which gives the daemon's own time to appear.
 const GRACE: Duration = Duration::from_secs(1);

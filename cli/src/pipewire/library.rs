@@ -39,7 +39,7 @@ pub(super) fn find() -> Option<String> {
         && env::var_os("LADSPA_PATH").is_none()
     {
         true => Some("xtc".into()),
-        false => crate::output::absolute(&path).ok(),
+        false => xtc_desktop::output::absolute(&path).ok(),
     }
 }
 

@@ -1,6 +1,8 @@
 //! The options of `install`, `set` and `print`.
 
-use crate::options::{Channels, FilterOptions};
+use xtc_desktop::channels::Channels;
+
+use crate::options::FilterOptions;
 
 #[derive(clap::Args)]
 pub(crate) struct Request {

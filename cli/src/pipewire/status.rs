@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use xtc_desktop::filter_chain::{OUTPUT, SINK};
+use xtc_desktop::output;
 
 use super::daemon::{Node, Snapshot};
 use super::installed::Installed;
 use super::library;
-use crate::filter_chain::{OUTPUT, SINK};
-use crate::{options, output};
+use crate::options;
 
 pub(super) fn status() -> Result<()> {
     let installed =

@@ -8,14 +8,15 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use gst::prelude::*;
+use xtc_desktop::interrupt::Interrupted;
+use xtc_desktop::output;
 
 use self::console::Console;
 use self::keys::Action;
 use self::tuner::Tuner;
-use crate::interrupt::Interrupted;
 use crate::media::{self, RunningPipeline, StreamState};
 use crate::options::{self, FilterOptions};
-use crate::{output, pipewire, shell};
+use crate::{pipewire, shell};
 
 const EXAMPLES: &str = "Examples:
   xtc play --span 20 song.flac

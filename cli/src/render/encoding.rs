@@ -5,9 +5,9 @@ use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 use gst_audio::{AudioCapsBuilder, AudioFormat};
+use xtc_desktop::output::MAX_WAV_BYTES;
 
 use crate::media;
-use crate::output::MAX_WAV_BYTES;
 
 const MAX_FLAC_CHANNELS: usize = 8;
 

@@ -7,11 +7,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use xtc_design::Designer;
+use xtc_desktop::output::{self, PendingFile};
 
 use self::encoding::Encoding;
 use crate::media;
 use crate::options::{self, FilterOptions};
-use crate::output::{self, PendingFile};
 use crate::progress::TerminalProgress;
 
 /// Filter a file into a WAV or FLAC file

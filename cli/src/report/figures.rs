@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use xtc_design::settings::Method;
 use xtc_design::{Filter, Settings, analysis};
+use xtc_desktop::export;
 
 use super::study::{Case, Study};
-use crate::export;
 
 /// The fields are keys of `--json`.
 #[derive(Serialize)]

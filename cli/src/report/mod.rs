@@ -18,11 +18,11 @@ mod text;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use xtc_desktop::output;
 
 use self::figures::Figures;
 use self::study::Study;
 use crate::options::{self, FilterOptions};
-use crate::output;
 
 /// Predict what the settings will do, as figures or as a page with plots
 #[derive(clap::Args)]

@@ -5,8 +5,7 @@ pub(crate) mod track;
 use std::path::PathBuf;
 
 use anyhow::Result;
-
-use crate::output;
+use xtc_desktop::output;
 
 /// Write left, right and center cues for finding the seat
 #[derive(clap::Args)]

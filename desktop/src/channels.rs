@@ -7,7 +7,7 @@ use xtc_design::Channel;
 /// The channels of an input.
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Channels {
+pub enum Channels {
     #[default]
     #[value(alias = "2", alias = "2.0")]
     Stereo,
@@ -22,7 +22,7 @@ pub(crate) enum Channels {
 }
 
 impl Channels {
-    pub(crate) fn positions(self) -> Vec<Channel> {
+    pub fn positions(self) -> Vec<Channel> {
         let count = match self {
             Self::Stereo => 2,
             Self::Quad => 4,

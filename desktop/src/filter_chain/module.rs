@@ -6,7 +6,7 @@ use xtc_design::{Channel, Designer, Settings};
 use super::names::{NODE, OUTPUT, SINK};
 
 /// Where the filtered sound goes.
-pub(crate) struct Target<'a> {
+pub struct Target<'a> {
     /// The speakers' node name.
     pub speakers: &'a str,
     /// Whether the session manager has smart filters. WirePlumber 0.5 inserts such a filter by
@@ -15,7 +15,7 @@ pub(crate) struct Target<'a> {
 }
 
 /// The module that runs `graph`. With no `target`, the session manager picks the speakers.
-pub(crate) fn module(
+pub fn module(
     graph: Value,
     settings: &Settings,
     inputs: &[Channel],
@@ -35,7 +35,7 @@ pub(crate) fn module(
 }
 
 /// The text of a configuration file that loads `module`.
-pub(crate) fn configuration(module: &Value) -> String {
+pub fn configuration(module: &Value) -> String {
     format!("context.modules = [\n{module:#}\n]\n")
 }
 

@@ -13,7 +13,7 @@ const INSTRUCTIONS: &str = "# Crosstalk cancellation. Copy this into \
 
 /// Writes the filters under names that start with `stem`, and returns a configuration that runs
 /// them on PipeWire's convolver.
-pub(crate) fn exported_graph(
+pub fn exported_graph(
     settings: &Settings,
     inputs: &[Channel],
     rate: u32,

@@ -11,19 +11,19 @@ use tempfile::NamedTempFile;
 use crate::interrupt;
 
 /// A WAV file counts its bytes in 32 bits, and some of them go to its header.
-pub(crate) const MAX_WAV_BYTES: u64 = u32::MAX as u64 - 4096;
+pub const MAX_WAV_BYTES: u64 = u32::MAX as u64 - 4096;
 
 /// A file that is being written under a temporary name beside its destination.
 ///
 /// [`Self::finish`] renames it into place. If it is dropped before that, it leaves nothing, and an
 /// earlier file at the destination stays as it was.
-pub(crate) struct PendingFile {
+pub struct PendingFile {
     temporary: NamedTempFile,
     destination: PathBuf,
 }
 
 impl PendingFile {
-    pub(crate) fn new(path: &Path) -> Result<Self> {
+    pub fn new(path: &Path) -> Result<Self> {
         interrupt::check()?;
         // Write through a link, and keep an earlier file's permissions.
         let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -44,11 +44,11 @@ impl PendingFile {
         })
     }
 
-    pub(crate) fn file(&self) -> &File {
+    pub fn file(&self) -> &File {
         self.temporary.as_file()
     }
 
-    pub(crate) fn finish(self) -> Result<()> {
+    pub fn finish(self) -> Result<()> {
         interrupt::check()?;
         self.file()
             .sync_all()
@@ -71,7 +71,7 @@ fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
 
-pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     let pending = PendingFile::new(path)?;
     pending
         .file()
@@ -81,7 +81,7 @@ pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
 }
 
 /// Writes a float WAV file that starts with `lead_frames` of silence. The channels have one length.
-pub(crate) fn write_wav(
+pub fn write_wav(
     path: &Path,
     rate: u32,
     lead_frames: usize,
@@ -125,10 +125,7 @@ fn encode_wav(
 }
 
 /// Refuses an output that is one of the inputs, under any name.
-pub(crate) fn protect_inputs<'a>(
-    inputs: impl IntoIterator<Item = &'a Path>,
-    output: &Path,
-) -> Result<()> {
+pub fn protect_inputs<'a>(inputs: impl IntoIterator<Item = &'a Path>, output: &Path) -> Result<()> {
     for input in inputs {
         ensure!(
             !is_same_file(input, output),
@@ -148,7 +145,7 @@ fn is_same_file(first: &Path, second: &Path) -> bool {
 }
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no error.
-pub(crate) fn print(text: &str) -> Result<()> {
+pub fn print(text: &str) -> Result<()> {
     let mut stdout = std::io::stdout();
     let written = stdout.write_all(text.as_bytes());
     match written.and_then(|()| stdout.flush()) {
@@ -158,7 +155,7 @@ pub(crate) fn print(text: &str) -> Result<()> {
 }
 
 /// An absolute path as text, for a configuration that is read from another folder.
-pub(crate) fn absolute(path: &Path) -> Result<String> {
+pub fn absolute(path: &Path) -> Result<String> {
     match std::path::absolute(path)?.to_str() {
         Some(text) => Ok(text.to_owned()),
         None => bail!("{} is not UTF-8, as a configuration needs", path.display()),

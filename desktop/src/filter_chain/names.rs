@@ -1,8 +1,8 @@
 //! The names by which a running graph is found. Installed graphs hold them, so they stay.
 
 /// The sink that programs play to.
-pub(crate) const SINK: &str = "xtc_sink";
+pub const SINK: &str = "xtc_sink";
 /// The stream that carries the filtered sound to the speakers.
-pub(crate) const OUTPUT: &str = "xtc_out";
+pub const OUTPUT: &str = "xtc_out";
 /// The plugin's name within the graph, which prefixes its controls.
-pub(crate) const NODE: &str = "xtc";
+pub const NODE: &str = "xtc";

@@ -11,8 +11,8 @@ mod module;
 mod names;
 mod plugin;
 
-pub(crate) use convolver::Filters;
-pub(crate) use exported::exported_graph;
-pub(crate) use module::{Target, configuration, module};
-pub(crate) use names::{NODE, OUTPUT, SINK};
-pub(crate) use plugin::plugin_graph;
+pub use convolver::Filters;
+pub use exported::exported_graph;
+pub use module::{Target, configuration, module};
+pub use names::{NODE, OUTPUT, SINK};
+pub use plugin::plugin_graph;

@@ -12,7 +12,7 @@ use crate::output;
 const OVERSAMPLING: usize = 4;
 
 /// The path from one input to one output.
-pub(crate) struct Route<'a> {
+pub struct Route<'a> {
     pub input: usize,
     pub output: usize,
     /// The channel that holds this path in the file that [`write_wav`] writes.
@@ -21,7 +21,7 @@ pub(crate) struct Route<'a> {
 }
 
 /// The paths that are not silent.
-pub(crate) fn routes(impulses: &Impulses) -> Vec<Route<'_>> {
+pub fn routes(impulses: &Impulses) -> Vec<Route<'_>> {
     let mut routes = Vec::new();
     for (input, paths) in impulses.taps.iter().enumerate() {
         for (output, taps) in paths.iter().enumerate() {
@@ -39,19 +39,19 @@ pub(crate) fn routes(impulses: &Impulses) -> Vec<Route<'_>> {
 }
 
 /// The length that every path has.
-pub(crate) fn tap_count(impulses: &Impulses) -> usize {
+pub fn tap_count(impulses: &Impulses) -> usize {
     impulses.taps[0][0].len()
 }
 
 /// Writes a channel for every path, by input and then by output, after `lead_frames` of silence.
-pub(crate) fn write_wav(path: &Path, impulses: &Impulses, lead_frames: usize) -> Result<()> {
+pub fn write_wav(path: &Path, impulses: &Impulses, lead_frames: usize) -> Result<()> {
     let channels: Vec<&Vec<f32>> = impulses.taps.iter().flatten().collect();
     output::write_wav(path, impulses.rate, lead_frames, &channels)
 }
 
 /// The dB by which a tone at full scale on every input would overload an output, rounded up to a
 /// tenth. It is 0 for a filter that cannot overload.
-pub(crate) fn headroom_db(impulses: &Impulses) -> f64 {
+pub fn headroom_db(impulses: &Impulses) -> f64 {
     let gain = largest_gain(impulses).max(1.0);
     let tenths_of_db = 200.0 * f64::from(gain).log10();
     // The allowance keeps a rounding error from costing a tenth, and `abs` turns -0 into 0.

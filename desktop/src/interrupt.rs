@@ -7,7 +7,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 /// The user or the system has asked the program to stop.
 #[derive(Debug)]
-pub(crate) struct Interrupted;
+pub struct Interrupted;
 
 impl std::fmt::Display for Interrupted {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
@@ -21,7 +21,7 @@ impl std::error::Error for Interrupted {}
 ///
 /// The first call installs the handlers. Until then there is nothing to clean up, and a signal
 /// ends the program at once. From then on, long work must call this often.
-pub(crate) fn check() -> Result<(), Interrupted> {
+pub fn check() -> Result<(), Interrupted> {
     static CAUGHT: LazyLock<Arc<AtomicBool>> = LazyLock::new(catch_signals);
     if CAUGHT.load(Ordering::Relaxed) {
         Err(Interrupted)

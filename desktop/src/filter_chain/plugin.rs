@@ -6,7 +6,7 @@ use xtc_ladspa::Plugin;
 use super::names::NODE;
 
 /// A graph of one node: `plugin` from `library`, with these values on its controls.
-pub(crate) fn plugin_graph(plugin: Plugin, library: &str, controls: &[(&str, f64)]) -> Value {
+pub fn plugin_graph(plugin: Plugin, library: &str, controls: &[(&str, f64)]) -> Value {
     let controls: Map<String, Value> = controls
         .iter()
         .map(|&(name, value)| (name.into(), value.into()))
