@@ -21,6 +21,8 @@ mod channels;
 mod designer;
 mod error;
 mod files;
+#[doc(hidden)]
+pub mod folders;
 mod geometry;
 mod grid;
 mod head;
@@ -32,6 +34,8 @@ mod mix;
 #[doc(hidden)]
 pub mod plan;
 mod problem;
+#[doc(hidden)]
+pub mod profile;
 mod race;
 pub mod settings;
 mod third_octaves;

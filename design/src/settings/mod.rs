@@ -14,6 +14,7 @@ mod table;
 mod text;
 mod tracker;
 mod typed;
+mod units;
 mod value;
 
 pub use choices::{Layout, Method, Model, Target};
@@ -21,4 +22,6 @@ pub use filter::Filter;
 pub(crate) use shape::Shape;
 pub use table::{SPECS, Settings, Spec};
 pub use tracker::{Protocol, TrackerAddress};
+#[doc(hidden)]
+pub use units::parse_quantity;
 pub use value::{Kind, Value};

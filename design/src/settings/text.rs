@@ -1,21 +1,22 @@
 //! Settings to and from the text that a user types.
 
+use std::path::PathBuf;
+
+use super::filter::Filter;
 use super::table::{Settings, Spec};
 use super::typed::plain;
+use super::units::parse_quantity;
 use super::value::{Kind, Value};
 use crate::error::{Error, refuse};
-
-/// The minus sign of typeset text, as in a number copied from a web page.
-const TYPESET_MINUS: char = '\u{2212}';
 
 impl Spec {
     /// Reads a value as a user would type it, and refuses one that is out of range.
     pub fn parse(&self, text: &str) -> Result<Value, Error> {
-        let word = plain(text).replace(TYPESET_MINUS, "-");
+        let word = plain(text);
         let number = match self.kind {
             Kind::Text | Kind::File => return Ok(Value::Text(text.into())),
-            Kind::Real(..) => word.parse().ok(),
-            Kind::Integer(..) => word.parse::<i32>().ok().map(f64::from),
+            Kind::Real(..) => parse_quantity(text, self.unit),
+            Kind::Integer(..) => parse_quantity(text, self.unit).filter(|n| n.fract() == 0.0),
             Kind::Switch => parse_switch(&word),
             Kind::Choice(names) => parse_choice(&word, names),
         };
@@ -58,7 +59,7 @@ fn parse_switch(word: &str) -> Option<f64> {
 }
 
 fn parse_choice(word: &str, names: &[&str]) -> Option<f64> {
-    let hyphenated = word.replace('_', "-");
+    let hyphenated = word.replace(['_', ' '], "-");
     let index = names.iter().position(|&name| name == hyphenated)?;
     Some(index as f64)
 }
@@ -87,9 +88,36 @@ impl Settings {
         changes
     }
 
+    /// These settings for another filter. Those that both filters have carry over.
+    #[doc(hidden)]
+    pub fn for_filter(&self, filter: Filter) -> Self {
+        let mut settings = Self::new(filter);
+        for (name, _) in self.changes() {
+            if let Some(spec) = filter.spec(name) {
+                spec.set(&mut settings, spec.get(self));
+            }
+        }
+        settings
+    }
+
+    /// The files that these settings name.
+    #[doc(hidden)]
+    pub fn files(&self) -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        for spec in self.filter.specs() {
+            if spec.kind == Kind::File
+                && let Value::Text(name) = spec.get(self)
+                && !name.is_empty()
+            {
+                files.push(name.into());
+            }
+        }
+        files
+    }
+
     /// Settings from `name=value` words.
     #[cfg(test)]
-    pub(crate) fn typed(filter: super::filter::Filter, words: &str) -> Self {
+    pub(crate) fn typed(filter: Filter, words: &str) -> Self {
         let mut settings = Self::new(filter);
         for word in words.split_whitespace() {
             let (name, text) = word.split_once('=').unwrap();
@@ -102,7 +130,6 @@ impl Settings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::settings::filter::Filter;
 
     #[test]
     fn other_spellings_are_read() {

@@ -1,0 +1,42 @@
+//! The user's folders, as the XDG Base Directory Specification has them.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, refuse};
+
+/// Where programs keep their configuration. It is usually `~/.config`.
+pub fn config_home() -> Result<PathBuf, Error> {
+    folder("XDG_CONFIG_HOME", ".config")
+}
+
+/// Where programs keep what a user has made with them. It is usually `~/.local/share`.
+pub fn data_home() -> Result<PathBuf, Error> {
+    folder("XDG_DATA_HOME", ".local/share")
+}
+
+/// Where programs keep what they remember by themselves. It is usually `~/.local/state`.
+pub fn state_home() -> Result<PathBuf, Error> {
+    folder("XDG_STATE_HOME", ".local/state")
+}
+
+/// Replaces a leading `~/` by the home folder, as a shell would have.
+pub fn expand_home(path: &Path) -> PathBuf {
+    match (path.strip_prefix("~"), env::home_dir()) {
+        (Ok(rest), Some(home)) => home.join(rest),
+        _ => path.to_owned(),
+    }
+}
+
+fn folder(variable: &str, under_home: &str) -> Result<PathBuf, Error> {
+    // The specification says to ignore a relative path.
+    if let Some(given) = env::var_os(variable).map(PathBuf::from)
+        && given.is_absolute()
+    {
+        return Ok(given);
+    }
+    match env::home_dir() {
+        Some(home) => Ok(home.join(under_home)),
+        None => refuse!("there is no home folder: set HOME or {variable}"),
+    }
+}

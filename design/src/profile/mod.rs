@@ -1,0 +1,12 @@
+//! Profiles: named sets of settings, each in a file that its owner may edit.
+//!
+//! This module finds and reads them, and makes their text. Writing the file is left to the
+//! programs, so that no plugin ever writes one.
+
+mod encoding;
+mod line;
+mod store;
+mod text;
+
+pub use store::{folder, names, no_such_profile, path, read_text, stored_name};
+pub use text::Profile;
