@@ -57,6 +57,15 @@ impl Controls {
         }
     }
 
+    /// Stores all the values of `settings` as one change.
+    #[doc(hidden)]
+    pub fn set_all(&self, settings: &Settings) {
+        for slot in &self.slots {
+            slot.store(slot.spec.get(settings));
+        }
+        self.revision.fetch_add(1, Ordering::Release);
+    }
+
     /// The value last stored under `name`, if this filter has such a setting.
     pub fn get(&self, name: &str) -> Option<Value> {
         self.slot(name).map(Slot::load)

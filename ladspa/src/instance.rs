@@ -1,6 +1,5 @@
-//! One running plugin, apart from the host's pointers.
+//! One running plugin, whose settings come from its controls.
 
-use std::io::Write;
 use std::sync::Arc;
 
 use xtc_design::settings::Value;
@@ -8,6 +7,7 @@ use xtc_design::{Error, Stream};
 use xtc_engine::{Controls, Engine, Session};
 
 use crate::control::Control;
+use crate::effect::{Buffers, Effect, run_engine, warn};
 use crate::ports::Plugin;
 use crate::tracker;
 
@@ -18,7 +18,41 @@ pub(crate) struct Instance {
     last_bits: Vec<u32>,
     controls: Arc<Controls>,
     /// None while the plugin is not active, or if no filter could be made.
-    pub engine: Option<Engine>,
+    engine: Option<Engine>,
+}
+
+impl Effect for Instance {
+    /// Designs the first filter for the controls' `values`, so that the first sample is already
+    /// filtered.
+    fn activate(&mut self, values: &[f32]) {
+        self.deactivate();
+        for (last_bits, value) in self.last_bits.iter_mut().zip(values) {
+            *last_bits = value.to_bits();
+        }
+        self.set_settings(values);
+        self.set_tracker(values);
+        match self.start_with_fallbacks(values) {
+            Ok(engine) => self.engine = Some(engine),
+            Err(error) => warn(error),
+        }
+    }
+
+    /// Ends the worker and closes the tracker's port.
+    fn deactivate(&mut self) {
+        self.engine = None;
+    }
+
+    fn run(&mut self, ports: &mut dyn Buffers) {
+        self.update_settings(ports);
+        match &mut self.engine {
+            Some(engine) => run_engine(engine, ports),
+            None => ports.silence_all(),
+        }
+    }
+
+    fn latency(&self) -> Option<usize> {
+        self.engine.as_ref().map(Engine::latency)
+    }
 }
 
 impl Instance {
@@ -36,31 +70,12 @@ impl Instance {
         }
     }
 
-    /// Designs the first filter for the controls' `values`, so that the first sample is already
-    /// filtered.
-    pub(crate) fn activate(&mut self, values: &[f32]) {
-        self.deactivate();
-        for (last_bits, value) in self.last_bits.iter_mut().zip(values) {
-            *last_bits = value.to_bits();
-        }
-        self.set_settings(values);
-        self.set_tracker(values);
-        match self.start_with_fallbacks(values) {
-            Ok(engine) => self.engine = Some(engine),
-            Err(error) => warn(error),
-        }
-    }
-
-    /// Ends the worker and closes the tracker's port.
-    pub(crate) fn deactivate(&mut self) {
-        self.engine = None;
-    }
-
     /// Passes on the settings that have changed, without allocating or locking. The tracker's
     /// address is text, which would need both, so it is only read at activation.
-    pub(crate) fn update_settings(&mut self, values: impl Iterator<Item = f32>) {
+    fn update_settings(&mut self, buffers: &dyn Buffers) {
         let ports = self.control_ports.iter().zip(&mut self.last_bits);
-        for ((port, last_bits), value) in ports.zip(values) {
+        for (index, (port, last_bits)) in ports.enumerate() {
+            let value = buffers.control(index);
             if *last_bits != value.to_bits() {
                 *last_bits = value.to_bits();
                 set_setting(&self.controls, port, value);
@@ -121,10 +136,4 @@ fn set_setting(controls: &Controls, port: &Control, value: f32) {
     if port.spec.is_some() {
         controls.set(port.name, Value::Number(port.nearest_allowed(value)));
     }
-}
-
-/// LADSPA has no way to report a problem, but hosts log their plugins' standard error.
-fn warn(error: Error) {
-    // Unlike `eprintln!`, this does not panic if the stream is closed.
-    let _ = writeln!(std::io::stderr(), "xtc: {error}");
 }

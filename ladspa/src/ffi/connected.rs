@@ -1,139 +1,161 @@
 //! An instance together with the host's memory for its ports.
 //!
-//! A host may connect an input and an output to the same buffer. Audio ports are therefore only
-//! copied through their pointers, and never borrowed as slices.
+//! LADSPA forbids a host to call one instance from two threads at once. PipeWire's filter-chain
+//! does so all the same, up to version 1.4.2: it may deactivate a plugin that is still running. So
+//! the calls take turns. `run` never waits for its turn, and plays silence if it cannot have it.
 
 use std::ptr::NonNull;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
-use xtc_engine::Exchange;
+use try_lock::TryLock;
 
-use crate::instance::Instance;
-use crate::ports::Plugin;
-
-/// The host's memory for one port, if it is connected.
-type Port = Option<NonNull<f32>>;
+use crate::effect::{Buffers, Effect};
+use crate::lock::wait_for;
 
 pub(super) struct ConnectedInstance {
-    instance: Instance,
+    effect: TryLock<Box<dyn Effect>>,
     ports: Ports,
 }
 
-/// The audio inputs, the audio outputs, the latency, and then the controls.
+/// How many ports of each kind a plugin has. The latency comes between the outputs and controls.
+#[derive(Clone, Copy)]
+pub(super) struct PortCounts {
+    pub inputs: usize,
+    pub outputs: usize,
+    pub controls: usize,
+}
+
+/// The host's memory for each port. It is null for one that is not connected.
 struct Ports {
-    all: Vec<Port>,
-    first_output: usize,
-    latency: usize,
+    pointers: Vec<AtomicPtr<f32>>,
+    counts: PortCounts,
+}
+
+/// The ports, while the host promises that the audio ones hold `frames` frames.
+struct Run<'a> {
+    ports: &'a Ports,
+    frames: usize,
 }
 
 impl ConnectedInstance {
-    pub(super) fn new(plugin: Plugin, rate: u32, port_count: usize) -> Self {
+    pub(super) fn new(effect: Box<dyn Effect>, counts: PortCounts) -> Self {
+        let total = counts.inputs + counts.outputs + 1 + counts.controls;
         Self {
-            instance: Instance::new(plugin, rate),
+            effect: TryLock::new(effect),
             ports: Ports {
-                all: vec![None; port_count],
-                first_output: plugin.inputs().len(),
-                latency: plugin.inputs().len() + plugin.outputs().len(),
+                pointers: (0..total).map(|_| AtomicPtr::default()).collect(),
+                counts,
             },
         }
     }
 
-    pub(super) fn connect(&mut self, index: usize, buffer: *mut f32) {
-        if let Some(port) = self.ports.all.get_mut(index) {
-            *port = NonNull::new(buffer);
+    pub(super) fn connect(&self, index: usize, buffer: *mut f32) {
+        if let Some(pointer) = self.ports.pointers.get(index) {
+            pointer.store(buffer, Ordering::Relaxed);
         }
     }
 
-    pub(super) fn activate(&mut self) {
-        let values: Vec<f32> = self.ports.control_values().collect();
-        self.instance.activate(&values);
-        self.report_latency();
+    pub(super) fn activate(&self) {
+        let indexes = 0..self.ports.counts.controls;
+        let controls: Vec<f32> = indexes.map(|index| self.ports.control(index)).collect();
+        let mut effect = wait_for(&self.effect);
+        effect.activate(&controls);
+        self.ports.report_latency(effect.latency());
     }
 
-    pub(super) fn deactivate(&mut self) {
-        self.instance.deactivate();
+    pub(super) fn deactivate(&self) {
+        wait_for(&self.effect).deactivate();
     }
 
     /// Runs on the host's audio thread.
-    pub(super) fn run(&mut self, frames: usize) {
-        self.instance.update_settings(self.ports.control_values());
-        self.report_latency();
-        let Some(engine) = &mut self.instance.engine else {
+    pub(super) fn run(&self, frames: usize) {
+        let Some(mut effect) = self.effect.try_lock() else {
             self.write_silence(frames);
             return;
         };
-        let mut done = 0;
-        while done < frames {
-            let mut exchange = engine.exchange(frames - done);
-            // Every input is read before any output is written, since they may share memory.
-            self.ports.read_inputs(done, &mut exchange);
-            self.ports.write_outputs(done, &exchange);
-            done += exchange.finish();
-        }
+        let ports = &self.ports;
+        effect.run(&mut Run { ports, frames });
+        ports.report_latency(effect.latency());
     }
 
     pub(super) fn write_silence(&self, frames: usize) {
-        for port in self.ports.outputs().iter().flatten() {
-            // SAFETY: an audio port holds the frames of a run.
-            unsafe { port.write_bytes(0, frames) };
-        }
-    }
-
-    fn report_latency(&self) {
-        if let Some(engine) = &self.instance.engine
-            && let Some(port) = self.ports.all[self.ports.latency]
-        {
-            // SAFETY: a connected control port is one valid float.
-            unsafe { port.write(engine.latency() as f32) };
-        }
+        let ports = &self.ports;
+        Run { ports, frames }.silence_all();
     }
 }
 
 impl Ports {
-    fn inputs(&self) -> &[Port] {
-        &self.all[..self.first_output]
+    fn get(&self, index: usize) -> Option<NonNull<f32>> {
+        NonNull::new(self.pointers[index].load(Ordering::Relaxed))
     }
 
-    fn outputs(&self) -> &[Port] {
-        &self.all[self.first_output..self.latency]
+    fn latency_index(&self) -> usize {
+        self.counts.inputs + self.counts.outputs
     }
 
-    /// A control that is not connected reads as NaN, which stands for its default.
-    fn control_values(&self) -> impl Iterator<Item = f32> {
-        let controls = &self.all[self.latency + 1..];
-        controls.iter().map(|port| match port {
+    fn control(&self, index: usize) -> f32 {
+        match self.get(self.latency_index() + 1 + index) {
             // SAFETY: a connected control port is one valid float.
             Some(port) => unsafe { port.read() },
             None => f32::NAN,
-        })
-    }
-
-    /// Fills the exchange's inputs, from frame `start` of the run on.
-    fn read_inputs(&self, start: usize, exchange: &mut Exchange) {
-        for (samples, port) in exchange.inputs().zip(self.inputs()) {
-            let Some(port) = port else {
-                samples.fill(0.0);
-                continue;
-            };
-            // SAFETY: the port holds the frames of the run, and the exchange lies within those.
-            unsafe {
-                let source = port.as_ptr().add(start);
-                source.copy_to_nonoverlapping(samples.as_mut_ptr(), samples.len());
-            }
         }
     }
 
-    /// Copies out the exchange's outputs, from frame `start` of the run on.
-    fn write_outputs(&self, start: usize, exchange: &Exchange) {
-        for (channel, port) in self.outputs().iter().enumerate() {
-            let Some(port) = port else {
-                continue;
-            };
-            let samples = exchange.output(channel);
-            // SAFETY: as for the inputs.
-            unsafe {
-                let target = port.as_ptr().add(start);
-                target.copy_from_nonoverlapping(samples.as_ptr(), samples.len());
-            }
+    fn report_latency(&self, frames: Option<usize>) {
+        if let Some(frames) = frames
+            && let Some(port) = self.get(self.latency_index())
+        {
+            // SAFETY: as above.
+            unsafe { port.write(frames as f32) };
+        }
+    }
+}
+
+impl Run<'_> {
+    /// Where `length` frames from `start` on lie in an audio port, if it is connected.
+    fn span(&self, port: usize, start: usize, length: usize) -> Option<*mut f32> {
+        assert!(port < self.ports.latency_index() && start + length <= self.frames);
+        // SAFETY: an audio port holds the frames of the run, and `start` is within those.
+        Some(unsafe { self.ports.get(port)?.as_ptr().add(start) })
+    }
+}
+
+impl Buffers for Run<'_> {
+    fn frames(&self) -> usize {
+        self.frames
+    }
+
+    fn control(&self, index: usize) -> f32 {
+        self.ports.control(index)
+    }
+
+    fn read(&self, input: usize, start: usize, samples: &mut [f32]) {
+        let length = samples.len();
+        match self.span(input, start, length) {
+            // SAFETY: `span` has checked the frames, and the host's memory is not ours.
+            Some(source) => unsafe { source.copy_to_nonoverlapping(samples.as_mut_ptr(), length) },
+            None => samples.fill(0.0),
+        }
+    }
+
+    fn write(&mut self, output: usize, start: usize, samples: &[f32]) {
+        let length = samples.len();
+        if let Some(target) = self.span(self.ports.counts.inputs + output, start, length) {
+            // SAFETY: as in `read`.
+            unsafe { target.copy_from_nonoverlapping(samples.as_ptr(), length) };
+        }
+    }
+
+    fn silence(&mut self, output: usize) {
+        if let Some(target) = self.span(self.ports.counts.inputs + output, 0, self.frames) {
+            // SAFETY: as in `read`.
+            unsafe { target.write_bytes(0, self.frames) };
+        }
+    }
+
+    fn silence_all(&mut self) {
+        for output in 0..self.ports.counts.outputs {
+            self.silence(output);
         }
     }
 }

@@ -1,21 +1,20 @@
 //! The C interface of `ladspa.h`.
 //!
-//! The host promises that each connected port is valid for the frames of a run, and that one
-//! instance is never called from two threads at once. In return, no panic may cross into the host,
-//! so every entry point catches them.
+//! The host promises that each connected port is valid for the frames of a run. In return, no panic
+//! may cross into the host, so every entry point catches them.
 
 mod connected;
 
-use std::ffi::{CString, c_char, c_int, c_ulong, c_void};
+use std::ffi::{CString, c_char, c_int, c_ulong};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr;
 
-use once_cell::sync::Lazy;
 use xtc_design::RATES;
 
-use self::connected::ConnectedInstance;
+use self::connected::{ConnectedInstance, PortCounts};
+use crate::control::Control;
+use crate::effect::Effect;
 use crate::hints::Hint;
-use crate::ports::Plugin;
 
 // The flags of `ladspa.h`.
 const PORT_INPUT: c_int = 0x1;
@@ -27,14 +26,25 @@ const HARD_REAL_TIME: c_int = 0x4;
 /// The first plugin's unique ID: "xtc" in ASCII, within the 24 bits that hosts allow.
 const FIRST_ID: c_ulong = 0x78_74_63;
 
-static DESCRIPTORS: Lazy<[Descriptor; Plugin::ALL.len()]> =
-    Lazy::new(|| std::array::from_fn(describe));
-
 type Handle = *mut ConnectedInstance;
+
+/// Makes an instance of a plugin, for a sample rate.
+type Factory = Box<dyn Fn(u32) -> Box<dyn Effect> + Send + Sync>;
+
+/// All that a descriptor is made from.
+pub(crate) struct Blueprint {
+    /// Sets this plugin's unique ID apart from those of our others.
+    pub number: usize,
+    pub label: String,
+    pub inputs: Vec<String>,
+    pub outputs: Vec<String>,
+    pub controls: Vec<Control>,
+    pub factory: Factory,
+}
 
 /// `LADSPA_Descriptor`.
 #[repr(C)]
-struct Descriptor {
+pub(crate) struct Descriptor {
     unique_id: c_ulong,
     label: *const c_char,
     properties: c_int,
@@ -45,7 +55,7 @@ struct Descriptor {
     port_kinds: *const c_int,
     port_names: *const *const c_char,
     port_hints: *const Hint,
-    implementation_data: *mut c_void,
+    implementation_data: &'static Blueprint,
     instantiate: unsafe extern "C" fn(*const Descriptor, c_ulong) -> Handle,
     connect_port: unsafe extern "C" fn(Handle, c_ulong, *mut f32),
     activate: unsafe extern "C" fn(Handle),
@@ -71,17 +81,17 @@ struct PortTable {
 
 impl PortTable {
     /// The ports in the order that [`ConnectedInstance`] expects.
-    fn of(plugin: Plugin) -> Self {
+    fn of(blueprint: &Blueprint) -> Self {
         let mut table = Self::default();
-        for name in plugin.inputs() {
+        for name in &blueprint.inputs {
             table.add(name, PORT_AUDIO | PORT_INPUT, Hint::default());
         }
-        for name in plugin.outputs() {
+        for name in &blueprint.outputs {
             table.add(name, PORT_AUDIO | PORT_OUTPUT, Hint::default());
         }
         table.add("latency", PORT_CONTROL | PORT_OUTPUT, Hint::LATENCY);
-        for control in plugin.controls() {
-            table.add(control.name, PORT_CONTROL | PORT_INPUT, Hint::of(&control));
+        for control in &blueprint.controls {
+            table.add(control.name, PORT_CONTROL | PORT_INPUT, Hint::of(control));
         }
         table
     }
@@ -98,21 +108,20 @@ fn leak_c_string(text: &str) -> *const c_char {
 }
 
 /// A host may keep a descriptor for as long as it likes, so all that it points to is leaked.
-fn describe(index: usize) -> Descriptor {
-    let plugin = Plugin::ALL[index];
-    let ports = PortTable::of(plugin);
-    Descriptor {
-        unique_id: FIRST_ID + index as c_ulong,
-        label: leak_c_string(plugin.label()),
+pub(crate) fn leak_descriptor(blueprint: Blueprint) -> &'static Descriptor {
+    let ports = PortTable::of(&blueprint);
+    let descriptor = Descriptor {
+        unique_id: FIRST_ID + blueprint.number as c_ulong,
+        label: leak_c_string(&blueprint.label),
         properties: HARD_REAL_TIME,
-        name: leak_c_string(&format!("Crosstalk cancellation ({})", plugin.label())),
+        name: leak_c_string(&format!("Crosstalk cancellation ({})", blueprint.label)),
         maker: c"The xtc developers".as_ptr(),
         copyright: c"MIT".as_ptr(),
         port_count: ports.kinds.len() as c_ulong,
         port_kinds: ports.kinds.leak().as_ptr(),
         port_names: ports.names.leak().as_ptr(),
         port_hints: ports.hints.leak().as_ptr(),
-        implementation_data: ptr::null_mut(),
+        implementation_data: Box::leak(Box::new(blueprint)),
         instantiate,
         connect_port,
         activate,
@@ -121,16 +130,8 @@ fn describe(index: usize) -> Descriptor {
         set_run_adding_gain: None,
         deactivate,
         cleanup,
-    }
-}
-
-/// The library's one symbol. A host calls it with 0, 1, 2 and so on, until it returns null.
-#[unsafe(no_mangle)]
-extern "C" fn ladspa_descriptor(index: c_ulong) -> *const Descriptor {
-    match catch_unwind(|| DESCRIPTORS.get(index as usize)) {
-        Ok(Some(descriptor)) => descriptor,
-        _ => ptr::null(),
-    }
+    };
+    Box::leak(Box::new(descriptor))
 }
 
 /// Runs `work` on the instance behind a handle, or does nothing for a null one. A panic is an
@@ -138,13 +139,13 @@ extern "C" fn ladspa_descriptor(index: c_ulong) -> *const Descriptor {
 ///
 /// # Safety
 ///
-/// The handle must have come from [`instantiate`], and nothing else may use it during this call.
+/// The handle must have come from [`instantiate`], and not have been cleaned up.
 unsafe fn with_instance(
     handle: Handle,
-    work: impl FnOnce(&mut ConnectedInstance),
+    work: impl FnOnce(&ConnectedInstance),
 ) -> std::thread::Result<()> {
     // SAFETY: the caller's promise.
-    match unsafe { handle.as_mut() } {
+    match unsafe { handle.as_ref() } {
         Some(instance) => catch_unwind(AssertUnwindSafe(|| work(instance))),
         None => Ok(()),
     }
@@ -152,15 +153,19 @@ unsafe fn with_instance(
 
 unsafe extern "C" fn instantiate(descriptor: *const Descriptor, rate: c_ulong) -> Handle {
     // SAFETY: the host passes back one of our descriptors.
-    let descriptor = unsafe { &*descriptor };
+    let blueprint = unsafe { &*descriptor }.implementation_data;
     let rate = match u32::try_from(rate) {
         Ok(rate) if RATES.contains(&rate) => rate,
         _ => return ptr::null_mut(),
     };
-    let instance = catch_unwind(|| {
-        let plugin = Plugin::ALL[(descriptor.unique_id - FIRST_ID) as usize];
-        ConnectedInstance::new(plugin, rate, descriptor.port_count as usize)
-    });
+    let counts = PortCounts {
+        inputs: blueprint.inputs.len(),
+        outputs: blueprint.outputs.len(),
+        controls: blueprint.controls.len(),
+    };
+    let instance = catch_unwind(AssertUnwindSafe(|| {
+        ConnectedInstance::new((blueprint.factory)(rate), counts)
+    }));
     match instance {
         Ok(instance) => Box::into_raw(Box::new(instance)),
         Err(_) => ptr::null_mut(),
@@ -168,7 +173,7 @@ unsafe extern "C" fn instantiate(descriptor: *const Descriptor, rate: c_ulong) -
 }
 
 unsafe extern "C" fn connect_port(handle: Handle, port: c_ulong, buffer: *mut f32) {
-    // SAFETY: the host passes our handle, from one thread at a time.
+    // SAFETY: the host passes our handle.
     let _ = unsafe { with_instance(handle, |instance| instance.connect(port as usize, buffer)) };
 }
 
@@ -197,6 +202,9 @@ unsafe extern "C" fn cleanup(handle: Handle) {
     if handle.is_null() {
         return;
     }
+    // A run that is still under way must end first.
+    // SAFETY: as in `connect_port`.
+    unsafe { deactivate(handle) };
     // SAFETY: the handle came from `Box::into_raw`, and the host is done with it.
     let instance = unsafe { Box::from_raw(handle) };
     // Dropping it ends the worker.
