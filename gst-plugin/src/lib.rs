@@ -10,6 +10,7 @@ mod lock;
 mod log;
 mod pace;
 mod plugin;
+mod profile;
 mod properties;
 mod samples;
 mod streaming;

@@ -8,6 +8,7 @@ use xtc_design::settings::{Kind, Spec, Value};
 use xtc_design::{Filter, Pose, Settings};
 
 pub(crate) const LATENCY: &str = "latency";
+pub(crate) const PROFILE: &str = "profile";
 pub(crate) const TRACKED_POSE: &str = "tracked-pose";
 
 /// Declares a GLib enum for each setting that is a choice, and the function `choice_property`,
@@ -46,7 +47,7 @@ macro_rules! declare_choices {
 }
 xtc_design::with_choices!(declare_choices);
 
-/// One property for each of the filter's settings, and then the read-only ones.
+/// One property for each of the filter's settings, and then the others.
 pub(crate) fn all(filter: Filter) -> Vec<ParamSpec> {
     let defaults = Settings::new(filter);
     let mut properties = Vec::new();
@@ -57,7 +58,15 @@ pub(crate) fn all(filter: Filter) -> Vec<ParamSpec> {
     if filter == Filter::Xtc {
         properties.push(tracked_pose_property());
     }
+    properties.push(profile_property());
     properties
+}
+
+fn profile_property() -> ParamSpec {
+    glib::ParamSpecString::builder(PROFILE)
+        .blurb("The name of a profile to start from; properties that are set beside it win")
+        .flags(ParamFlags::READWRITE | gst::PARAM_FLAG_MUTABLE_PLAYING)
+        .build()
 }
 
 fn latency_property() -> ParamSpec {
@@ -138,7 +147,7 @@ pub(crate) fn from_glib(value: &glib::Value) -> Value {
 
 /// A file name need not be UTF-8, and reading such a name as `str` would panic. Read as a path, it
 /// only loses its odd bytes, and the file is later reported as missing.
-fn text_from_glib(value: &glib::Value) -> String {
+pub(crate) fn text_from_glib(value: &glib::Value) -> String {
     match value.get::<Option<PathBuf>>() {
         Ok(Some(path)) => path.to_string_lossy().into_owned(),
         _ => String::new(),

@@ -10,12 +10,14 @@ use gst_audio::AudioInfo;
 use gst_base::BaseTransform;
 use gst_base::prelude::*;
 use gst_base::subclass::base_transform::GenerateOutputSuccess;
+use xtc_design::settings::Value;
 use xtc_design::{Channel, Designer, Error, Filter, Settings};
 use xtc_engine::{Controls, Engine, Redesign, RedesignCause, Session};
 
 use super::data_flow::DataFlow;
 use crate::lock::locked;
 use crate::log::{self, CATEGORY};
+use crate::profile::ProfileProperty;
 use crate::samples::Codec;
 use crate::streaming::Streaming;
 use crate::{caps, properties};
@@ -27,6 +29,7 @@ use crate::{caps, properties};
 pub(super) struct Canceller {
     pub controls: Arc<Controls>,
     pub data_flow: DataFlow,
+    profile: ProfileProperty,
     /// Open from the start to the stop.
     session: Mutex<Option<Arc<Session>>>,
     /// Once they are negotiated, the outputs stay the same until the stop.
@@ -39,20 +42,43 @@ impl Canceller {
         Self {
             controls: Arc::new(Controls::new(&Settings::new(filter))),
             data_flow: DataFlow::default(),
+            profile: ProfileProperty::new(filter),
             session: Mutex::new(None),
             negotiated_outputs: Mutex::new(None),
             latency_ns: AtomicU64::new(0),
         }
     }
 
-    pub(super) fn set_property(&self, property: &glib::ParamSpec, value: &glib::Value) {
-        let value = properties::from_glib(value);
-        self.controls.set(property.name(), value);
+    pub(super) fn set_property(
+        &self,
+        element: &BaseTransform,
+        property: &glib::ParamSpec,
+        value: &glib::Value,
+    ) {
+        let name = property.name();
+        if name == properties::PROFILE {
+            self.set_profile(element, properties::text_from_glib(value));
+        } else {
+            self.controls.set(name, properties::from_glib(value));
+            self.profile.note_given(name, &self.controls);
+        }
+    }
+
+    /// Before the start, a fault is left for the start to report.
+    fn set_profile(&self, element: &BaseTransform, name: String) {
+        let has_started = locked(&self.session).is_some();
+        if let Err(error) = self.profile.set_name(name, &self.controls)
+            && has_started
+        {
+            post_warning(element, &error);
+        }
     }
 
     pub(super) fn property(&self, property: &glib::ParamSpec) -> glib::Value {
         if let Some(value) = self.controls.get(property.name()) {
             properties::to_glib(value, property)
+        } else if property.name() == properties::PROFILE {
+            properties::to_glib(Value::Text(self.profile.name()), property)
         } else if property.name() == properties::LATENCY {
             self.latency_ns.load(Ordering::Relaxed).to_value()
         } else {
@@ -63,6 +89,9 @@ impl Canceller {
     /// Checks the settings and reads their files. An error here reaches the user in words, while
     /// one during negotiation would only say "not negotiated".
     pub(super) fn start(&self, element: &BaseTransform) -> Result<(), gst::ErrorMessage> {
+        self.profile
+            .read(&self.controls)
+            .map_err(|error| log_error(element, &error))?;
         gst::info!(CATEGORY, obj = element, "starting with {}", self.describe());
         let session = Session::open(Arc::clone(&self.controls))
             .map_err(|error| log_error(element, &error))?;

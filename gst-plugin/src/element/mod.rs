@@ -57,7 +57,9 @@ macro_rules! element {
             }
 
             fn set_property(&self, _id: usize, value: &glib::Value, property: &glib::ParamSpec) {
-                self.canceller.set_property(property, value);
+                let element = self.obj();
+                self.canceller
+                    .set_property(element.upcast_ref(), property, value);
             }
 
             fn property(&self, _id: usize, property: &glib::ParamSpec) -> glib::Value {
