@@ -2,6 +2,7 @@ project('xtc', version: '0.1.0', license: 'MIT', meson_version: '>= 0.60')
 
 dependency('gstreamer-1.0', version: '>= 1.20')
 dependency('gstreamer-audio-1.0', version: '>= 1.20')
+dependency('libpipewire-0.3')
 
 # Cargo knows what is out of date, so it is always asked.
 built = custom_target(

@@ -3,7 +3,7 @@
 
 # shellcheck disable=SC2034 # The scripts that source this use it.
 BUILD_PACKAGES=(build-essential pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
-    gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
+    libpipewire-0.3-dev libclang-dev gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
 
 # On Debian and its kin, installs the packages that are missing. Elsewhere, names what is.
 need_packages() {
@@ -36,12 +36,16 @@ name_missing() {
         build-essential) command -v c++ ;;
         libgstreamer1.0-dev) pkg-config --exists 'gstreamer-1.0 >= 1.20' ;;
         libgstreamer-plugins-base1.0-dev) pkg-config --exists gstreamer-audio-1.0 ;;
+        libpipewire-0.3-dev) pkg-config --exists libpipewire-0.3 ;;
+        libclang-dev) command -v clang ;;
         gstreamer1.0-tools) command -v gst-launch-1.0 ;;
         gstreamer1.0-plugins-base) gst-inspect-1.0 --exists playbin ;;
         gstreamer1.0-plugins-good) gst-inspect-1.0 --exists flacenc ;;
         libmysofa1) test -d /usr/share/libmysofa ;;
         libzita-convolver-dev) test -f /usr/include/zita-convolver.h ;;
         libfftw3-dev) pkg-config --exists fftw3f ;;
+        liblua5.4-0) true ;; # Only the backports need it.
+        systemd) command -v systemd-analyze ;;
         pipewire-bin) command -v pw-play ;;
         ninja-build) command -v ninja ;;
         dpkg-dev) command -v dpkg-shlibdeps ;;

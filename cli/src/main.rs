@@ -7,9 +7,11 @@ mod design;
 mod man_page;
 mod measure;
 mod media;
+mod notices;
 mod options;
 mod pipewire;
 mod play;
+mod profile;
 mod progress;
 mod render;
 mod report;
@@ -50,6 +52,9 @@ enum Command {
     /// Filter every program's sound, through PipeWire
     #[command(subcommand, after_help = pipewire::EXAMPLES)]
     Pipewire(pipewire::Command),
+    /// Keep sets of settings under names
+    #[command(subcommand, after_help = profile::EXAMPLES)]
+    Profile(profile::Command),
     /// Print a shell's completions
     Completions {
         shell: clap_complete::Shell,
@@ -58,18 +63,20 @@ enum Command {
     Man,
 }
 
-fn run(command: Command) -> Result<()> {
-    match command {
+fn run(command: Command) -> Result<ExitCode> {
+    let outcome = match command {
         Command::Play(play) => play.run(),
         Command::Render(render) => render.run(),
         Command::Report(report) => report.run(),
         Command::Design(design) => design.run(),
         Command::TestTrack(track) => track.run(),
         Command::Measure(measure) => measure.run(),
-        Command::Pipewire(command) => command.run(),
+        Command::Pipewire(command) => return command.run(),
+        Command::Profile(command) => command.run(),
         Command::Completions { shell } => output::print(&completions(shell)?),
         Command::Man => output::print(&man_page::render(Cli::command())?),
-    }
+    };
+    outcome.map(|()| ExitCode::SUCCESS)
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<String> {
@@ -81,8 +88,9 @@ fn completions(shell: clap_complete::Shell) -> Result<String> {
 fn main() -> ExitCode {
     let words = options::complete_bare_switches(std::env::args_os());
     let cli = Cli::parse_from(words);
-    let Err(error) = run(cli.command) else {
-        return ExitCode::SUCCESS;
+    let error = match run(cli.command) {
+        Ok(status) => return status,
+        Err(error) => error,
     };
     eprintln!("xtc: {error:#}");
     if error.is::<interrupt::Interrupted>() {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use xtc_design::Channel;
 
 /// The channels of an input.
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Channels {
     #[default]

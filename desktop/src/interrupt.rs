@@ -5,6 +5,8 @@ use std::sync::{Arc, LazyLock};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
+static CAUGHT: LazyLock<Arc<AtomicBool>> = LazyLock::new(install_handlers);
+
 /// The user or the system has asked the program to stop.
 #[derive(Debug)]
 pub struct Interrupted;
@@ -17,12 +19,15 @@ impl std::fmt::Display for Interrupted {
 
 impl std::error::Error for Interrupted {}
 
-/// Fails if a signal to stop has come.
+/// From now on a signal to stop no longer ends the program, and long work must [`check`] often.
 ///
-/// The first call installs the handlers. Until then there is nothing to clean up, and a signal
-/// ends the program at once. From then on, long work must call this often.
+/// Until then there is nothing to clean up.
+pub fn catch_signals() {
+    LazyLock::force(&CAUGHT);
+}
+
+/// Fails if a signal to stop has come. This too starts to [catch signals](catch_signals).
 pub fn check() -> Result<(), Interrupted> {
-    static CAUGHT: LazyLock<Arc<AtomicBool>> = LazyLock::new(catch_signals);
     if CAUGHT.load(Ordering::Relaxed) {
         Err(Interrupted)
     } else {
@@ -31,7 +36,7 @@ pub fn check() -> Result<(), Interrupted> {
 }
 
 /// Returns the flag that the signals set.
-fn catch_signals() -> Arc<AtomicBool> {
+fn install_handlers() -> Arc<AtomicBool> {
     let caught = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM, SIGHUP] {
         // A signal that cannot be caught still ends the program.

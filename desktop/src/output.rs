@@ -24,7 +24,7 @@ pub struct PendingFile {
 
 impl PendingFile {
     pub fn new(path: &Path) -> Result<Self> {
-        interrupt::check()?;
+        interrupt::catch_signals();
         // Write through a link, and keep an earlier file's permissions.
         let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let permissions = match destination.metadata() {
@@ -80,6 +80,29 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     pending.finish()
 }
 
+/// Like [`write`], but makes the file's folder if it is missing.
+pub fn write_with_folder(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    std::fs::create_dir_all(folder_of(path)).with_context(|| cannot_write(path))?;
+    write(path, bytes)
+}
+
+/// Removes a file, unless it is gone already.
+pub fn remove(path: &Path) -> Result<()> {
+    match std::fs::remove_file(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        result => result.with_context(|| format!("cannot remove {}", path.display())),
+    }
+}
+
+/// A file's text, or none if there is no such file.
+pub fn read_if_present(path: &Path) -> Result<Option<String>> {
+    match std::fs::read(path) {
+        Ok(bytes) => Ok(Some(String::from_utf8_lossy(&bytes).into_owned())),
+        Err(error) if error.kind() == ErrorKind::NotFound && !path.is_symlink() => Ok(None),
+        Err(error) => Err(error).with_context(|| format!("cannot read {}", path.display())),
+    }
+}
+
 /// Writes a float WAV file that starts with `lead_frames` of silence. The channels have one length.
 pub fn write_wav(
     path: &Path,
@@ -125,8 +148,12 @@ fn encode_wav(
 }
 
 /// Refuses an output that is one of the inputs, under any name.
-pub fn protect_inputs<'a>(inputs: impl IntoIterator<Item = &'a Path>, output: &Path) -> Result<()> {
+pub fn protect_inputs(
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+    output: &Path,
+) -> Result<()> {
     for input in inputs {
+        let input = input.as_ref();
         ensure!(
             !is_same_file(input, output),
             "{} is the input {}, which will not be overwritten",

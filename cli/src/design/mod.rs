@@ -12,7 +12,7 @@ use xtc_desktop::channels::Channels;
 use xtc_desktop::{export, filter_chain, output};
 use xtc_engine::Impulses;
 
-use crate::options::{self, FilterOptions};
+use crate::options::FilterOptions;
 
 const AFTER_HELP: &str = "\
 The channels are L>L, L>R, R>L, R>R: for each input, its path to every output.
@@ -70,7 +70,7 @@ impl Host {
 impl Design {
     pub(crate) fn run(self) -> Result<()> {
         let settings = self.filter.settings()?;
-        output::protect_inputs(options::input_files(&settings), &self.output)?;
+        output::protect_inputs(settings.files(), &self.output)?;
         let stream = Stream {
             rate: self.rate,
             channels: self.channels.positions(),

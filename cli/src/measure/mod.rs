@@ -22,7 +22,7 @@ use xtc_desktop::output::{self, PendingFile};
 
 use self::analysis::Measurement;
 use crate::progress::TerminalProgress;
-use crate::{pipewire, shell};
+use crate::{notices, shell};
 
 const AFTER_HELP: &str = "\
 Sit in your seat with a microphone in each ear, the left on the first channel, \
@@ -119,7 +119,7 @@ impl Measure {
     fn measure_live(&self) -> Result<Measurement> {
         // An output that cannot be written is found before the listener sits through the sweeps.
         drop(PendingFile::new(&self.output)?);
-        pipewire::warn_if_installed("the sweeps must not pass through it");
+        notices::warn_if_filtering("the sweeps must not pass through it");
         let devices = live::Devices {
             sink: &self.sink,
             source: &self.source,

@@ -5,10 +5,9 @@ use clap::{Arg, ValueHint};
 use xtc_design::settings::{Kind, Spec};
 use xtc_design::{Filter, Settings};
 
-use super::filter_names::{FILTERS, filter_word};
-
 /// The name of the option that chooses the filter.
 pub(super) const FILTER_OPTION: &str = "filter";
+pub(super) const PROFILE_OPTION: &str = "profile";
 /// Every setting stands in the help under a heading that starts with this.
 const HEADING: &str = "Settings";
 
@@ -20,13 +19,21 @@ pub(crate) fn is_setting(option: &Arg) -> bool {
 }
 
 pub(super) fn filter_argument() -> Arg {
-    let words =
-        FILTERS.map(|filter| PossibleValue::new(filter_word(filter)).alias(filter.element()));
+    let words = Filter::ALL.map(|filter| PossibleValue::new(filter.word()).alias(filter.element()));
     Arg::new(FILTER_OPTION)
         .long(FILTER_OPTION)
         .value_name("FILTER")
         .value_parser(words)
+        .ignore_case(true)
         .help("A designed filter, or the Ambiophonic recursion [default xtc]")
+        .help_heading(HEADING)
+}
+
+pub(super) fn profile_argument() -> Arg {
+    Arg::new(PROFILE_OPTION)
+        .long(PROFILE_OPTION)
+        .value_name("NAME")
+        .help("Start from this profile; settings that are given beside it win")
         .help_heading(HEADING)
 }
 
@@ -67,7 +74,7 @@ fn help(spec: &Spec) -> String {
 
 fn heading(spec: &Spec) -> String {
     match sole_filter(spec) {
-        Some(filter) => format!("{HEADING} of --filter {}", filter_word(filter)),
+        Some(filter) => format!("{HEADING} of --filter {}", filter.word()),
         None => HEADING.into(),
     }
 }

@@ -1,18 +1,19 @@
 //! From the options that were typed to the filter's settings, and back.
 
-use std::path::Path;
-
 use anyhow::{Result, bail};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
+use xtc_design::profile::Profile;
 use xtc_design::settings::SPECS;
 use xtc_design::{Filter, Settings};
 
-use super::arguments::{FILTER_OPTION, filter_argument, setting_argument};
-use super::filter_names::{filter_named, filter_word};
+use super::arguments::{
+    FILTER_OPTION, PROFILE_OPTION, filter_argument, profile_argument, setting_argument,
+};
 use crate::shell;
 
 /// The filter and the settings that a command line gives.
 pub(crate) struct FilterOptions {
+    profile: Option<String>,
     filter: Option<Filter>,
     given: Vec<GivenSetting>,
 }
@@ -24,21 +25,38 @@ struct GivenSetting {
 }
 
 impl FilterOptions {
-    /// The defaults, changed by these options.
+    /// The profile or else the defaults, changed by these options.
     pub(crate) fn settings(&self) -> Result<Settings> {
-        self.applied_to(&Settings::new(Filter::Xtc))
+        match &self.profile {
+            Some(name) => self.applied_to(&Profile::read(name)?.settings),
+            None => self.applied_to(&Settings::new(Filter::Xtc)),
+        }
+    }
+
+    pub(crate) fn profile(&self) -> Option<&str> {
+        self.profile.as_deref()
+    }
+
+    /// The value of `--bypass`, if it was given.
+    pub(crate) fn bypass(&self) -> Result<Option<bool>> {
+        let Some(given) = self.given.iter().find(|setting| setting.name == "bypass") else {
+            return Ok(None);
+        };
+        let mut settings = Settings::new(Filter::Xtc);
+        settings.set_text(given.name, &given.text)?;
+        Ok(Some(settings.bypass))
+    }
+
+    /// Whether a filter, or any setting but `--bypass`, was given.
+    pub(crate) fn gives_more_than_bypass(&self) -> bool {
+        self.filter.is_some() || self.given.iter().any(|setting| setting.name != "bypass")
     }
 
     /// `base`, changed by these options. If they choose the other filter, the settings that both
     /// filters have carry over.
     pub(crate) fn applied_to(&self, base: &Settings) -> Result<Settings> {
         let filter = self.filter.unwrap_or(base.filter);
-        let mut settings = Settings::new(filter);
-        for (name, text) in base.changes() {
-            if filter.spec(name).is_some() {
-                settings.set_text(name, &text)?;
-            }
-        }
+        let mut settings = base.for_filter(filter);
         for GivenSetting { name, text } in &self.given {
             check_filter_has(filter, name)?;
             settings.set_text(name, text)?;
@@ -67,13 +85,14 @@ fn check_filter_has(filter: Filter, name: &str) -> Result<()> {
     bail!(
         "--{name} is not a setting of {}; it needs --filter {}",
         filter.element(),
-        filter_word(other)
+        other.word()
     )
 }
 
 impl Args for FilterOptions {
     fn augment_args(command: Command) -> Command {
         command
+            .arg(profile_argument())
             .arg(filter_argument())
             .args(SPECS.iter().map(setting_argument))
     }
@@ -87,7 +106,7 @@ impl FromArgMatches for FilterOptions {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let filter = matches
             .get_one::<String>(FILTER_OPTION)
-            .and_then(|word| filter_named(word));
+            .and_then(|word| Filter::named(word));
         let mut given = Vec::new();
         for spec in SPECS.iter() {
             if let Some(text) = matches.get_one::<String>(spec.name) {
@@ -97,7 +116,11 @@ impl FromArgMatches for FilterOptions {
                 });
             }
         }
-        Ok(Self { filter, given })
+        Ok(Self {
+            profile: matches.get_one(PROFILE_OPTION).cloned(),
+            filter,
+            given,
+        })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -111,20 +134,10 @@ impl FromArgMatches for FilterOptions {
 pub(crate) fn typed(settings: &Settings) -> String {
     let mut options = String::new();
     if settings.filter != Filter::Xtc {
-        options += &format!(" --{FILTER_OPTION} {}", filter_word(settings.filter));
+        options += &format!(" --{FILTER_OPTION} {}", settings.filter.word());
     }
     for (name, text) in settings.changes() {
         options += &format!(" --{name} {}", shell::quote(&text));
     }
     options
-}
-
-/// The files that the settings read.
-pub(crate) fn input_files(settings: &Settings) -> impl Iterator<Item = &Path> {
-    let names = [
-        &settings.hrtf_file,
-        &settings.filter_file,
-        &settings.ambience_file,
-    ];
-    names.into_iter().flatten().map(Path::new)
 }

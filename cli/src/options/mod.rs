@@ -1,11 +1,9 @@
 //! The options that several commands share, above all one for each of the filter's settings.
 
 mod arguments;
-mod filter_names;
 mod filter_options;
 mod switches;
 
 pub(crate) use arguments::is_setting;
-pub(crate) use filter_names::{filter_named, filter_word};
-pub(crate) use filter_options::{FilterOptions, input_files, typed};
+pub(crate) use filter_options::{FilterOptions, typed};
 pub(crate) use switches::complete_bare_switches;

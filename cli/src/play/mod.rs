@@ -16,7 +16,7 @@ use self::keys::Action;
 use self::tuner::Tuner;
 use crate::media::{self, RunningPipeline, StreamState};
 use crate::options::{self, FilterOptions};
-use crate::{pipewire, shell};
+use crate::{notices, shell};
 
 const EXAMPLES: &str = "Examples:
   xtc play --span 20 song.flac
@@ -42,7 +42,7 @@ impl Play {
         media::init()?;
         let mut tuner = Tuner::new(settings)?;
         let player = self.player(tuner.element())?;
-        pipewire::warn_if_installed("this will be filtered twice");
+        notices::warn_if_filtering("this will be filtered twice");
 
         // Ctrl-C is a usual way to stop listening, and must not lose what was tuned.
         if let Err(error) = listen(player, &mut tuner)

@@ -11,7 +11,7 @@ use xtc_desktop::output::{self, PendingFile};
 
 use self::encoding::Encoding;
 use crate::media;
-use crate::options::{self, FilterOptions};
+use crate::options::FilterOptions;
 use crate::progress::TerminalProgress;
 
 /// Filter a file into a WAV or FLAC file
@@ -37,7 +37,7 @@ impl Render {
         let channels = Designer::outputs(&settings).len();
         let encoding = Encoding::choose(&self.output, self.bits.as_deref(), channels)?;
         media::check_input(&self.input)?;
-        let inputs = options::input_files(&settings).chain([self.input.as_path()]);
+        let inputs = settings.files().into_iter().chain([self.input.clone()]);
         output::protect_inputs(inputs, &self.output)?;
 
         media::init()?;

@@ -22,7 +22,7 @@ use xtc_desktop::output;
 
 use self::figures::Figures;
 use self::study::Study;
-use crate::options::{self, FilterOptions};
+use crate::options::FilterOptions;
 
 /// Predict what the settings will do, as figures or as a page with plots
 #[derive(clap::Args)]
@@ -56,7 +56,7 @@ impl Report {
         let advice = advice::advise(&settings, &figures);
 
         if let Some(path) = &self.output {
-            let inputs = options::input_files(&settings).chain(listener_file);
+            let inputs = settings.files().into_iter().chain(self.listener.clone());
             output::protect_inputs(inputs, path)?;
             output::write(path, page::render(&study, &figures, &advice)?)?;
         }

@@ -18,7 +18,7 @@ const USUAL_RATES: [u32; 6] = [44100, 48000, 88200, 96000, 176_400, 192_000];
 const LEAST_DELAY_FRAMES: usize = 32;
 
 /// One filter, designed at each of several rates.
-pub struct Filters {
+pub(super) struct Filters {
     files: Vec<FilterFile>,
 }
 
@@ -38,7 +38,7 @@ struct Connection {
 
 impl Filters {
     /// Designs the filter at the usual rates and at `extra_rate`, for files named `STEM-RATE.wav`.
-    pub fn design(
+    pub(super) fn design(
         settings: &Settings,
         inputs: &[Channel],
         extra_rate: Option<u32>,
@@ -62,7 +62,7 @@ impl Filters {
         Ok(Self { files })
     }
 
-    pub fn write(&self) -> Result<()> {
+    pub(super) fn write(&self) -> Result<()> {
         for FilterFile { path, impulses } in &self.files {
             let lead_frames = LEAST_DELAY_FRAMES.saturating_sub(impulses.delay);
             export::write_wav(path, impulses, lead_frames)?;
@@ -71,7 +71,7 @@ impl Filters {
     }
 
     /// The files' absolute paths.
-    pub fn paths(&self) -> Result<Vec<String>> {
+    pub(super) fn paths(&self) -> Result<Vec<String>> {
         self.files
             .iter()
             .map(|file| output::absolute(&file.path))
@@ -79,7 +79,7 @@ impl Filters {
     }
 
     /// The headroom that is enough at every rate.
-    pub fn headroom_db(&self) -> f64 {
+    pub(super) fn headroom_db(&self) -> f64 {
         self.files
             .iter()
             .map(|file| export::headroom_db(&file.impulses))
@@ -88,7 +88,7 @@ impl Filters {
 
     /// The graph, turned down by `headroom_db`. It copies each input to a convolver for each of its
     /// routes, and has a mixer for each output to sum them.
-    pub fn graph(&self, headroom_db: f64) -> Result<Value> {
+    pub(super) fn graph(&self, headroom_db: f64) -> Result<Value> {
         let paths = self.paths()?;
         let gain = 10f64.powf(-headroom_db / 20.0);
         // The inputs and outputs are the same at every rate.

@@ -7,12 +7,17 @@
 
 mod convolver;
 mod exported;
+mod library;
 mod module;
 mod names;
 mod plugin;
+mod positions;
+mod printed;
 
-pub use convolver::Filters;
 pub use exported::exported_graph;
-pub use module::{Target, configuration, module};
-pub use names::{NODE, OUTPUT, SINK};
-pub use plugin::plugin_graph;
+pub(crate) use module::{MODULE, Target, arguments};
+pub(crate) use names::{GRAPH_TAG, OUTPUT, SINK};
+pub(crate) use plugin::player_graph;
+pub(crate) use positions::{channels_named, positions};
+pub use printed::PrintedGraph;
+pub(crate) use printed::printed_graph;

@@ -1,0 +1,238 @@
+//! `xtc pipewire`: the system-wide filter.
+
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow};
+use xtc_design::profile::Profile;
+use xtc_design::{Filter, Settings};
+use xtc_desktop::channels::Channels;
+use xtc_desktop::system_filter::{self, Change, Editor, Outcome, State, Status};
+use xtc_desktop::{output, profiles, service};
+
+use crate::options::{self, FilterOptions};
+
+pub(crate) const EXAMPLES: &str = "Examples:
+  xtc pipewire install --span 20
+  xtc pipewire set --span 24 --strength 0.8
+  xtc pipewire use films
+  xtc pipewire toggle
+  xtc pipewire status
+  xtc pipewire remove";
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Put the filter ahead of the speakers, now and at every login
+    #[command(after_help = EXAMPLES)]
+    Install(Options),
+    /// Change some settings of the running filter, and save them in its profile
+    #[command(after_help = "Example:\n  xtc pipewire set --span 24")]
+    Set(Options),
+    /// Switch to a profile
+    Use {
+        /// One that `xtc profile list` shows
+        name: String,
+    },
+    /// Filter the sound
+    On,
+    /// Play plain sound at the same level, and keep the settings
+    Off,
+    /// Switch between on and off
+    Toggle,
+    /// Say whether sound is passing through the filter, and if not, why
+    Status {
+        /// Print it as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Take the filter out
+    Remove,
+    /// Only write a graph to standard output, for setting PipeWire up by hand
+    #[command(after_help = "Example:
+  xtc pipewire print --span 20 --speakers alsa_output.usb-dac.analog-stereo")]
+    Print(Options),
+    /// Runs the service, and starts it again if it dies. Installed files name this, so it stays.
+    #[command(hide = true)]
+    Keep {
+        /// Has no effect
+        #[arg(long)]
+        now: bool,
+    },
+    /// Runs the service. Installed files name this, so it stays.
+    #[command(hide = true)]
+    Serve {
+        /// End when PipeWire does, and do not wait for it to come back
+        #[arg(long)]
+        end_with_daemon: bool,
+    },
+}
+
+/// The options of `install`, `set` and `print`.
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// The speakers' node name [default: the default sink, unless that is headphones]
+    #[arg(long, value_name = "NODE")]
+    speakers: Option<String>,
+    /// What programs can play: more than stereo becomes virtual speakers [default: stereo]
+    #[arg(long, ignore_case = true)]
+    channels: Option<Channels>,
+    #[command(flatten)]
+    filter: FilterOptions,
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Install(options) => install(&options)?,
+            Self::Set(options) => set(&options)?,
+            Self::Use { name } => use_profile(name)?,
+            Self::On => switch(|_| true)?,
+            Self::Off => switch(|_| false)?,
+            Self::Toggle => switch(|is_on| !is_on)?,
+            Self::Status { json } => status(json)?,
+            Self::Remove => remove()?,
+            Self::Print(options) => print(&options)?,
+            Self::Keep { .. } => service::keep()?,
+            Self::Serve { end_with_daemon } => return service::serve(end_with_daemon),
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+impl Options {
+    /// `base` gives the settings that the options change, unless they name a profile.
+    fn change(&self, base: impl FnOnce() -> Result<Settings>) -> Result<Change> {
+        let mut change = Change {
+            speakers: self.speakers.clone(),
+            channels: self.channels,
+            profile: self.filter.profile().map(Into::into),
+            on: self.filter.bypass()?.map(|bypass| !bypass),
+            settings: None,
+        };
+        if self.filter.gives_more_than_bypass() {
+            change.settings = Some(match change.profile {
+                Some(_) => self.filter.settings()?,
+                None => self.filter.applied_to(&base()?)?,
+            });
+        }
+        Ok(change)
+    }
+}
+
+fn install(options: &Options) -> Result<()> {
+    let change = options.change(|| Ok(Settings::new(Filter::Xtc)))?;
+    let outcome = Editor::open()?.install(&change)?;
+    let when = if outcome.is_in_effect {
+        "now and at every login"
+    } else {
+        "once PipeWire has started; check then with xtc pipewire status"
+    };
+    output::print(&format!(
+        "Sound for {} goes through the filter, {when}.\nIts settings are the profile {}.\n{}",
+        outcome.speakers,
+        outcome.profile,
+        remarks(&outcome)
+    ))
+}
+
+fn set(options: &Options) -> Result<()> {
+    // The profile is read under the editor's lock, so that no other change is lost.
+    let mut editor = Editor::open()?;
+    let change = options.change(|| Ok(Profile::read(editor.profile_name()?)?.settings))?;
+    print_settings(&editor.change(&change)?)
+}
+
+fn use_profile(name: String) -> Result<()> {
+    let change = Change {
+        profile: Some(name),
+        ..Change::default()
+    };
+    print_settings(&Editor::open()?.change(&change)?)
+}
+
+fn print_settings(outcome: &Outcome) -> Result<()> {
+    let settings = Profile::read(&outcome.profile).map(|profile| options::typed(&profile.settings));
+    let settings = settings.unwrap_or_default();
+    output::print(&format!("Settings:{settings}\n{}", remarks(outcome)))
+}
+
+fn remarks(outcome: &Outcome) -> String {
+    let mut text = String::new();
+    if let Some(default) = &outcome.other_default {
+        text += &format!("The default output is {default}, which is left alone.\n");
+    }
+    if !outcome.on {
+        text += OFF;
+    }
+    text
+}
+
+const OFF: &str = "The filter is off, so it is plain stereo: xtc pipewire on\n";
+
+fn switch(choose: fn(bool) -> bool) -> Result<()> {
+    let mut editor = Editor::open()?;
+    let change = Change {
+        on: Some(choose(editor.is_on()?)),
+        ..Change::default()
+    };
+    let is_on = editor.change(&change)?.on;
+    output::print(if is_on { "on\n" } else { "off\n" })
+}
+
+fn status(json: bool) -> Result<()> {
+    let status = Status::find();
+    if json {
+        output::print(&(serde_json::to_string(&status)? + "\n"))?;
+    } else {
+        output::print(&describe(&status))?;
+    }
+    match status.problem {
+        Some(problem) => Err(anyhow!(problem).context("sound is not passing through the filter")),
+        None => Ok(()),
+    }
+}
+
+fn describe(status: &Status) -> String {
+    let mut text = String::new();
+    if let Some(speakers) = &status.speakers {
+        text += &format!("Speakers: {speakers}\n");
+    }
+    if let Some(settings) = &status.profile_settings {
+        text += &format!("Settings:{}\n", options::typed(settings));
+    }
+    if let Some(profile) = &status.profile {
+        text += &format!("Profile: {profile}\n");
+    }
+    if let Some(error) = &status.profile_error {
+        text += &format!("The last good filter stays, since the profile has a fault: {error}\n");
+    }
+    if !status.playing.is_empty() {
+        let programs = status.playing.join(", ");
+        text += &format!("Sound is passing through the filter, from {programs}.\n");
+    }
+    if status.state == State::Idle {
+        text += "The filter is ready, and idle: nothing is playing.\n";
+    }
+    if status.installed && !status.on {
+        text += OFF;
+    }
+    text
+}
+
+fn remove() -> Result<()> {
+    let was_installed = Editor::open()?.remove()?;
+    output::print(if was_installed {
+        "The filter is removed.\n"
+    } else {
+        "Nothing is installed.\n"
+    })
+}
+
+fn print(options: &Options) -> Result<()> {
+    let settings = profiles::with_absolute_files(&options.filter.settings()?)?;
+    let change = options.change(|| Ok(Settings::new(Filter::Xtc)))?;
+    let graph = system_filter::print(&settings, &change)?;
+    if let Some(notice) = graph.notice {
+        eprintln!("xtc: {notice}");
+    }
+    output::print(&graph.text)
+}

@@ -1,0 +1,69 @@
+//! How a program talks to the service: one line of JSON each way, over a socket.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::net::UnixStream;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::runtime;
+
+pub(crate) const SOCKET: &str = "xtc.socket";
+/// Where the service logs, unless systemd keeps its log.
+pub(crate) const LOG: &str = "xtc.log";
+const MAX_LINE_BYTES: u64 = 1 << 16;
+/// The longest design takes far less, even on a busy machine.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Request {
+    /// Answers at once.
+    Report,
+    /// Reads the record and the profile anew, and answers when they are in effect.
+    Reload,
+}
+
+/// The answer to every request. It holds what the daemon cannot tell.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Report {
+    /// Why the profile is not what plays.
+    pub profile_fault: Option<String>,
+    /// Why there is no graph, though the speakers are there.
+    pub graph_fault: Option<String>,
+}
+
+/// A connection to the service.
+pub(crate) struct Client {
+    stream: BufReader<UnixStream>,
+}
+
+impl Client {
+    /// None if the service is not running.
+    pub(crate) fn connect() -> Option<Self> {
+        let stream = UnixStream::connect(runtime::path(SOCKET).ok()?).ok()?;
+        stream.set_read_timeout(Some(PATIENCE)).ok()?;
+        Some(Self {
+            stream: BufReader::new(stream),
+        })
+    }
+
+    pub(crate) fn ask(&mut self, request: &Request) -> Result<Report> {
+        let answer = send(self.stream.get_ref(), request).and_then(|()| receive(&mut self.stream));
+        answer.context("xtc's service does not answer")
+    }
+}
+
+pub(crate) fn send(mut stream: &UnixStream, message: &impl Serialize) -> Result<()> {
+    let line = serde_json::to_string(message)? + "\n";
+    Ok(stream.write_all(line.as_bytes())?)
+}
+
+pub(crate) fn receive<T: DeserializeOwned>(stream: &mut BufReader<UnixStream>) -> Result<T> {
+    let mut line = String::new();
+    stream.take(MAX_LINE_BYTES).read_line(&mut line)?;
+    Ok(serde_json::from_str(&line)?)
+}
