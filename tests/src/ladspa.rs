@@ -143,6 +143,21 @@ impl Plugin {
         unsafe { (self.descriptor.deactivate)(self.handle) };
     }
 
+    /// A way to deactivate and activate the plugin from another thread, as PipeWire does. It must
+    /// not be used once the plugin is dropped.
+    pub fn resetter(&self) -> impl Fn() + Send + use<> {
+        let Descriptor {
+            activate,
+            deactivate,
+            ..
+        } = *self.descriptor;
+        let handle = self.handle.expose_provenance();
+        move || unsafe {
+            deactivate(std::ptr::with_exposed_provenance_mut(handle));
+            activate(std::ptr::with_exposed_provenance_mut(handle));
+        }
+    }
+
     /// Runs some frames of `sound`. Its first channels are the inputs, and those from
     /// `first_output` on take the outputs, so 0 is in place.
     pub fn run(&mut self, sound: &mut [Vec<f32>], frames: Range<usize>, first_output: usize) {

@@ -1,6 +1,6 @@
 //! Running the command and other programs in a folder of their own, and acting as a head tracker.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::net::{Ipv4Addr, UdpSocket};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
@@ -77,12 +77,14 @@ impl Drop for Process {
 /// can reach the desktop's sound server or bus.
 pub struct Home {
     folder: tempfile::TempDir,
+    variables: Vec<(&'static str, OsString)>,
 }
 
 impl Default for Home {
     fn default() -> Self {
         let home = Self {
             folder: tempfile::tempdir().unwrap(),
+            variables: Vec::new(),
         };
         for folder in ["plugins", "ladspa", "bin", "run"] {
             std::fs::create_dir(home.path(folder)).unwrap();
@@ -101,6 +103,40 @@ impl Default for Home {
 impl Home {
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
+    }
+
+    /// Sets an environment variable for all that runs here from now on.
+    pub fn set_variable(&mut self, name: &'static str, value: impl Into<OsString>) {
+        self.variables.push((name, value.into()));
+    }
+
+    /// The processes with this home that run one of our programs, by id and command line.
+    pub fn our_processes(&self) -> Vec<(u32, String)> {
+        let marker = format!("HOME={}\0", self.folder.path().display());
+        let mut found = Vec::new();
+        for entry in std::fs::read_dir("/proc").unwrap().flatten() {
+            // A process that has ended meanwhile has nothing to read.
+            let read = |name| std::fs::read(entry.path().join(name)).unwrap_or_default();
+            let read_text = |name| String::from_utf8_lossy(&read(name)).into_owned();
+            if let Ok(id) = entry.file_name().to_string_lossy().parse()
+                && read_text("comm").starts_with("xtc")
+                && read_text("environ").contains(&marker)
+            {
+                found.push((id, read_text("cmdline").replace('\0', " ")));
+            }
+        }
+        found
+    }
+
+    /// Kills those of our processes whose command line holds `words`.
+    pub fn kill_ours(&self, words: &str) {
+        let mut processes = self.our_processes();
+        processes.retain(|(_, command_line)| command_line.contains(words));
+        // A keeper goes before what it would start again.
+        processes.sort_by_key(|(_, command_line)| !command_line.contains("keep"));
+        for (id, _) in processes {
+            self.attempt(&format!("kill -KILL {id}"));
+        }
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
@@ -159,6 +195,7 @@ impl Home {
             .env("LADSPA_PATH", self.path("ladspa"))
             .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
             .env("DBUS_SYSTEM_BUS_ADDRESS", "disabled:");
+        command.envs(self.variables.iter().cloned());
         // A misuse of GLib or GStreamer ends the program. WirePlumber runs none of our code.
         if program.as_ref() != "wireplumber" {
             command.env("G_DEBUG", "fatal-criticals");

@@ -229,8 +229,10 @@ fn tracker_addresses() {
 
 #[test]
 fn streams() {
-    use Channel::{Ambience, Center, FrontLeft, FrontRight, Lfe, Mono};
-    use Channel::{RearCenter, RearLeft, RearRight, SideLeft, SideRight};
+    use Channel::{
+        Ambience, Center, FrontLeft, FrontRight, Lfe, Mono, RearCenter, RearLeft, RearRight,
+        SideLeft, SideRight,
+    };
     const _: RangeInclusive<u32> = RATES;
     const _: usize = MAX_INPUTS;
     let _: fn(usize) -> Vec<Channel> = Channel::usual;

@@ -78,6 +78,27 @@ fn impossible_controls_do_not_silence_the_host() {
 }
 
 #[test]
+fn a_host_may_reset_the_plugin_while_it_runs() {
+    let mut plugin = Plugin::new("xtcfilter", 48000);
+    plugin.activate();
+    let reset = plugin.resetter();
+    let resetting = std::thread::spawn(move || {
+        for _ in 0..200 {
+            reset();
+            std::thread::yield_now();
+        }
+    });
+    let centered = vec![noise(1, 1, 4096, 0.2).remove(0); 2];
+    while !resetting.is_finished() {
+        let mut sound = centered.clone();
+        plugin.run(&mut sound, 0..4096, 0);
+        assert!(peak(&sound) < 0.101, "it is filtered or silent");
+    }
+    resetting.join().unwrap();
+    assert!(sounds_like(&mut plugin, "xtcfilter", SETTLED));
+}
+
+#[test]
 fn two_instances_share_a_tracker() {
     let port = free_port();
     let mut plugins = [

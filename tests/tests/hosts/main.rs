@@ -14,6 +14,7 @@ mod measure;
 mod methods;
 mod pipewire;
 mod play;
+mod profiles;
 mod properties;
 mod race;
 mod render;

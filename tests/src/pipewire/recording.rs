@@ -1,0 +1,115 @@
+//! Playing as any program would, and recording what a sink would make heard.
+
+use super::desktop::Desktop;
+use crate::programs::{Process, eventually};
+use crate::signal::{Sound, error_db, find, joined, noise, part, scaled, silence};
+use crate::{check, rig};
+
+/// A busy machine makes the daemon drop a period now and then, which is no fault of the filter.
+/// So a recording that must be exact may be taken again. A wrong filter fails every time.
+const TAKES: usize = 8;
+const POSITIONS: [&str; 6] = ["FL", "FR", "FC", "LFE", "RL", "RR"];
+
+pub struct Recorder {
+    process: Process,
+    file: String,
+    channels: usize,
+}
+
+impl Recorder {
+    /// Ends the recording.
+    pub fn finish(mut self, desktop: &Desktop) -> Sound {
+        self.process.signal("INT");
+        desktop.home.decode(&self.file, self.channels)
+    }
+}
+
+impl Desktop {
+    /// Starts to record the first channels of a sink.
+    pub fn record(&self, sink: &str, channels: usize) -> Recorder {
+        let positions = &POSITIONS[..channels];
+        let name = format!("recorder-{sink}");
+        let file = format!("{name}.wav");
+        let mut record = self.home.command("pw-record");
+        record.args(["--target", "0", "--format", "f32", "--channel-map"]);
+        record.arg(positions.join(","));
+        record.args(["--channels", &channels.to_string()]);
+        record.args(["--rate", &self.rate.to_string()]);
+        record.args(["-P", &format!("{{ node.name = {name} }}"), &file]);
+        let process = Process::start(&mut record);
+        // By hand, since WirePlumber 0.5 would record ahead of the filter.
+        for position in positions {
+            let link = format!("pw-link {sink}:monitor_{position} {name}:input_{position}");
+            eventually("the recorder is linked", || {
+                self.home.attempt(&link).status.success()
+            });
+        }
+        Recorder {
+            process,
+            file,
+            channels,
+        }
+    }
+
+    /// Starts to play a sound to the default sink, with silence before and after.
+    pub fn start_playing(&self, sound: &[Vec<f32>]) -> Process {
+        let pause = silence(sound.len(), self.rate as usize * 6 / 10);
+        let padded = joined(&joined(&pause, sound), &pause);
+        self.home.write_wav("played.wav", self.rate, &padded);
+        let map = POSITIONS[..sound.len()].join(",");
+        let mut play = self.home.command("pw-play");
+        Process::start(play.args(["--channel-map", &map, "played.wav"]))
+    }
+
+    /// Starts a tone that lasts longer than any test. `left` and `right` are its amplitudes.
+    pub fn start_tone(&self, left: f64, right: f64) -> Process {
+        let wave = "sin(2*PI*500*t)";
+        let source = format!("aevalsrc={left}*{wave}|{right}*{wave}:s={}:d=1", self.rate);
+        self.home.sh(&format!(
+            "ffmpeg -v error -y -f lavfi -i '{source}' -c:a pcm_f32le second.wav
+             [ -e tone.wav ] || ffmpeg -v error -stream_loop 200 -i second.wav -c copy tone.wav"
+        ));
+        Process::start(self.home.command("pw-play").arg("tone.wav"))
+    }
+
+    /// Plays a whole sound, and returns the first channels of the speakers.
+    pub fn play(&self, sound: &[Vec<f32>], channels: usize) -> Sound {
+        let recorder = self.record("speakers", channels);
+        let mut player = self.start_playing(sound);
+        eventually("the player ends", || player.0.try_wait().unwrap().is_some());
+        recorder.finish(self)
+    }
+
+    /// The least that `measure` gives for a few takes, of which one must be under `bound`.
+    pub fn best_take(bound: f64, mut measure: impl FnMut() -> f64) -> f64 {
+        let mut best = f64::INFINITY;
+        for _ in 0..TAKES {
+            best = best.min(measure());
+            if best < bound {
+                break;
+            }
+        }
+        best
+    }
+
+    /// Asserts that noise comes out of the speakers as it does out of an element, times `gain`.
+    pub fn assert_sounds_like(&self, element: &str, gain: f64) {
+        let input = noise(1, 2, 20000, 0.2);
+        let expected = rig::run(element, self.rate, &input);
+        let take = || mismatch_db(&self.play(&input, expected.len()), &expected, gain);
+        check!(Self::best_take(-100.0, take), ..-100.0, "{element}");
+    }
+}
+
+/// The error in dB of the part of a recording that fits `expected` times `gain` best.
+pub fn mismatch_db(recording: &[Vec<f32>], expected: &[Vec<f32>], gain: f64) -> f64 {
+    let frames = expected[0].len();
+    if recording[0].len() < frames {
+        return 0.0;
+    }
+    let start = find(&recording[0], &expected[0]);
+    error_db(
+        &part(recording, start..start + frames),
+        &scaled(expected, gain),
+    )
+}

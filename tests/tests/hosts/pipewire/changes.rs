@@ -1,0 +1,186 @@
+//! One graph plays every setting, and lives through every change.
+
+use xtc_tests::check;
+use xtc_tests::files::mit_kemar;
+use xtc_tests::pipewire::{Desktop, Version, mismatch_db};
+use xtc_tests::programs::{eventually, free_port, opentrack_packet, while_sending};
+use xtc_tests::rig::run;
+use xtc_tests::signal::*;
+
+use super::OWN_PROFILE;
+
+on_both_versions! {
+    every_change_is_heard_in_the_same_graph,
+    changes_while_playing_do_not_click,
+    a_measured_head_has_the_limiter_and_follows_a_tracker,
+    a_profile_that_is_edited_takes_effect_and_a_broken_one_leaves_the_last,
+    a_change_that_fails_loses_nothing_and_two_at_once_both_count,
+    more_channels_become_virtual_speakers,
+}
+
+fn every_change_is_heard_in_the_same_graph(version: Version) {
+    let desktop = Desktop::with(version, 44100, &Desktop::usual_sinks());
+    desktop.xtc("install --span 10");
+    let serial = desktop.serial("xtc_sink");
+    desktop.assert_sounds_like("xtcfilter span=10", 1.0);
+
+    std::fs::copy(mit_kemar(), desktop.home.path("my \"head\" é.sofa")).unwrap();
+    desktop
+        .home
+        .sh("xtc profile save 'My films' --filter race --span 40");
+    let measured = format!(
+        "xtcfilter span=10 taps=4096 hrtf-file={}",
+        mit_kemar().display()
+    );
+    for (command, element) in [
+        (
+            "set --taps 4096 --hrtf-file 'my \"head\" é.sofa'",
+            measured.as_str(),
+        ),
+        ("off", "xtcfilter bypass=true"),
+        ("toggle", &measured),
+        ("use 'my films'", "racefilter span=40"),
+        ("set --bypass true", "racefilter bypass=true"),
+        ("set --bypass false --gain -9", "racefilter span=40 gain=-9"),
+    ] {
+        desktop.xtc(command);
+        desktop.assert_sounds_like(element, 1.0);
+    }
+    assert_eq!(desktop.serial("xtc_sink"), serial);
+    assert!(
+        desktop
+            .home
+            .sh("xtc profile show 'My films'")
+            .contains("gain = -9")
+    );
+}
+
+fn changes_while_playing_do_not_click(version: Version) {
+    let desktop = Desktop::new(version);
+    desktop.xtc("install");
+    let _tone = desktop.start_tone(0.25, 0.0);
+    desktop.wait_for_state("playing");
+    let take = || {
+        let recorder = desktop.record("speakers", 2);
+        for command in [
+            "set --span 50",
+            "set --modeling-delay 700",
+            "off",
+            "on",
+            "set --filter race",
+            "install",
+        ] {
+            std::thread::sleep(std::time::Duration::from_millis(400));
+            desktop.xtc(command);
+        }
+        std::thread::sleep(std::time::Duration::from_millis(400));
+        // The recorder's two channels are linked one after the other.
+        clicks_db(&part(&recorder.finish(&desktop), 8192..), 0.25)
+    };
+    check!(Desktop::best_take(-90.0, take), ..-90.0, "clicks");
+}
+
+fn a_measured_head_has_the_limiter_and_follows_a_tracker(version: Version) {
+    let desktop = Desktop::new(version);
+    let port = free_port();
+    let head = mit_kemar().display().to_string();
+    let install = format!("install --hrtf-file {head} --tracker opentrack://127.0.0.1:{port}");
+    let taken = std::net::UdpSocket::bind(("127.0.0.1", port)).unwrap();
+    desktop
+        .home
+        .refuses(&format!("xtc pipewire {install}"), "in use");
+    desktop.home.refuses("xtc pipewire status", "not installed");
+    drop(taken);
+
+    desktop.xtc(&install);
+    let element = format!("xtcfilter hrtf-file={head}");
+    desktop.assert_sounds_like(&element, 1.0);
+    let square: Vec<f32> = sine(400.0, 48000, 24000, 1.0)
+        .iter()
+        .map(|sample| sample.signum())
+        .collect();
+    let opposite = scaled(std::slice::from_ref(&square), -1.0).remove(0);
+    check!(
+        peak(&desktop.play(&[square, opposite], 2)),
+        0.8..0.9,
+        "a full-scale square wave"
+    );
+
+    let input = noise(3, 2, 72000, 0.2);
+    for (x, yaw) in [(0.1, 0.0), (-0.05, 25.0)] {
+        let moved = format!("{element} listener-x={x} listener-yaw={yaw}");
+        let settled = part(&run(&moved, 48000, &input), 48000..);
+        let take = || mismatch_db(&desktop.play(&input, 2), &settled, 1.0);
+        let packet = opentrack_packet(x, yaw);
+        let mismatch = while_sending(port, &packet, || Desktop::best_take(-100.0, take));
+        check!(mismatch, ..-100.0, "{x} m aside, turned {yaw}");
+    }
+}
+
+fn a_profile_that_is_edited_takes_effect_and_a_broken_one_leaves_the_last(version: Version) {
+    let mut desktop = Desktop::new(version);
+    desktop.xtc("install");
+    let text = "\u{feff}# by hand\r\nSpan = 35°\r\nGain = -9 dB # quieter\r\n";
+    let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    desktop.home.write(OWN_PROFILE, utf16);
+    let last_good = desktop.home.path(".local/state/xtc/last-good-profile.toml");
+    eventually("the service has read it", || {
+        std::fs::read_to_string(&last_good).unwrap().contains("35")
+    });
+    desktop.assert_sounds_like("xtcfilter span=35 gain=-9", 1.0);
+
+    desktop.home.write(OWN_PROFILE, "span = 40\ngain = loud\n");
+    assert!(
+        desktop
+            .xtc("status")
+            .contains("line 2: gain cannot be \"loud\"")
+    );
+    desktop.home.refuses("xtc pipewire set --span 50", "line 2");
+    desktop.log_in();
+    desktop.wait_for_state("idle");
+    desktop.assert_sounds_like("xtcfilter span=35 gain=-9", 1.0);
+    desktop.xtc("off");
+    desktop.assert_sounds_like("xtcfilter bypass=true gain=-9", 1.0);
+}
+
+fn a_change_that_fails_loses_nothing_and_two_at_once_both_count(version: Version) {
+    let desktop = Desktop::new(version);
+    desktop.xtc("install --span 10");
+    let serial = desktop.serial("xtc_sink");
+    let profile = desktop.home.text(OWN_PROFILE);
+    let full_disk = "trap '' XFSZ; ulimit -f 0; xtc pipewire set --taps 4096";
+    desktop.home.refuses(full_disk, "cannot write");
+    desktop
+        .home
+        .refuses("xtc pipewire set --hrtf-file gone.sofa", "no such file");
+    desktop.home.refuses(
+        "xtc pipewire set --filter race --layout rear",
+        "need 4 channels",
+    );
+    desktop
+        .home
+        .refuses("xtc pipewire use nothing", "no profile");
+    desktop
+        .home
+        .refuses("xtc profile delete system-wide", "uses");
+    assert_eq!(desktop.home.text(OWN_PROFILE), profile);
+    assert_eq!(desktop.serial("xtc_sink"), serial);
+    desktop.assert_sounds_like("xtcfilter span=10", 1.0);
+
+    desktop.home.sh(
+        "for option in --gain=-9 --span=30 --strength=0.8 --taps=4096; do
+             xtc pipewire set $option &
+         done
+         wait",
+    );
+    desktop.assert_sounds_like("xtcfilter gain=-9 span=30 strength=0.8 taps=4096", 1.0);
+}
+
+fn more_channels_become_virtual_speakers(version: Version) {
+    let desktop = Desktop::new(version);
+    desktop.xtc("install --channels 5.1");
+    let input = noise(4, 6, 20000, 0.05);
+    let expected = run("xtcfilter", 48000, &input);
+    let take = || mismatch_db(&desktop.play(&input, 2), &expected, 1.0);
+    check!(Desktop::best_take(-100.0, take), ..-100.0, "5.1");
+}

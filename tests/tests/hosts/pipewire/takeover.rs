@@ -1,0 +1,117 @@
+//! Graphs of format 1, as the first release wrote them.
+
+use xtc_tests::check;
+use xtc_tests::files::mit_kemar;
+use xtc_tests::pipewire::{Desktop, Version};
+use xtc_tests::programs::{Process, eventually};
+use xtc_tests::signal::*;
+
+use super::{DROP_IN, FIFTH};
+
+const PLUGIN_GRAPH: &str = include_str!("first_format/plugin.conf");
+const CONVOLVER_GRAPH: &str = include_str!("first_format/convolver.conf");
+const PLUGIN_SETTINGS: &str = "xtcfilter span=30 strength=0.9";
+/// That release turned its convolver graph down by this much.
+const HEADROOM_DB: f64 = 6.1;
+
+on_both_versions! {
+    a_running_plugin_graph_is_taken_over_at_the_same_level,
+    a_running_convolver_graph_is_taken_over_at_the_same_level,
+    a_graph_is_taken_over_at_the_first_login_after_an_upgrade,
+}
+
+/// Puts a graph and all that it names in the home.
+fn install_graph(desktop: &Desktop, graph: &str) {
+    let home = &desktop.home;
+    let graph = graph.replace("/home/user/", home.path("").to_str().unwrap());
+    home.write(DROP_IN, &graph);
+    home.sh(&format!(
+        "ln -sf ../ladspa/xtc.so bin/libxtc_ladspa.so; cp {} head.sofa",
+        mit_kemar().display()
+    ));
+    if let Some(name) = graph.split('"').find(|name| name.ends_with("-48000.wav")) {
+        home.sh(&format!(
+            "mkdir -p .local/share/xtc
+             xtc design --span 30 --hrtf-file head.sofa -o {name}"
+        ));
+    }
+}
+
+/// A desktop with a graph as that release left it, as the default sink at 20%.
+fn desktop_with_graph(version: Version, graph: &str) -> Desktop {
+    let mut desktop = Desktop::new(version);
+    // That release's keeper would have left the graph alone.
+    let (without_keeper, _) = graph.split_once("context.exec").unwrap();
+    install_graph(&desktop, without_keeper);
+    desktop.log_in();
+    desktop.choose("xtc_sink");
+    eventually("it is chosen", || desktop.default_sink() == "xtc_sink");
+    desktop.press_volume_keys(20, false);
+    desktop
+}
+
+fn take_over_while_playing(version: Version, graph: &str) -> Desktop {
+    let desktop = desktop_with_graph(version, graph);
+
+    // A stand-in for that release's keeper, which held this lock.
+    let script = "exec 9>run/xtc-graph.lock; flock 9; printf $$ >&9; exec sleep 1000";
+    let mut keeper = Process::start(desktop.home.command("sh").args(["-c", script]));
+
+    let _tone = desktop.start_tone(0.5, 0.5);
+    eventually("it plays", || desktop.is_linked("pw-play", "xtc_sink"));
+    let record_a_second = || {
+        let recorder = desktop.record("speakers", 2);
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        peak(&recorder.finish(&desktop))
+    };
+    let before = record_a_second();
+    let recorder = desktop.record("speakers", 2);
+    desktop.xtc("set");
+    desktop.wait_for_state("playing");
+    check!(
+        peak(&recorder.finish(&desktop)) / before,
+        ..1.01,
+        "the peak during the takeover"
+    );
+    check!(record_a_second() / before, 0.99..1.01, "the level after it");
+
+    assert_eq!(desktop.default_sink(), "speakers");
+    assert!(keeper.0.try_wait().unwrap().is_some());
+    desktop
+}
+
+fn a_running_plugin_graph_is_taken_over_at_the_same_level(version: Version) {
+    let desktop = take_over_while_playing(version, PLUGIN_GRAPH);
+    desktop.assert_sounds_like(PLUGIN_SETTINGS, FIFTH);
+}
+
+fn a_running_convolver_graph_is_taken_over_at_the_same_level(version: Version) {
+    let desktop = take_over_while_playing(version, CONVOLVER_GRAPH);
+    let element = format!("xtcfilter span=30 hrtf-file={}", mit_kemar().display());
+    desktop.assert_sounds_like(&element, FIFTH * gain(-HEADROOM_DB));
+    assert!(!desktop.home.path(".local/share/xtc").exists());
+}
+
+fn a_graph_is_taken_over_at_the_first_login_after_an_upgrade(version: Version) {
+    let mut desktop = desktop_with_graph(version, PLUGIN_GRAPH);
+    desktop.wait_until_remembered("Crosstalk.*0\\.00[78]");
+    desktop.wait_until_remembered("sink=xtc_sink");
+    install_graph(&desktop, &format!("{PLUGIN_GRAPH}# an edit\n"));
+    desktop.log_in();
+    eventually("it is converted", || {
+        !desktop.home.text(DROP_IN).contains("filter-chain")
+    });
+    desktop.wait_for_state("idle");
+    desktop.assert_sounds_like(PLUGIN_SETTINGS, FIFTH);
+    assert!(
+        desktop
+            .home
+            .sh(&format!("cat {DROP_IN}.edited-*"))
+            .contains("# an edit")
+    );
+
+    desktop.xtc("remove");
+    eventually("no process is left", || {
+        desktop.home.our_processes().is_empty()
+    });
+}
