@@ -1,7 +1,8 @@
 //! Ten hours of sound with random changes, and a thousand starts.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
 use gst::ClockTime;
