@@ -77,6 +77,8 @@ pub(crate) fn migrate(lock: &ConfigLock) -> Result<()> {
     record.takeover_gain = Some(graph.headroom_gain());
     profiles::save(lock, &record.profile, &Profile::new(settings))?;
     record.write()?;
+    // The keeper would end the graph on finding its file gone, while the volume is still on it.
+    signal_first_keeper(Signal::SIGSTOP);
     // This replaces the old file, so it comes only when all that it held is stored elsewhere.
     enable_autostart()?;
     graph.delete_filters()
@@ -158,23 +160,30 @@ fn checksum(text: &str) -> String {
     format!("{hash:016x}")
 }
 
-/// Ends the process that kept such a graph running. It takes its own children with it.
-pub(crate) fn end_first_keeper() -> Result<()> {
-    let path = runtime::path(KEEPER_LOCK)?;
-    let Ok(lock) = fs::File::open(&path) else {
-        return Ok(());
-    };
+/// The process that keeps such a graph running, if there is one.
+fn first_keeper() -> Option<Pid> {
+    let path = runtime::path(KEEPER_LOCK).ok()?;
     // Only while the lock is held is the id in the file still that process's.
-    if lock.try_lock().is_err()
-        && let Ok(id @ 2..) = fs::read_to_string(&path)?.parse()
-    {
+    fs::File::open(&path).ok()?.try_lock().err()?;
+    let id = fs::read_to_string(&path).ok()?.parse().ok();
+    id.filter(|&id| id > 1).map(Pid::from_raw)
+}
+
+fn signal_first_keeper(signal: Signal) {
+    if let Some(keeper) = first_keeper() {
         // It may have ended meanwhile.
-        let _ = kill(Pid::from_raw(id), Signal::SIGTERM);
-        let has_ended = runtime::wait_until(Duration::from_secs(10), || lock.try_lock().is_ok());
-        ensure!(has_ended, "the earlier version's keeper does not end");
+        let _ = kill(keeper, signal);
     }
+}
+
+/// Ends that process. It takes its own children with it, the graph among them.
+pub(crate) fn end_first_keeper() -> Result<()> {
+    signal_first_keeper(Signal::SIGTERM);
+    signal_first_keeper(Signal::SIGCONT);
+    let has_ended = runtime::wait_until(Duration::from_secs(10), || first_keeper().is_none());
+    ensure!(has_ended, "the earlier version's keeper does not end");
     for ending in ["lock", "conf", "log"] {
-        output::remove(&path.with_extension(ending))?;
+        output::remove(&runtime::path(KEEPER_LOCK)?.with_extension(ending))?;
     }
     Ok(())
 }

@@ -53,9 +53,13 @@ fn desktop_with_graph(version: Version, graph: &str) -> Desktop {
 fn take_over_while_playing(version: Version, graph: &str) -> Desktop {
     let desktop = desktop_with_graph(version, graph);
 
-    // A stand-in for that release's keeper, which held this lock.
-    let script = "exec 9>run/xtc-graph.lock; flock 9; printf $$ >&9; exec sleep 1000";
-    let mut keeper = Process::start(desktop.home.command("sh").args(["-c", script]));
+    // A stand-in for that release's keeper. It held this lock, and ended the graph with its file.
+    let script = format!(
+        "exec 9>run/xtc-graph.lock; flock 9; printf $$ >&9
+         while grep -q filter-chain {DROP_IN}; do sleep 0.02; done
+         pw-cli destroy xtc_sink"
+    );
+    let mut keeper = Process::start(desktop.home.command("sh").args(["-c", &script]));
 
     let _tone = desktop.start_tone(0.5, 0.5);
     eventually("it plays", || desktop.is_linked("pw-play", "xtc_sink"));
