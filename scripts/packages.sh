@@ -41,6 +41,9 @@ name_missing() {
         gstreamer1.0-tools) command -v gst-launch-1.0 ;;
         gstreamer1.0-plugins-base) gst-inspect-1.0 --exists playbin ;;
         gstreamer1.0-plugins-good) gst-inspect-1.0 --exists flacenc ;;
+        gstreamer1.0-plugins-bad) gst-inspect-1.0 --exists aiffparse ;;
+        gstreamer1.0-plugins-ugly) gst-inspect-1.0 --exists a52dec ;;
+        gstreamer1.0-libav) gst-inspect-1.0 --exists avdec_aac ;;
         libmysofa1) test -d /usr/share/libmysofa ;;
         libzita-convolver-dev) test -f /usr/include/zita-convolver.h ;;
         libfftw3-dev) pkg-config --exists fftw3f ;;

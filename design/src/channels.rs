@@ -8,7 +8,7 @@ use crate::matrix::{LEFT, RIGHT};
 use crate::mix::Mix;
 
 /// The sample rates accepted, in Hz.
-pub const RATES: RangeInclusive<u32> = 8000..=384_000;
+pub const RATES: RangeInclusive<u32> = 8000..=768_000;
 /// The most channels that a stream may have.
 pub const MAX_INPUTS: usize = 8;
 

@@ -156,6 +156,13 @@ impl Exchange<'_> {
         &block[self.engine.filled_frames..][..self.frames]
     }
 
+    /// Like [`Self::output`], for a host that fades it. The engine does not read it again.
+    #[doc(hidden)]
+    pub fn output_mut(&mut self, channel: usize) -> &mut [f32] {
+        let start = self.engine.filled_frames;
+        &mut self.engine.processor.output_mut(channel)[start..][..self.frames]
+    }
+
     /// Hands the inputs to the engine, and returns the number of frames.
     #[inline]
     pub fn finish(self) -> usize {

@@ -5,7 +5,8 @@ use gst_audio::{AudioCapsBuilder, AudioChannelPosition as Position, AudioInfo};
 use xtc_design::plan::MAX_OUTPUTS;
 use xtc_design::{Channel, Filter, MAX_INPUTS, RATES, Stream};
 
-use crate::samples::FORMATS;
+use crate::samples::{Codec, FORMATS};
+use crate::sections::Format;
 
 const CHANNELS: &str = "channels";
 const CHANNEL_MASK: &str = "channel-mask";
@@ -54,7 +55,7 @@ pub(crate) fn for_other_pad(
 
 /// Parses fixed caps. Unlike GStreamer's own parser, this takes more than two channels with no
 /// mask.
-pub(crate) fn audio_info(caps: &gst::Caps) -> Option<AudioInfo> {
+pub fn audio_info(caps: &gst::Caps) -> Option<AudioInfo> {
     let mut caps = caps.clone();
     let structure = caps.make_mut().structure_mut(0)?;
     if !structure.has_field(CHANNEL_MASK) && structure.get::<i32>(CHANNELS).ok()? > 2 {
@@ -63,8 +64,24 @@ pub(crate) fn audio_info(caps: &gst::Caps) -> Option<AudioInfo> {
     AudioInfo::from_caps(&caps).ok()
 }
 
+/// What both pads have when the input changes to `caps`, which keep the rate and the channels.
+pub(crate) fn changed_format(old: &Format, caps: &gst::Caps) -> Option<Format> {
+    let input = audio_info(caps)?;
+    let mut output = AudioInfo::builder(input.format(), input.rate(), old.output.channels())
+        .layout(input.layout())
+        .flags(old.output.flags());
+    if let Some(positions) = old.output.positions() {
+        output = output.positions(positions);
+    }
+    Some(Format {
+        output: output.build().ok()?,
+        codec: Codec::of(input.format())?,
+        input,
+    })
+}
+
 /// The rate and channels of a format, as the engine wants them.
-pub(crate) fn stream(info: &AudioInfo) -> Stream {
+pub fn stream(info: &AudioInfo) -> Stream {
     let channels = match info.positions() {
         Some(positions) if positions.len() > 1 => {
             positions.iter().copied().map(nearest_channel).collect()
@@ -77,7 +94,8 @@ pub(crate) fn stream(info: &AudioInfo) -> Stream {
     }
 }
 
-fn channel_mask(outputs: &[Channel]) -> u64 {
+/// The mask that describes these outputs to GStreamer.
+pub fn channel_mask(outputs: &[Channel]) -> u64 {
     let mut mask = 0;
     for &channel in outputs {
         // GStreamer positions all channels or none.

@@ -63,6 +63,21 @@ impl Layout {
         }
     }
 
+    /// Reverses the order of a buffer's frames.
+    pub(crate) fn reverse(&self, bytes: &mut [u8], frames: usize, info: &AudioInfo) {
+        let frame_bytes = info.bpf() as usize;
+        if let Self::Interleaved { .. } = self {
+            reverse_pieces(bytes, frame_bytes);
+            return;
+        }
+        let channels = info.channels() as usize;
+        let sample_bytes = frame_bytes / channels;
+        for channel in 0..channels {
+            let start = self.locate(channel, 0, sample_bytes).start_byte;
+            reverse_pieces(&mut bytes[start..][..frames * sample_bytes], sample_bytes);
+        }
+    }
+
     #[inline]
     pub(crate) fn locate(
         &self,
@@ -84,5 +99,13 @@ impl Layout {
                 stride: 1,
             },
         }
+    }
+}
+
+/// Reverses the order of pieces of this size, and keeps each piece as it is.
+fn reverse_pieces(bytes: &mut [u8], piece_bytes: usize) {
+    bytes.reverse();
+    for piece in bytes.chunks_exact_mut(piece_bytes) {
+        piece.reverse();
     }
 }

@@ -5,6 +5,7 @@
 
 mod caps;
 mod element;
+mod fade;
 mod layout;
 mod lock;
 mod log;
@@ -13,9 +14,13 @@ mod plugin;
 mod profile;
 mod properties;
 mod samples;
+mod sections;
 mod streaming;
+mod surround;
 mod timeline;
 
+#[doc(hidden)]
+pub use caps::{audio_info, channel_mask, stream};
 /// The entry points through which GStreamer loads the plugin.
 pub use plugin::plugin_desc;
 /// Makes both elements available to this process, without installing the plugin.

@@ -1,18 +1,15 @@
 //! Converts between a buffer's bytes and the engine's floats.
 
-use gst_audio::AudioFormat;
+use std::marker::PhantomData;
+
+use gst_audio::AudioFormat::{self, *};
 use xtc_engine::Exchange;
 
 use crate::layout::Layout;
 
 /// Float comes first, since upstream takes the first format that it can.
-pub(crate) const FORMATS: [AudioFormat; 6] = [
-    gst_audio::AUDIO_FORMAT_F32,
-    gst_audio::AUDIO_FORMAT_F64,
-    gst_audio::AUDIO_FORMAT_S32,
-    gst_audio::AUDIO_FORMAT_S2432,
-    gst_audio::AUDIO_FORMAT_S24,
-    gst_audio::AUDIO_FORMAT_S16,
+pub(crate) const FORMATS: [AudioFormat; 14] = [
+    F32le, F64le, S32le, S2432le, S24le, S16le, F32be, F64be, S32be, S2432be, S24be, S16be, S8, U8,
 ];
 
 /// The loops that read and write one sample format. They are chosen once, at negotiation.
@@ -25,12 +22,20 @@ pub(crate) struct Codec {
 impl Codec {
     pub(crate) fn of(format: AudioFormat) -> Option<Self> {
         match format {
-            gst_audio::AUDIO_FORMAT_F32 => Some(Self::new::<F32, 4>()),
-            gst_audio::AUDIO_FORMAT_F64 => Some(Self::new::<F64, 8>()),
-            gst_audio::AUDIO_FORMAT_S32 => Some(Self::new::<IntegerIn32<32>, 4>()),
-            gst_audio::AUDIO_FORMAT_S2432 => Some(Self::new::<IntegerIn32<24>, 4>()),
-            gst_audio::AUDIO_FORMAT_S24 => Some(Self::new::<PackedS24, 3>()),
-            gst_audio::AUDIO_FORMAT_S16 => Some(Self::new::<S16, 2>()),
+            F32le => Some(Self::new::<F32, 4>()),
+            F64le => Some(Self::new::<F64, 8>()),
+            S32le => Some(Self::new::<IntegerIn32<32>, 4>()),
+            S2432le => Some(Self::new::<IntegerIn32<24>, 4>()),
+            S24le => Some(Self::new::<PackedS24, 3>()),
+            S16le => Some(Self::new::<S16, 2>()),
+            F32be => Some(Self::new::<BigEndian<F32>, 4>()),
+            F64be => Some(Self::new::<BigEndian<F64>, 8>()),
+            S32be => Some(Self::new::<BigEndian<IntegerIn32<32>>, 4>()),
+            S2432be => Some(Self::new::<BigEndian<IntegerIn32<24>>, 4>()),
+            S24be => Some(Self::new::<BigEndian<PackedS24>, 3>()),
+            S16be => Some(Self::new::<BigEndian<S16>, 2>()),
+            S8 => Some(Self::new::<Byte<0>, 1>()),
+            U8 => Some(Self::new::<Byte<0x80>, 1>()),
             _ => None,
         }
     }
@@ -65,7 +70,7 @@ impl Codec {
     }
 }
 
-/// How one sample is stored in `BYTES` bytes, in the machine's own byte order.
+/// How one sample is stored in `BYTES` bytes, little-endian unless it says otherwise.
 trait SampleFormat<const BYTES: usize> {
     fn decode(bytes: [u8; BYTES]) -> f32;
     fn encode(sample: f32) -> [u8; BYTES];
@@ -76,12 +81,12 @@ struct F32;
 impl SampleFormat<4> for F32 {
     #[inline(always)]
     fn decode(bytes: [u8; 4]) -> f32 {
-        f32::from_ne_bytes(bytes)
+        f32::from_le_bytes(bytes)
     }
 
     #[inline(always)]
     fn encode(sample: f32) -> [u8; 4] {
-        sample.to_ne_bytes()
+        sample.to_le_bytes()
     }
 }
 
@@ -90,12 +95,12 @@ struct F64;
 impl SampleFormat<8> for F64 {
     #[inline(always)]
     fn decode(bytes: [u8; 8]) -> f32 {
-        f64::from_ne_bytes(bytes) as f32
+        f64::from_le_bytes(bytes) as f32
     }
 
     #[inline(always)]
     fn encode(sample: f32) -> [u8; 8] {
-        f64::from(sample).to_ne_bytes()
+        f64::from(sample).to_le_bytes()
     }
 }
 
@@ -105,35 +110,29 @@ struct IntegerIn32<const BITS: u32>;
 impl<const BITS: u32> SampleFormat<4> for IntegerIn32<BITS> {
     #[inline(always)]
     fn decode(bytes: [u8; 4]) -> f32 {
-        from_integer::<BITS>(i32::from_ne_bytes(bytes))
+        from_integer::<BITS>(i32::from_le_bytes(bytes))
     }
 
     #[inline(always)]
     fn encode(sample: f32) -> [u8; 4] {
-        to_integer::<BITS>(sample).to_ne_bytes()
+        to_integer::<BITS>(sample).to_le_bytes()
     }
 }
 
 /// The three low bytes of an `i32`.
 struct PackedS24;
 
-impl PackedS24 {
-    /// Where those bytes start among the four.
-    const START: usize = if cfg!(target_endian = "big") { 1 } else { 0 };
-}
-
 impl SampleFormat<3> for PackedS24 {
     #[inline(always)]
     fn decode(bytes: [u8; 3]) -> f32 {
-        let mut wide = [0; 4];
-        wide[Self::START..Self::START + 3].copy_from_slice(&bytes);
-        IntegerIn32::<24>::decode(wide)
+        let [low, middle, high] = bytes;
+        IntegerIn32::<24>::decode([low, middle, high, 0])
     }
 
     #[inline(always)]
     fn encode(sample: f32) -> [u8; 3] {
-        let wide = IntegerIn32::<24>::encode(sample);
-        std::array::from_fn(|index| wide[Self::START + index])
+        let [low, middle, high, _] = IntegerIn32::<24>::encode(sample);
+        [low, middle, high]
     }
 }
 
@@ -142,12 +141,45 @@ struct S16;
 impl SampleFormat<2> for S16 {
     #[inline(always)]
     fn decode(bytes: [u8; 2]) -> f32 {
-        from_integer::<16>(i16::from_ne_bytes(bytes).into())
+        from_integer::<16>(i16::from_le_bytes(bytes).into())
     }
 
     #[inline(always)]
     fn encode(sample: f32) -> [u8; 2] {
-        (to_integer::<16>(sample) as i16).to_ne_bytes()
+        (to_integer::<16>(sample) as i16).to_le_bytes()
+    }
+}
+
+/// Eight bits, in which silence is `SILENCE`.
+struct Byte<const SILENCE: u8>;
+
+impl<const SILENCE: u8> SampleFormat<1> for Byte<SILENCE> {
+    #[inline(always)]
+    fn decode([byte]: [u8; 1]) -> f32 {
+        from_integer::<8>((byte ^ SILENCE).into())
+    }
+
+    #[inline(always)]
+    fn encode(sample: f32) -> [u8; 1] {
+        [to_integer::<8>(sample) as u8 ^ SILENCE]
+    }
+}
+
+/// Another format, with its bytes in the opposite order.
+struct BigEndian<F>(PhantomData<F>);
+
+impl<F: SampleFormat<BYTES>, const BYTES: usize> SampleFormat<BYTES> for BigEndian<F> {
+    #[inline(always)]
+    fn decode(mut bytes: [u8; BYTES]) -> f32 {
+        bytes.reverse();
+        F::decode(bytes)
+    }
+
+    #[inline(always)]
+    fn encode(sample: f32) -> [u8; BYTES] {
+        let mut bytes = F::encode(sample);
+        bytes.reverse();
+        bytes
     }
 }
 

@@ -1,31 +1,33 @@
-//! Timestamps for one unbroken run of sound.
+//! Timestamps for the sound of one segment.
 //!
 //! Output buffers do not line up with input buffers, so their timestamps cannot be copied. Instead,
 //! one input timestamp serves as an anchor, and every other time is found by counting frames from
-//! it.
+//! it. Frames are counted in the order in which they are heard, so in reverse playback time falls.
 
 use gst::prelude::*;
 use gst::{BufferFlags, BufferRef, ClockTime};
 
 /// A live source's clock drifts from its samples. Beyond this much, its timestamp is a new anchor.
 const MAX_DRIFT: ClockTime = ClockTime::from_mseconds(20);
-/// A timestamp that is off by more than this marks a break, whether it is flagged as one or not.
-const MAX_JUMP: ClockTime = ClockTime::from_mseconds(100);
 const NO_OFFSET: u64 = gst::format::Buffers::OFFSET_NONE;
+
+pub(crate) type TimeSegment = gst::FormattedSegment<ClockTime>;
 
 pub(crate) struct Timeline {
     rate: u64,
+    /// None if the stream is not measured in time.
+    pub segment: Option<TimeSegment>,
     /// None until a buffer has had a timestamp.
     anchor: Option<Anchor>,
-    /// The offset of the run's first buffer, if it had one.
+    /// The offset of the first buffer, if it had one.
     first_offset: Option<u64>,
     frames_received: u64,
     frames_sent: u64,
-    /// The run's first input was flagged as following a break, so its first output must be too.
+    /// The first input was flagged as following a break, so the first output must be too.
     is_discont_pending: bool,
 }
 
-/// A frame of the run whose time is known.
+/// A frame, and the time at which it starts to be heard.
 #[derive(Clone, Copy)]
 struct Anchor {
     frame: u64,
@@ -33,9 +35,10 @@ struct Anchor {
 }
 
 impl Timeline {
-    pub(crate) fn new(rate: u32) -> Self {
+    pub(crate) fn new(rate: u32, segment: Option<TimeSegment>) -> Self {
         Self {
             rate: rate.into(),
+            segment,
             anchor: None,
             first_offset: None,
             frames_received: 0,
@@ -46,6 +49,11 @@ impl Timeline {
 
     pub(crate) fn has_begun(&self) -> bool {
         self.frames_received > 0
+    }
+
+    pub(crate) fn is_reversed(&self) -> bool {
+        let segment = self.segment.as_ref();
+        segment.is_some_and(|segment| segment.rate() < 0.0)
     }
 
     /// The frames that have been received and not yet sent.
@@ -71,28 +79,29 @@ impl Timeline {
         self.time_of(self.frames_sent)
     }
 
-    /// Whether `buffer` does not follow on from this run, and so starts another.
-    pub(crate) fn is_broken_by(&self, buffer: &BufferRef) -> bool {
-        if !self.has_begun() {
-            return false;
-        }
-        let is_flagged = buffer.flags().contains(BufferFlags::DISCONT);
-        is_flagged || self.drift(buffer).is_some_and(|drift| drift > MAX_JUMP)
+    /// The running time, in nanoseconds, at which the frames received so far end.
+    pub(crate) fn running_end(&self) -> Option<i64> {
+        self.running_time(self.time_of(self.frames_received)?)
+    }
+
+    /// The running time, in nanoseconds, at which a buffer of this segment starts to be heard.
+    pub(crate) fn running_start(&self, buffer: &BufferRef, frames: usize) -> Option<i64> {
+        self.running_time(self.start_of(buffer, frames)?)
     }
 
     /// Counts an input buffer.
     pub(crate) fn receive(&mut self, buffer: &BufferRef, frames: usize) {
         if !self.has_begun() {
-            self.first_offset = (buffer.offset() != NO_OFFSET).then_some(buffer.offset());
+            let has_offset = buffer.offset() != NO_OFFSET && !self.is_reversed();
+            self.first_offset = has_offset.then_some(buffer.offset());
             self.is_discont_pending |= buffer.flags().contains(BufferFlags::DISCONT);
         }
-        if let Some(time) = buffer.pts()
-            && self.drift(buffer).is_none_or(|drift| drift > MAX_DRIFT)
+        let expected = self.time_of(self.frames_received);
+        if let Some(time) = self.start_of(buffer, frames)
+            && expected.is_none_or(|expected| time.absdiff(expected) > MAX_DRIFT)
         {
-            self.anchor = Some(Anchor {
-                frame: self.frames_received,
-                time,
-            });
+            let frame = self.frames_received;
+            self.anchor = Some(Anchor { frame, time });
         }
         self.frames_received += frames as u64;
     }
@@ -104,14 +113,11 @@ impl Timeline {
         self.frames_sent = end_frame;
 
         // A duration taken from the two times ends exactly where the next buffer starts.
-        let start_time = self.time_of(start_frame);
-        let duration = match (start_time, self.time_of(end_frame)) {
-            (Some(start), Some(end)) => end.saturating_sub(start),
-            _ => self.duration_of(frames as u64),
-        };
-        buffer.set_pts(start_time);
+        let times = self.time_of(start_frame).zip(self.time_of(end_frame));
+        let duration = times.map(|(start, end)| start.absdiff(end));
+        buffer.set_pts(times.map(|(start, end)| start.min(end)));
         buffer.set_dts(None);
-        buffer.set_duration(duration);
+        buffer.set_duration(duration.unwrap_or(self.duration_of(frames as u64)));
         buffer.set_offset(self.offset_of(start_frame));
         buffer.set_offset_end(self.offset_of(end_frame));
 
@@ -123,10 +129,30 @@ impl Timeline {
         }
     }
 
+    /// The time of a buffer's frame that is heard first. In reverse, that is its end.
+    fn start_of(&self, buffer: &BufferRef, frames: usize) -> Option<ClockTime> {
+        let pts = buffer.pts()?;
+        if self.is_reversed() {
+            Some(pts.saturating_add(self.duration_of(frames as u64)))
+        } else {
+            Some(pts)
+        }
+    }
+
+    fn running_time(&self, time: ClockTime) -> Option<i64> {
+        let Some(segment) = &self.segment else {
+            return time.nseconds().try_into().ok();
+        };
+        match segment.to_running_time_full(time)? {
+            gst::Signed::Positive(running) => running.nseconds().try_into().ok(),
+            gst::Signed::Negative(running) => 0i64.checked_sub_unsigned(running.nseconds()),
+        }
+    }
+
     fn time_of(&self, frame: u64) -> Option<ClockTime> {
         let anchor = self.anchor?;
         let distance = self.duration_of(frame.abs_diff(anchor.frame));
-        if frame >= anchor.frame {
+        if (frame >= anchor.frame) != self.is_reversed() {
             Some(anchor.time.saturating_add(distance))
         } else {
             Some(anchor.time.saturating_sub(distance))
@@ -138,12 +164,5 @@ impl Timeline {
             Some(first) => first.wrapping_add(frame),
             None => NO_OFFSET,
         }
-    }
-
-    /// How far the timestamp of the next input buffer is from the expected one, if both are known.
-    fn drift(&self, buffer: &BufferRef) -> Option<ClockTime> {
-        let actual = buffer.pts()?;
-        let expected = self.time_of(self.frames_received)?;
-        Some(actual.absdiff(expected))
     }
 }

@@ -236,8 +236,13 @@ pub fn impulse_response(rig: &mut Rig, inputs: usize, input: usize) -> Sound {
     let mut impulse = silence(inputs, rig.rate as usize / 2);
     impulse[input][impulse_at(rig.rate)] = LEVEL;
     rig.push(&impulse, &[4096]);
-    rig.new_segment();
-    scaled(&rig.take(), 1.0 / f64::from(LEVEL))
+    let mut response = rig.finish();
+    rig.flush();
+    for channel in &mut response {
+        // An ambience rings on past the end.
+        channel.truncate(impulse[0].len());
+    }
+    scaled(&response, 1.0 / f64::from(LEVEL))
 }
 
 /// The frame of the impulse, which leaves room for what a filter plays ahead of it.

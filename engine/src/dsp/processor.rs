@@ -100,6 +100,11 @@ impl Processor {
         self.output_lines[channel].delayed(self.limiter.look_ahead())
     }
 
+    pub(crate) fn output_mut(&mut self, channel: usize) -> &mut [f32] {
+        let look_ahead = self.limiter.look_ahead();
+        &mut self.output_lines[channel].with_past(look_ahead)[..self.block_frames]
+    }
+
     /// Starts to fade and glide toward what `update` holds.
     pub(crate) fn apply(&mut self, update: Update, retire: &mut Retire) {
         if let Some(stage) = update.main {

@@ -14,13 +14,14 @@ use xtc_design::settings::Value;
 use xtc_design::{Channel, Designer, Error, Filter, Settings};
 use xtc_engine::{Controls, Engine, Redesign, RedesignCause, Session};
 
-use super::data_flow::DataFlow;
+use super::data_flow::{DataFlow, Downstream};
 use crate::lock::locked;
 use crate::log::{self, CATEGORY};
 use crate::profile::ProfileProperty;
 use crate::samples::Codec;
+use crate::sections::{Format, Sections};
 use crate::streaming::Streaming;
-use crate::{caps, properties};
+use crate::{caps, properties, surround};
 
 /// The state of one element.
 ///
@@ -135,7 +136,7 @@ impl Canceller {
         let session = locked(&self.session).clone().ok_or_else(refusal)?;
 
         // Downstream can ask for a new negotiation at any time, which must not interrupt the sound.
-        if self.data_flow.has_input_format(input_caps) {
+        if self.data_flow.can_filter(&input) {
             return Ok(());
         }
         gst::info!(
@@ -143,6 +144,8 @@ impl Canceller {
             obj = element,
             "negotiated {input_caps} to {output_caps}"
         );
+
+        surround::ask_for_all_channels(element.sink_pad());
 
         // A session has only one engine at a time.
         self.data_flow.stop();
@@ -159,8 +162,13 @@ impl Canceller {
 
         let latency = latency_of(&engine, input.rate());
         *locked(&self.negotiated_outputs) = Some(engine.outputs().to_vec());
-        let streaming = Streaming::new(engine, input, output, codec);
-        self.data_flow.start(streaming);
+        let format = Format {
+            input,
+            output,
+            codec,
+        };
+        let sections = Sections::new(format, element.segment().downcast().ok());
+        self.data_flow.start(Streaming::new(engine, sections));
         self.announce_latency(element, latency);
         Ok(())
     }
@@ -178,14 +186,14 @@ impl Canceller {
     /// Filters the buffer that the base class has queued, if it has one.
     pub(super) fn generate_output(
         &self,
-        element: &BaseTransform,
+        downstream: &Downstream,
         input: Option<gst::Buffer>,
     ) -> Result<GenerateOutputSuccess, gst::FlowError> {
         let Some(input) = input else {
             return Ok(GenerateOutputSuccess::NoOutput);
         };
-        sync_controlled_properties(element, &input);
-        match self.data_flow.filter(element, input)? {
+        sync_controlled_properties(downstream.element, &input);
+        match self.data_flow.filter(downstream, input)? {
             Some(output) => Ok(GenerateOutputSuccess::Buffer(output)),
             None => Ok(GenerateOutputSuccess::NoOutput),
         }

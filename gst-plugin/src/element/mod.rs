@@ -16,6 +16,7 @@ use gst_base::subclass::prelude::*;
 use once_cell::sync::Lazy;
 use xtc_design::Filter;
 
+use self::data_flow::Downstream;
 use self::imp::Canceller;
 use crate::{caps, properties};
 
@@ -127,17 +128,22 @@ macro_rules! element {
             }
 
             fn sink_event(&self, event: gst::Event) -> bool {
-                let data_flow = &self.canceller.data_flow;
-                match data_flow.handle_event(self.obj().upcast_ref(), event) {
-                    Some(event) => self.parent_sink_event(event),
-                    None => true,
-                }
+                let element = self.obj();
+                let downstream = Downstream {
+                    element: element.upcast_ref(),
+                    forward: &|event| self.parent_sink_event(event),
+                };
+                self.canceller.data_flow.handle_event(&downstream, event)
             }
 
             fn generate_output(&self) -> Result<GenerateOutputSuccess, gst::FlowError> {
                 let element = self.obj();
+                let downstream = Downstream {
+                    element: element.upcast_ref(),
+                    forward: &|event| self.parent_sink_event(event),
+                };
                 let input = self.take_queued_buffer();
-                self.canceller.generate_output(element.upcast_ref(), input)
+                self.canceller.generate_output(&downstream, input)
             }
         }
     };

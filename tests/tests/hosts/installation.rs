@@ -14,19 +14,23 @@ fn record(home: &Home, pipeline: &str) -> Sound {
 }
 
 #[test]
-fn the_readmes_pipeline_plays_ogg_flac_and_wav() {
+fn the_readmes_pipeline_plays_every_usual_file() {
     let home = Home::default();
     let plugin = std::fs::read(built("libgstxtc.so")).unwrap();
     home.write(".local/share/gstreamer-1.0/plugins/libgstxtc.so", plugin);
     home.write_wav("source.wav", 44100, &noise(1, 2, 30000, 0.3));
     let documented = documented("README.md", "gst-launch-1.0").remove(0);
-    // The element keeps the decoder's samples: float, 24 bits and 16 bits.
-    for (name, bound_db) in [
-        ("song.ogg", -140.0),
-        ("song.flac", -129.0),
-        ("song.wav", -81.0),
+    // The element keeps the decoder's samples: float, 24 bits, 16 bits and 8 bits.
+    for (name, codec, bound_db) in [
+        ("song.ogg", "libvorbis", -140.0),
+        ("song.flac", "flac", -129.0),
+        ("song.wav", "pcm_s16le", -81.0),
+        ("song.aiff", "pcm_s16be", -81.0),
+        ("old.wav", "pcm_u8", -33.0),
     ] {
-        home.sh(&format!("ffmpeg -v error -i source.wav {name}"));
+        home.sh(&format!(
+            "ffmpeg -v error -i source.wav -c:a {codec} {name}"
+        ));
         let pipeline = documented.replace("song.ogg", name);
         let decoded = record(&home, &pipeline.replace("xtcfilter span=10", "identity"));
         let expected = run("xtcfilter span=10", 44100, &decoded);

@@ -73,7 +73,11 @@ fn any_settings(filter: Filter) -> impl Strategy<Value = Settings> {
 }
 
 fn any_rate() -> impl Strategy<Value = u32> {
-    select(&[8000, 11020, 22050, 44100, 48000, 64010, 96000, 384_000][..])
+    select(
+        &[
+            8000, 11020, 22050, 44100, 48000, 64010, 96000, 384_000, 705_600,
+        ][..],
+    )
 }
 
 fn description(settings: &Settings) -> String {
@@ -151,7 +155,15 @@ struct RampPlayer {
     rig: Rig,
     frames_pushed: usize,
     /// The samples that have gone in, and not yet come out.
-    owed: VecDeque<f32>,
+    owed: VecDeque<Owed>,
+    /// The count of frames pushed when the stream last broke.
+    last_break: Option<usize>,
+}
+
+struct Owed {
+    sample: f32,
+    /// It is next to a break.
+    may_fade: bool,
 }
 
 impl RampPlayer {
@@ -161,11 +173,27 @@ impl RampPlayer {
             .map(|number| number as f32 / 262_144.0)
             .collect();
         self.frames_pushed += frames;
-        self.owed.extend(&samples);
-        self.rig.push(&[samples.clone(), samples], &[frames]);
+        self.rig
+            .push(&[samples.clone(), samples.clone()], &[frames]);
+        // A fade lasts no longer than the latency, which is 6 ms, or more at the lowest rates.
+        let fade_frames = self.rig.rate as usize / 100 + 300;
+        for (number, sample) in (first..).zip(samples) {
+            let may_fade = self.last_break.is_some_and(|at| number <= at + fade_frames);
+            self.owed.push_back(Owed { sample, may_fade });
+        }
+    }
+
+    fn expect_a_fade(&mut self) {
+        self.last_break = Some(self.frames_pushed);
+        for owed in &mut self.owed {
+            owed.may_fade = true;
+        }
     }
 
     fn perform(&mut self, step: &Step) {
+        if matches!(step, Step::Rate(_) | Step::Gap) {
+            self.expect_a_fade();
+        }
         match *step {
             Step::Push { frames } => self.push(frames),
             Step::Set(name, value) => self.rig.set(name, value),
@@ -186,7 +214,9 @@ impl RampPlayer {
             let sound = from_bytes(&buffer.map_readable().unwrap(), 2);
             for sample in &sound[1] {
                 let owed = self.owed.pop_front().expect("a frame too many");
-                assert!((owed - sample).abs() < 1e-6, "{sample} for {owed}");
+                let least = if owed.may_fade { 0.0 } else { owed.sample };
+                let allowed = least - 1e-6..owed.sample + 1e-6;
+                assert!(allowed.contains(sample), "{sample} for {}", owed.sample);
             }
         }
     }
@@ -197,13 +227,14 @@ fn assert_each_frame_comes_out_once(steps: &[Step]) {
         rig: Rig::new("xtcfilter gain=0", 48000, 2),
         frames_pushed: 0,
         owed: VecDeque::new(),
+        last_break: None,
     };
-    for step in steps.iter().chain([&Step::Segment]) {
+    for step in steps.iter().chain([&Step::Gap]) {
         player.perform(step);
         player.assert_output_is_what_is_owed();
         match step {
             Step::Flush | Step::Restart => player.owed.clear(),
-            Step::Segment | Step::Gap => assert!(player.owed.is_empty(), "frames are lost"),
+            Step::Gap => assert!(player.owed.is_empty(), "frames are lost"),
             _ => {}
         }
     }

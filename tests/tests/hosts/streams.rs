@@ -1,9 +1,8 @@
 //! Formats, timestamps, events and states, on sample values.
 
-use gst::prelude::*;
-use gst::{BufferFlags, ClockTime, SeekFlags};
+use gst::{BufferFlags, ClockTime};
 use xtc_tests::check;
-use xtc_tests::programs::{Home, PATIENCE};
+use xtc_tests::programs::Home;
 use xtc_tests::rig::{self, FLOAT, Rig, run};
 use xtc_tests::signal::*;
 
@@ -22,6 +21,14 @@ fn every_format_and_layout_gives_the_same_sound() {
         ("S32LE", -140.0),
         ("F32LE", -140.0),
         ("F64LE", -140.0),
+        ("S16BE", -88.0),
+        ("S24BE", -132.0),
+        ("S24_32BE", -132.0),
+        ("S32BE", -140.0),
+        ("F32BE", -140.0),
+        ("F64BE", -140.0),
+        ("S8", -39.0),
+        ("U8", -39.0),
     ] {
         for (layout, element) in [
             ("interleaved", "xtcfilter gain=6"),
@@ -71,7 +78,7 @@ fn assert_keeps_length_and_times(element: &str, rate: u32, frames: usize) {
 
 #[test]
 fn the_output_has_the_inputs_length_and_times_at_every_rate() {
-    for rate in [8000, 11025, 44100, 48000, 88200, 384_000] {
+    for rate in [8000, 11025, 44100, 48000, 88200, 384_000, 768_000] {
         assert_keeps_length_and_times("xtcfilter", rate, 20000);
         assert_keeps_length_and_times("racefilter", rate, 20000);
         // Shorter than the latency.
@@ -102,56 +109,6 @@ fn buffers_need_no_timestamps_and_lose_their_gap_flag() {
 fn gst_buffer(sound: &Sound) -> gst::Buffer {
     rig::init();
     gst::Buffer::from_mut_slice(to_bytes(sound))
-}
-
-/// At a break in the stream, each element pushes the sound that it holds, and starts afresh.
-fn assert_is_a_break(interrupt: impl Fn(&mut Rig)) {
-    let first = noise(4, 2, 5000, 0.2);
-    let second = noise(5, 2, 5000, 0.2);
-    for element in ELEMENTS {
-        let mut rig = Rig::new(element, 48000, 2);
-        rig.push(&first, &[700]);
-        interrupt(&mut rig);
-        let before = rig.take();
-        assert!(before == run(element, 48000, &first), "{element} before");
-
-        rig.position = 3 * u64::from(rig.rate);
-        rig.push(&second, &[700]);
-        rig.end_stream();
-        let buffers = rig.buffers();
-        assert_eq!(buffers[0].pts(), Some(ClockTime::from_seconds(3)));
-        let after = rig.sound_of(&buffers);
-        assert!(after == run(element, rig.rate, &second), "{element} after");
-    }
-}
-
-#[test]
-fn a_new_segment_is_a_break() {
-    assert_is_a_break(Rig::new_segment);
-}
-
-#[test]
-fn the_end_of_a_segment_is_a_break() {
-    assert_is_a_break(|rig| rig.event(gst::event::SegmentDone::new(ClockTime::SECOND)));
-}
-
-#[test]
-fn a_gap_is_a_break() {
-    assert_is_a_break(|rig| rig.gap(Some(ClockTime::SECOND)));
-}
-
-#[test]
-fn a_discontinuity_is_a_break() {
-    assert_is_a_break(|rig| {
-        let mut empty = rig.buffer(Vec::new(), 0);
-        empty.make_mut().set_flags(BufferFlags::DISCONT);
-        rig.harness.push(empty).unwrap();
-    });
-}
-
-#[test]
-fn a_new_rate_is_a_break() {
-    assert_is_a_break(|rig| rig.set_format(44100, 2, FLOAT));
 }
 
 #[test]
@@ -203,41 +160,4 @@ fn samples_that_are_not_finite_are_silence() {
     for element in ELEMENTS {
         assert!(run(element, 48000, &dirty) == run(element, 48000, &clean));
     }
-}
-
-/// All that reaches a sink until the stream ends.
-fn pulled(sink: &gst_app::AppSink) -> Sound {
-    let patience = ClockTime::from_seconds(PATIENCE.as_secs());
-    let mut bytes = Vec::new();
-    while let Some(sample) = sink.try_pull_sample(patience) {
-        bytes.extend_from_slice(&sample.buffer().unwrap().map_readable().unwrap());
-    }
-    from_bytes(&bytes, 2)
-}
-
-#[test]
-fn playbin_plays_seeks_and_restarts() {
-    let home = Home::default();
-    let input = noise(9, 2, 96000, 0.2);
-    let path = home.write_wav("in.wav", 48000, &input);
-    let filter = rig::element("xtcfilter span=10");
-    let sink = format!("appsink sync=false caps=audio/x-raw,format={FLOAT}");
-    let sink: gst_app::AppSink = rig::element(&sink).downcast().unwrap();
-    let player = rig::element("playbin flags=audio");
-    player.set_property("uri", gst::glib::filename_to_uri(path, None).unwrap());
-    player.set_property("audio-filter", &filter);
-    player.set_property("audio-sink", &sink);
-
-    player.set_state(gst::State::Playing).unwrap();
-    assert!(pulled(&sink) == run("xtcfilter span=10", 48000, &input));
-
-    let flags = SeekFlags::FLUSH | SeekFlags::ACCURATE;
-    player.seek_simple(flags, ClockTime::SECOND).unwrap();
-    assert!(pulled(&sink) == run("xtcfilter span=10", 48000, &part(&input, 48000..)));
-
-    player.set_state(gst::State::Null).unwrap();
-    filter.set_property_from_str("method", "sibbald");
-    player.set_state(gst::State::Playing).unwrap();
-    assert!(pulled(&sink) == run("xtcfilter span=10 method=sibbald", 48000, &input));
-    player.set_state(gst::State::Null).unwrap();
 }

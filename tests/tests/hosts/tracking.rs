@@ -138,11 +138,10 @@ impl Reference {
 
     /// How far the rig's element is from it now.
     fn error_db(&self, rig: &mut Rig) -> f64 {
-        rig.new_segment();
+        rig.flush();
         rig.take();
         rig.push(&self.input, &[480]);
-        rig.new_segment();
-        error_db(&rig.take(), &self.output)
+        error_db(&rig.finish(), &self.output)
     }
 
     fn is_matched_by(&self, rig: &mut Rig) -> bool {
