@@ -16,11 +16,13 @@ const COPY_GAIN: f64 = 0.5;
 const SUM_GAIN: f64 = 1.0 / (COPY_GAIN * COPY_GAIN);
 
 /// The lines of the script that set `$plain` to the options that leave the filter's gain alone.
-const CHOOSE_PLAIN_GAIN: &str = "\
-    # afir must not normalize the filter. \
-    Versions differ in how they are told so, and the older ones double it.\n\
-    if ffmpeg -hide_banner -h filter=afir | grep -q irnorm; \
-    then plain=irnorm=-1; else plain=gtype=none:irgain=0.5; fi";
+/// The test sends a quarter of full scale through a unit impulse, which is 160 as an unsigned byte.
+const CHOOSE_PLAIN_GAIN: &str = r#"# afir must not normalize the filter. Versions differ in how they are told so, and some double it.
+plain=gtype=none
+if ffmpeg -hide_banner -h filter=afir | grep -q irnorm; then plain=irnorm=-1; fi
+level=$(ffmpeg -v error -nostdin -f lavfi -i aevalsrc=0.25:d=0.5 -f lavfi -i 'aevalsrc=not(n):d=0.1' \
+    -filter_complex "afir=$plain,atrim=start_sample=100:end_sample=101" -f u8 - | od -An -tu1)
+if [ "$((level))" -gt 176 ]; then plain=$plain:irgain=0.5; fi"#;
 
 pub(super) fn script(impulses: &Impulses, wav_path: &str) -> String {
     let wav = shell::quote(wav_path);

@@ -87,6 +87,29 @@ fn ffmpeg_gives_the_elements_output() {
     }
 }
 
+/// ffmpeg 6.1 has no `irnorm`, like 5.1, but does not double. A wrapper makes this one do the same.
+#[test]
+fn the_ffmpeg_script_keeps_its_level_where_afir_has_half_the_gain() {
+    let home = Home::default();
+    let input = noise(1, 2, 48 * 1024, 0.2);
+    home.write_wav("in.wav", 48000, &input);
+    design(&home, "-o filter.wav --for ffmpeg");
+    let real = home.sh("command -v ffmpeg");
+    let wrapper = format!(
+        "#!/bin/bash\nexec {} \"${{@//afir=/afir=wet=0.5:}}\"\n",
+        real.trim()
+    );
+    home.write("wrapper/ffmpeg", wrapper);
+    home.sh("chmod +x wrapper/ffmpeg
+         PATH=$PWD/wrapper:$PATH sh filter.ffmpeg.sh in.wav -c:a pcm_f32le out.wav");
+    let expected = rig::run("xtcfilter", 48000, &input);
+    check!(
+        error_db(&home.decode("out.wav", 2), &expected),
+        ..-120.0,
+        "its output"
+    );
+}
+
 #[test]
 fn brutefir_gives_the_elements_output() {
     const FRAMES: usize = 48 * 1024;
