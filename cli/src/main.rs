@@ -6,13 +6,13 @@
 mod design;
 mod man_page;
 mod measure;
-mod media;
 mod notices;
 mod options;
+mod overwrite;
 mod pipewire;
 mod play;
 mod profile;
-mod progress;
+mod progress_bar;
 mod render;
 mod report;
 mod shell;
@@ -31,6 +31,7 @@ const EXAMPLES: &str = "Examples:
   xtc test-track cues.wav && xtc play --span 20 cues.wav
   xtc report --speaker-spacing 0.35 --distance 0.9 -o report.html
   xtc render --span 10 song.flac wide.flac
+  xtc render --into wide/ album/
   xtc pipewire install --span 20";
 
 /// Crosstalk cancellation for loudspeakers

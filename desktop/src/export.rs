@@ -1,12 +1,10 @@
 //! The filter as a convolver in another program needs it.
 
-use std::path::Path;
-
 use anyhow::Result;
 use realfft::RealFftPlanner;
 use xtc_engine::Impulses;
 
-use crate::output;
+use crate::output::{self, Destination};
 
 /// The filter is padded to this many times its length, so that no peak falls between two bins.
 const OVERSAMPLING: usize = 4;
@@ -44,7 +42,11 @@ pub fn tap_count(impulses: &Impulses) -> usize {
 }
 
 /// Writes a channel for every path, by input and then by output, after `lead_frames` of silence.
-pub fn write_wav(path: &Path, impulses: &Impulses, lead_frames: usize) -> Result<()> {
+pub fn write_wav(
+    path: impl Into<Destination>,
+    impulses: &Impulses,
+    lead_frames: usize,
+) -> Result<()> {
     let channels: Vec<&Vec<f32>> = impulses.taps.iter().flatten().collect();
     output::write_wav(path, impulses.rate, lead_frames, &channels)
 }

@@ -13,6 +13,7 @@ use xtc_desktop::{export, filter_chain, output};
 use xtc_engine::Impulses;
 
 use crate::options::FilterOptions;
+use crate::overwrite;
 
 const AFTER_HELP: &str = "\
 The channels are L>L, L>R, R>L, R>R: for each input, its path to every output.
@@ -71,6 +72,7 @@ impl Design {
     pub(crate) fn run(self) -> Result<()> {
         let settings = self.filter.settings()?;
         output::protect_inputs(settings.files(), &self.output)?;
+        let destination = overwrite::destination(&self.output)?;
         let stream = Stream {
             rate: self.rate,
             channels: self.channels.positions(),
@@ -82,7 +84,7 @@ impl Design {
             None => None,
         };
 
-        export::write_wav(&self.output, &impulses, 0)?;
+        export::write_wav(destination, &impulses, 0)?;
         let mut summary = self.describe_filter(&impulses);
         if let Some(Configuration { path, text }) = configuration {
             output::write(&path, text)?;

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use gst::prelude::*;
 use gst_app::{AppSink, AppSrc};
+use xtc_desktop::media::{self, RunningPipeline, StreamState};
+use xtc_desktop::progress::Progress;
 
 use super::stereo::LEFT;
 use super::sweep::PROGRAM_SECONDS;
-use crate::media::{self, RunningPipeline, StreamState};
-use crate::progress::Progress;
 
 /// The recording is this much longer than the program, for the devices' latency.
 const LATENCY_MARGIN_SECONDS: f64 = 1.0;
@@ -83,10 +83,7 @@ fn start(source: gst::Element, sink: gst::Element) -> Result<RunningPipeline> {
         media::make("audioresample")?,
         sink,
     ];
-    let pipeline = gst::Pipeline::new();
-    pipeline.add_many(&chain)?;
-    gst::Element::link_many(&chain)?;
-    RunningPipeline::start(pipeline)
+    RunningPipeline::of_chain(&chain)
 }
 
 /// Both channels in one buffer, which starts at time zero.

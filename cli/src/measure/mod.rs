@@ -18,11 +18,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use xtc_design::Audio;
-use xtc_desktop::output::{self, PendingFile};
+use xtc_desktop::output::{self, Destination, PendingFile};
 
 use self::analysis::Measurement;
-use crate::progress::TerminalProgress;
-use crate::{notices, shell};
+use crate::progress_bar::TerminalProgress;
+use crate::{notices, overwrite, shell};
 
 const AFTER_HELP: &str = "\
 Sit in your seat with a microphone in each ear, the left on the first channel, \
@@ -68,12 +68,16 @@ pub(crate) struct Measure {
 impl Measure {
     pub(crate) fn run(self) -> Result<()> {
         self.check_ranges()?;
-        let measurement = match (&self.from, &self.sweep) {
-            (Some(recording), _) => self.measure_from(recording)?,
-            (None, Some(path)) => return self.write_sweeps(path),
-            (None, None) => self.measure_live()?,
+        if let (None, Some(path)) = (&self.from, &self.sweep) {
+            return self.write_sweeps(path);
+        }
+        output::protect_inputs(self.sweep.iter().chain(&self.from), &self.output)?;
+        let destination = overwrite::destination(&self.output)?;
+        let measurement = match &self.from {
+            Some(recording) => self.measure_from(recording)?,
+            None => self.measure_live(&destination)?,
         };
-        self.save(&measurement)
+        self.save(destination, &measurement)
     }
 
     fn check_ranges(&self) -> Result<()> {
@@ -101,7 +105,7 @@ impl Measure {
 
     fn write_sweeps(&self, path: &Path) -> Result<()> {
         let program = sweep::program(self.rate, self.level);
-        output::write_wav(path, self.rate, 0, &program)?;
+        output::write_wav(overwrite::destination(path)?, self.rate, 0, &program)?;
         output::print(
             "Start recording, play the file with no crosstalk filter, \
              then: xtc measure --from RECORDING\n",
@@ -109,16 +113,14 @@ impl Measure {
     }
 
     fn measure_from(&self, recording: &Path) -> Result<Measurement> {
-        let inputs = self.sweep.as_deref().into_iter().chain([recording]);
-        output::protect_inputs(inputs, &self.output)?;
         let audio = Audio::read(recording)?;
         analysis::analyze(&audio.channels, audio.rate, self.window_seconds())
             .with_context(|| recording.display().to_string())
     }
 
-    fn measure_live(&self) -> Result<Measurement> {
+    fn measure_live(&self, destination: &Destination) -> Result<Measurement> {
         // An output that cannot be written is found before the listener sits through the sweeps.
-        drop(PendingFile::new(&self.output)?);
+        drop(PendingFile::new(destination)?);
         notices::warn_if_filtering("the sweeps must not pass through it");
         let devices = live::Devices {
             sink: &self.sink,
@@ -131,8 +133,8 @@ impl Measure {
         analysis::analyze(&ears, self.rate, self.window_seconds()).context("the recording")
     }
 
-    fn save(&self, measurement: &Measurement) -> Result<()> {
-        output::write_wav(&self.output, measurement.rate, 0, &measurement.taps)?;
+    fn save(&self, destination: Destination, measurement: &Measurement) -> Result<()> {
+        output::write_wav(destination, measurement.rate, 0, &measurement.taps)?;
         let file = shell::quote(&self.output.to_string_lossy());
         output::print(&format!(
             "Wrote {file}, {:.0} dB above the noise. \

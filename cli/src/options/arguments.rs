@@ -10,6 +10,18 @@ pub(super) const FILTER_OPTION: &str = "filter";
 pub(super) const PROFILE_OPTION: &str = "profile";
 /// Every setting stands in the help under a heading that starts with this.
 const HEADING: &str = "Settings";
+/// The settings that `-h` shows. The rest are only under `--help`.
+const EVERYDAY: [&str; 9] = [
+    "span",
+    "speaker-spacing",
+    "distance",
+    "max-boost",
+    "strength",
+    "listener-x",
+    "hrtf-file",
+    "tracker",
+    "gain",
+];
 
 /// Whether this is `--filter` or one of the settings, and not a command's own option.
 pub(crate) fn is_setting(option: &Arg) -> bool {
@@ -44,6 +56,7 @@ pub(super) fn setting_argument(spec: &Spec) -> Arg {
     };
     let is_number = spec.range().is_some();
     Arg::new(spec.name)
+        .hide_short_help(!EVERYDAY.contains(&spec.name))
         .long(spec.name)
         .value_name(value_name(spec))
         .value_hint(hint)

@@ -1,36 +1,41 @@
-//! `xtc play`: plays a file through the filter, while keys change the settings.
+//! `xtc play`: plays files through the filter, while keys change the settings.
 
 mod console;
 mod keys;
+mod queue;
 mod tuner;
 
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use gst::prelude::*;
 use xtc_desktop::interrupt::Interrupted;
+use xtc_desktop::media::{self, Player, StreamState};
 use xtc_desktop::output;
 
 use self::console::Console;
 use self::keys::Action;
+use self::queue::Queue;
 use self::tuner::Tuner;
-use crate::media::{self, RunningPipeline, StreamState};
-use crate::options::{self, FilterOptions};
+use crate::options::{self, AudioTrack, FilterOptions};
 use crate::{notices, shell};
 
 const EXAMPLES: &str = "Examples:
   xtc play --span 20 song.flac
+  xtc play --span 40 album/
   xtc play --tracker opentrack://127.0.0.1:4242 binaural.ogg";
 
-/// Play a file through the filter, and tune it by ear
+/// Play files through the filter, and tune it by ear
 #[derive(clap::Args)]
 #[command(after_help = format!("Keys:\n  {}\n\n{EXAMPLES}", keys::HELP))]
 pub(crate) struct Play {
-    /// Any file that GStreamer decodes
-    input: PathBuf,
+    /// Files that GStreamer decodes, or folders of them, which play without gaps
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
     /// The GStreamer sink to play to, such as "alsasink device=hw:1"
-    #[arg(long, default_value = "autoaudiosink")]
+    #[arg(long, default_value = "autoaudiosink", hide_short_help = true)]
     sink: String,
+    #[command(flatten)]
+    audio_track: AudioTrack,
     #[command(flatten)]
     filter: FilterOptions,
 }
@@ -38,39 +43,49 @@ pub(crate) struct Play {
 impl Play {
     pub(crate) fn run(self) -> Result<()> {
         let settings = self.filter.settings()?;
-        media::check_input(&self.input)?;
+        let entries = media::playlist(&self.inputs, None)?;
+        let files = entries.into_iter().map(|entry| entry.path).collect();
+        let mut queue = Queue::new(files, self.audio_track.number());
         media::init()?;
         let mut tuner = Tuner::new(settings)?;
-        let player = self.player(tuner.element())?;
+        let sink = media::device(&self.sink)?;
+        let player = Player::start(Some(tuner.element()), sink).context("cannot play")?;
         notices::warn_if_filtering("this will be filtered twice");
 
+        let outcome = listen(player, &mut queue, &mut tuner);
+        if let Some(failure) = queue.failure {
+            return Err(failure);
+        }
         // Ctrl-C is a usual way to stop listening, and must not lose what was tuned.
-        if let Err(error) = listen(player, &mut tuner)
+        if let Err(error) = outcome
             && !error.is::<Interrupted>()
         {
-            return Err(error).context(format!("cannot play {}", self.input.display()));
+            return Err(error).context("cannot play");
         }
-        let tuned_options = options::typed(tuner.settings());
-        let input = shell::quote(&self.input.to_string_lossy());
-        output::print(&format!("xtc play{tuned_options} {input}\n"))
+        output::print(&self.tuned_command(&tuner))
     }
 
-    fn player(&self, filter: &gst::Element) -> Result<gst::Element> {
-        let player = media::make("playbin")?;
-        let uri = gst::glib::filename_to_uri(std::path::absolute(&self.input)?, None)?;
-        player.set_property("uri", uri);
-        player.set_property_from_str("flags", "audio");
-        player.set_property("audio-filter", filter);
-        player.set_property("audio-sink", media::device(&self.sink)?);
-        Ok(player)
+    fn tuned_command(&self, tuner: &Tuner) -> String {
+        let mut command = format!("xtc play{}", options::typed(tuner.settings()));
+        if let Some(number) = self.audio_track.number() {
+            command += &format!(" --audio-track {number}");
+        }
+        for input in &self.inputs {
+            command += &format!(" {}", shell::quote(&input.to_string_lossy()));
+        }
+        command + "\n"
     }
 }
 
-/// Plays until the file ends or the listener quits.
-fn listen(player: gst::Element, tuner: &mut Tuner) -> Result<()> {
-    let running = RunningPipeline::start(player)?;
+/// Plays until the last file ends or the listener quits.
+fn listen(mut player: Player, queue: &mut Queue, tuner: &mut Tuner) -> Result<()> {
     let mut console = Console::open(keys::HELP)?;
-    while running.poll(|warning| console.warn(warning))? == StreamState::Playing {
+    loop {
+        let warn = |warning: &str| console.warn(warning);
+        queue.supply(&mut player, warn)?;
+        if player.running.poll(warn)? == StreamState::Ended {
+            return Ok(());
+        }
         while let Some(key) = console.next_key()? {
             match keys::action(key) {
                 Some(Action::Quit) => return Ok(()),
@@ -79,13 +94,12 @@ fn listen(player: gst::Element, tuner: &mut Tuner) -> Result<()> {
             }
         }
         if console.is_interactive() {
-            console.show_status(status_line(running.position_seconds(), tuner));
+            console.show_status(status_line(player.running.position_seconds(), tuner));
         } else if let Some(tracking) = tuner.describe_tracking() {
             // In a log, the clock would add a line every second.
             console.show_status(tracking);
         }
     }
-    Ok(())
 }
 
 fn status_line(position_seconds: u64, tuner: &Tuner) -> String {

@@ -4,8 +4,7 @@ use anyhow::Result;
 use gst::prelude::*;
 use xtc_design::settings::Value;
 use xtc_design::{Filter, Settings};
-
-use crate::media;
+use xtc_desktop::media;
 
 /// One change. A number is added to the setting, in the setting's own unit.
 pub(super) enum Adjustment {

@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use xtc_desktop::output;
 
+use crate::overwrite;
+
 /// Write left, right and center cues for finding the seat
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  xtc test-track cues.wav && xtc play --span 20 cues.wav")]
@@ -17,7 +19,8 @@ pub(crate) struct TestTrack {
 
 impl TestTrack {
     pub(crate) fn run(self) -> Result<()> {
-        output::write_wav(&self.output, track::RATE, 0, &track::synthesize())?;
+        let destination = overwrite::destination(&self.output)?;
+        output::write_wav(destination, track::RATE, 0, &track::synthesize())?;
         output::print(track::GUIDE)
     }
 }

@@ -1,8 +1,10 @@
 //! End to end, through real hosts. One program, since each would take seconds to link.
 
+mod albums;
 mod ambience;
 mod broken_files;
 mod changes;
+mod decoding;
 mod export;
 mod head_files;
 mod installation;

@@ -1,14 +1,7 @@
-//! How long work reports on itself, without knowing who is watching.
+//! Progress on a terminal.
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-pub(crate) trait Progress {
-    /// Says that `done` of `total` is done, in any unit.
-    fn update(&self, done: u64, total: u64);
-
-    /// Tells of a fault that does not stop the work.
-    fn warn(&self, warning: &str);
-}
+use xtc_desktop::progress::Progress;
 
 /// A bar on standard error. It is drawn only on a terminal, and erased when it is dropped.
 pub(crate) struct TerminalProgress {

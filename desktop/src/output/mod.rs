@@ -1,0 +1,90 @@
+//! Files that appear whole or not at all, and standard output.
+
+mod destination;
+mod pending;
+mod wav;
+
+use std::io::{ErrorKind, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+pub use destination::{Destination, SIGNATURE, is_someone_elses};
+pub use pending::PendingFile;
+use pending::{cannot_write, folder_of};
+pub use wav::{MAX_WAV_BYTES, write_wav};
+
+pub fn write(destination: impl Into<Destination>, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let destination = destination.into();
+    let pending = PendingFile::new(&destination)?;
+    pending
+        .file()
+        .write_all(bytes.as_ref())
+        .with_context(|| cannot_write(&destination.path))?;
+    pending.finish()
+}
+
+/// Like [`write`], but makes the file's folder if it is missing.
+pub fn write_with_folder(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    std::fs::create_dir_all(folder_of(path)).with_context(|| cannot_write(path))?;
+    write(path, bytes)
+}
+
+/// Removes a file, unless it is gone already.
+pub fn remove(path: &Path) -> Result<()> {
+    match std::fs::remove_file(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        result => result.with_context(|| format!("cannot remove {}", path.display())),
+    }
+}
+
+/// A file's text, or none if there is no such file.
+pub fn read_if_present(path: &Path) -> Result<Option<String>> {
+    match std::fs::read(path) {
+        Ok(bytes) => Ok(Some(String::from_utf8_lossy(&bytes).into_owned())),
+        Err(error) if error.kind() == ErrorKind::NotFound && !path.is_symlink() => Ok(None),
+        Err(error) => Err(error).with_context(|| format!("cannot read {}", path.display())),
+    }
+}
+
+/// Refuses an output that is one of the inputs, under any name.
+pub fn protect_inputs(
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+    output: &Path,
+) -> Result<()> {
+    for input in inputs {
+        let input = input.as_ref();
+        ensure!(
+            !is_same_file(input, output),
+            "{} is the input {}, which will not be overwritten",
+            output.display(),
+            input.display()
+        );
+    }
+    Ok(())
+}
+
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    match (first.metadata(), second.metadata()) {
+        (Ok(first), Ok(second)) => first.dev() == second.dev() && first.ino() == second.ino(),
+        _ => false,
+    }
+}
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no error.
+pub fn print(text: &str) -> Result<()> {
+    let mut stdout = std::io::stdout();
+    let written = stdout.write_all(text.as_bytes());
+    match written.and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+/// An absolute path as text, for a configuration that is read from another folder.
+pub fn absolute(path: &Path) -> Result<String> {
+    match std::path::absolute(path)?.to_str() {
+        Some(text) => Ok(text.to_owned()),
+        None => bail!("{} is not UTF-8, as a configuration needs", path.display()),
+    }
+}
