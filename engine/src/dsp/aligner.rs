@@ -31,51 +31,71 @@ pub(super) struct Alignment {
 }
 
 pub(super) struct Aligner {
+    glides: Glides,
+    /// The glides as they were before the newest block, and before the one before it.
+    earlier_glides: [Glides; 2],
+    line: DelayLine,
+    interpolator: Interpolator,
+}
+
+#[derive(Clone, Copy)]
+struct Glides {
     gain: Glide,
     delay: Glide,
-    line: DelayLine,
+}
+
+struct Interpolator {
     /// The taps of each phase. It is empty if this output is never delayed.
     sinc_table: Aligned,
-    max_delay_samples: f64,
+    max_delay_samples: usize,
 }
 
 impl Aligner {
     /// Without `can_delay` it only applies a gain, and has no latency.
     pub(super) fn new(rate: f64, block_frames: usize, can_delay: bool) -> Self {
-        let mut max_delay_samples = 0.0;
-        let mut sinc_table = Aligned::new(0);
-        if can_delay {
-            max_delay_samples = (LONGEST_DELAY * rate).ceil();
-            sinc_table = tabulate_sinc();
-        }
-        Self {
+        let interpolator = Interpolator::new(rate, can_delay);
+        let glides = Glides {
             gain: Glide::new(rate, f64::MAX),
             delay: Glide::new(rate, MAX_DELAY_SLOPE),
-            line: DelayLine::new(max_delay_samples as usize + TAPS, block_frames),
-            sinc_table,
-            max_delay_samples,
+        };
+        Self {
+            glides,
+            earlier_glides: [glides; 2],
+            line: DelayLine::new(interpolator.reach(), block_frames),
+            interpolator,
         }
     }
 
     pub(super) fn set_target(&mut self, target: Alignment) {
-        let delay_samples = target.delay_samples.min(self.max_delay_samples);
-        self.gain.set_target(target.gain);
-        self.delay.set_target(delay_samples);
+        let max_delay_samples = self.interpolator.max_delay_samples as f64;
+        let delay_samples = target.delay_samples.min(max_delay_samples);
+        self.glides.gain.set_target(target.gain);
+        self.glides.delay.set_target(delay_samples);
     }
 
     pub(super) fn jump_to_target(&mut self) {
-        self.gain.jump_to_target();
-        self.delay.jump_to_target();
+        self.glides.gain.jump_to_target();
+        self.glides.delay.jump_to_target();
     }
 
     pub(super) fn clear(&mut self) {
         self.line.clear();
     }
 
+    /// How many samples before a block bear on its output.
+    pub(super) fn reach(&self) -> usize {
+        self.interpolator.reach()
+    }
+
+    /// The last block that came in.
+    #[inline]
+    pub(super) fn input(&self) -> &[f32] {
+        self.line.delayed(0)
+    }
+
     /// Processes one block. `fill` writes the input straight into the delay line, to save a copy.
     pub(super) fn run(&mut self, fill: impl FnOnce(&mut [f32]), output: &mut [f32]) {
-        let is_undelayed = self.delay.settled() == Some(0.0);
-        let input = if is_undelayed {
+        let input = if self.glides.delay.settled() == Some(0.0) {
             // A delay grows more slowly than time passes, so it never needs older samples than
             // those that the interpolator could see when it began.
             self.line.next_block_keeping::<TAPS>()
@@ -84,19 +104,37 @@ impl Aligner {
         };
         fill(input);
 
-        // A steady gain comes free with the delay. One that glides takes a pass of its own.
-        let steady_gain = self.gain.settled();
-        let gain = steady_gain.unwrap_or(1.0) as f32;
-        if is_undelayed {
-            kernels::scale(output, self.line.delayed(self.latency()), gain);
+        self.earlier_glides = [self.glides, self.earlier_glides[0]];
+        let input = self.line.since(self.reach());
+        self.interpolator.run(&mut self.glides, input, output);
+    }
+
+    /// Does to a block of another signal what was done to the newest block (`age` 0), or to the
+    /// one before it (`age` 1). The line must hold that block and [`Self::reach`] samples more.
+    pub(super) fn repeat(&self, age: usize, line: &DelayLine, output: &mut [f32]) {
+        let mut glides = self.earlier_glides[age];
+        let input = line.since(self.reach() + age * output.len());
+        self.interpolator.run(&mut glides, input, output);
+    }
+}
+
+impl Interpolator {
+    fn new(rate: f64, can_delay: bool) -> Self {
+        if can_delay {
+            Self {
+                sinc_table: tabulate_sinc(),
+                max_delay_samples: (LONGEST_DELAY * rate).ceil() as usize,
+            }
         } else {
-            dispatch!(Level::new(), simd => self.interpolate(simd, output, gain));
-        }
-        if steady_gain.is_none() {
-            for sample in output {
-                *sample *= self.gain.next() as f32;
+            Self {
+                sinc_table: Aligned::new(0),
+                max_delay_samples: 0,
             }
         }
+    }
+
+    fn reach(&self) -> usize {
+        self.max_delay_samples + TAPS
     }
 
     fn latency(&self) -> usize {
@@ -107,13 +145,36 @@ impl Aligner {
         }
     }
 
+    /// Delays and scales one block. `input` starts [`Self::reach`] samples before it.
+    fn run(&self, glides: &mut Glides, input: &[f32], output: &mut [f32]) {
+        // A steady gain comes free with the delay. One that glides takes a pass of its own.
+        let steady_gain = glides.gain.settled();
+        let gain = steady_gain.unwrap_or(1.0) as f32;
+        let delay = &mut glides.delay;
+        if delay.settled() == Some(0.0) {
+            kernels::scale(output, &input[self.reach() - self.latency()..], gain);
+        } else {
+            dispatch!(Level::new(), simd => self.interpolate(simd, delay, input, output, gain));
+        }
+        if steady_gain.is_none() {
+            for sample in output {
+                *sample *= glides.gain.next() as f32;
+            }
+        }
+    }
+
     #[inline(always)]
-    fn interpolate<S: Simd>(&mut self, simd: S, output: &mut [f32], gain: f32) {
-        let max_delay = self.max_delay_samples as usize;
-        let input = &*self.line.with_past(max_delay + TAPS);
+    fn interpolate<S: Simd>(
+        &self,
+        simd: S,
+        delay: &mut Glide,
+        input: &[f32],
+        output: &mut [f32],
+        gain: f32,
+    ) {
         let (phases, _) = self.sinc_table.as_chunks::<TAPS>();
         for (frame, sample) in output.iter_mut().enumerate() {
-            let delay_in_phases = self.delay.next() * PHASES as f64;
+            let delay_in_phases = delay.next() * PHASES as f64;
             let whole_samples = delay_in_phases as usize / PHASES;
             let phase = delay_in_phases as usize % PHASES;
             let blend = delay_in_phases.fract() as f32;
@@ -122,7 +183,7 @@ impl Aligner {
             let above = f32x16::load_array_ref(simd, &phases[phase + 1]);
             let taps = (above - below).mul_add(blend, below);
 
-            let start = frame + max_delay - whole_samples;
+            let start = frame + self.max_delay_samples - whole_samples;
             let neighbors = f32x16::from_slice(simd, &input[start..][..TAPS]);
             *sample = gain * (taps * neighbors).reduce_sum();
         }

@@ -96,6 +96,12 @@ impl DelayLine {
         &self.samples[self.newest - delay..][..self.block_frames]
     }
 
+    /// What [`Self::with_past`] gives, to read only.
+    #[inline]
+    pub(super) fn since(&self, past: usize) -> &[f32] {
+        &self.samples[self.newest - past..self.newest + self.block_frames]
+    }
+
     /// The `past` samples before the newest block, followed by that block.
     #[inline]
     pub(super) fn with_past(&mut self, past: usize) -> &mut [f32] {

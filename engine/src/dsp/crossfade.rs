@@ -71,6 +71,12 @@ impl Crossfade {
         length
     }
 
+    /// Whether a stage that plays or is coming in cancels crosstalk.
+    pub(super) fn cancels(&self) -> bool {
+        let incoming = self.incoming.as_ref();
+        self.playing.cancels() || incoming.is_some_and(|incoming| incoming.stage.cancels())
+    }
+
     /// Makes `stage` the next to fade in.
     pub(super) fn enqueue(&mut self, stage: Box<Stage>, retire: &mut Retire) {
         if let Some(outdated) = self.waiting.replace(stage) {

@@ -8,6 +8,7 @@ const TIME_CONSTANT_SECONDS: f64 = 0.0015;
 /// Nearer than this, the value counts as having reached the target.
 const TOLERANCE: f64 = 1e-7;
 
+#[derive(Clone, Copy)]
 pub(super) struct Glide {
     target: f64,
     /// The output of each pole. The last is the value.

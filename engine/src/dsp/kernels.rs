@@ -118,12 +118,13 @@ pub(super) fn mix(target: &mut [f32], block: &[f32], terms: &[MixTerm]) {
     }
 }
 
-/// `peaks = max(peaks, |samples|)`, sample by sample.
-pub(super) fn raise_peaks(peaks: &mut [f32], samples: &[f32]) {
+/// `side = (left - right) / 2`.
+pub(super) fn side_of(side: &mut [f32], left: &[f32], right: &[f32]) {
+    let pairs = chunks(left).iter().zip(chunks(right));
     dispatch!(Level::new(), simd => {
-        for (peaks, samples) in chunks_mut(peaks).iter_mut().zip(chunks(samples)) {
-            let raised = load(simd, samples).abs().max(load(simd, peaks));
-            raised.store_array(peaks);
+        for (side, (left, right)) in chunks_mut(side).iter_mut().zip(pairs) {
+            let half_difference = (load(simd, left) - load(simd, right)) * 0.5;
+            half_difference.store_array(side);
         }
     });
 }
@@ -137,4 +138,16 @@ pub(super) fn peak(samples: &[f32]) -> f32 {
         }
         peaks.reduce_max()
     })
+}
+
+/// Faster than `f32::max`, which must also handle NaN.
+#[inline(always)]
+pub(super) fn greater(a: f32, b: f32) -> f32 {
+    if b > a { b } else { a }
+}
+
+/// Faster than `f32::min`, for the same reason.
+#[inline(always)]
+pub(super) fn lesser(a: f32, b: f32) -> f32 {
+    if b < a { b } else { a }
 }

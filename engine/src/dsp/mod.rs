@@ -6,7 +6,7 @@
 //!    the main speakers, and perhaps another for the ambience speakers.
 //! 2. While a stage is being replaced, a crossfade blends the old one with the new.
 //! 3. An aligner gives each speaker its gain and delay.
-//! 4. The limiter keeps all outputs under full scale.
+//! 4. The limiter keeps all outputs under full scale, at the cost of the side signal first.
 //!
 //! Where a slice holds a block of several channels, it holds one whole channel after another.
 //! Constructors allocate, so they must not run on the audio thread. Nothing else allocates or

@@ -16,6 +16,17 @@ const AMBIENCE_FADE_BLOCKS: usize = 64;
 /// A new main stage is primed with up to this many blocks of input, beyond its modeling delay.
 const PRIMING_BLOCKS: usize = 32;
 
+/// What a level meter shows. All are amplitude ratios.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Levels {
+    /// The largest sample of the last block, over all outputs.
+    pub peak: f32,
+    /// The limiter's gain for a centered sound. It is 1 while the center fits.
+    pub center_gain: f32,
+    /// Its gain for the front speakers' side signal, which is never above `center_gain`.
+    pub side_gain: f32,
+}
+
 /// Fill [`Self::inputs`], call [`Self::run`], and read each [`Self::output`].
 pub(crate) struct Processor {
     block_frames: usize,
@@ -44,11 +55,13 @@ impl Processor {
             .take()
             .map(|stage| Crossfade::new(stage, inputs, block_frames, AMBIENCE_FADE_BLOCKS, 0));
 
-        let limiter = Limiter::new(rate, block_frames);
         let mut aligners = Vec::new();
-        let mut output_lines = Vec::new();
         for _ in &plan.outputs {
             aligners.push(Aligner::new(rate, block_frames, plan.aligns));
+        }
+        let limiter = Limiter::new(rate, block_frames, &plan.outputs, &aligners);
+        let mut output_lines = Vec::new();
+        for _ in &plan.outputs {
             output_lines.push(DelayLine::new(limiter.look_ahead(), block_frames));
         }
 
@@ -148,6 +161,18 @@ impl Processor {
         self.limiter.clear();
     }
 
+    /// The levels at the end of the last block. They cost one pass over it, and only when asked for.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no host has a meter yet"))]
+    pub(crate) fn levels(&self) -> Levels {
+        let channels = 0..self.output_lines.len();
+        let peaks = channels.map(|channel| kernels::peak(self.output(channel)));
+        Levels {
+            peak: peaks.fold(0.0, f32::max),
+            center_gain: self.limiter.center_gain(),
+            side_gain: self.limiter.side_gain(),
+        }
+    }
+
     /// Processes the block that was written to [`Self::inputs`].
     pub(crate) fn run(&mut self, retire: &mut Retire) {
         kernels::sanitize(self.input.newest_mut());
@@ -163,11 +188,51 @@ impl Processor {
             }
         }
 
-        self.limiter.run(&mut self.output_lines);
+        self.limiter.spares_center = self.main.cancels();
+        self.limiter.run(&self.aligners, &mut self.output_lines);
         self.input.advance();
     }
 
     fn crossfades(&mut self) -> impl Iterator<Item = &mut Crossfade> {
         std::iter::once(&mut self.main).chain(&mut self.ambience)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use xtc_design::{Designer, Filter, Settings};
+
+    use super::*;
+
+    /// The levels after a second of constant input, which the filter passes as plain stereo.
+    fn levels_for(input: [f32; 2]) -> Levels {
+        let mut settings = Settings::new(Filter::Race);
+        settings.gain = 0.0;
+        let stream = Stream::stereo(48000);
+        let plan = Designer::default().plan(&settings, &stream).unwrap();
+        let mut processor = Processor::new(&plan, &stream, &mut UpdateBuilder::new(48000));
+        for _ in 0..375 {
+            for (samples, value) in processor.inputs().zip(input) {
+                samples.fill(value);
+            }
+            processor.run(&mut drop);
+        }
+        processor.levels()
+    }
+
+    #[test]
+    fn the_levels_tell_what_gave_way() {
+        const LIMIT: f32 = 0.8913;
+        for (input, expected) in [
+            ([0.25, -0.5], [0.5, 1.0, 1.0]),
+            ([1.5, -0.5], [LIMIT, 1.0, LIMIT - 0.5]),
+            ([2.0, 2.0], [LIMIT, LIMIT / 2.0, LIMIT / 2.0]),
+        ] {
+            let levels = levels_for(input);
+            let found = [levels.peak, levels.center_gain, levels.side_gain];
+            for (found, expected) in found.into_iter().zip(expected) {
+                assert!((found - expected).abs() < 0.01, "{input:?}: {levels:?}");
+            }
+        }
     }
 }

@@ -25,6 +25,7 @@ pub(crate) struct Stage {
     /// One block of the lanes after the filters.
     wet: Aligned,
     response_length: usize,
+    cancels: bool,
 }
 
 enum Filters {
@@ -66,6 +67,7 @@ impl Stage {
             dry: Aligned::new(dry_lanes * block_frames),
             wet: Aligned::new(wet_lanes * block_frames),
             response_length: longest_response(&network.core),
+            cancels: cancels(&network.core),
         }
     }
 
@@ -76,6 +78,11 @@ impl Stage {
     /// The length of its longest response, not counting a recursion.
     pub(super) fn response_length(&self) -> usize {
         self.response_length
+    }
+
+    /// False if it only delays and mixes its inputs, as in bypass.
+    pub(super) fn cancels(&self) -> bool {
+        self.cancels
     }
 
     /// How many blocks of past input bear on its output.
@@ -172,6 +179,15 @@ fn longest_response(core: &Core) -> usize {
         Core::Lanes(lanes) => lanes.iter().map(|lane| lane.delay + 1).max(),
     };
     longest.unwrap_or(1)
+}
+
+fn cancels(core: &Core) -> bool {
+    match core {
+        Core::Paths(paths) => paths
+            .iter()
+            .any(|path| matches!(path.response, Response::Taps(_))),
+        Core::Lanes(lanes) => lanes.iter().any(|lane| lane.recursion.is_some()),
+    }
 }
 
 /// Each row of a mix, without the channels whose gain is zero.
