@@ -23,6 +23,8 @@ pub mod profiles;
 mod programs;
 pub mod progress;
 mod protocol;
+pub mod report;
 mod runtime;
 pub mod service;
+pub mod shell;
 pub mod system_filter;

@@ -1,4 +1,4 @@
-//! From the options that were typed to the filter's settings, and back.
+//! From the options that were typed to the filter's settings.
 
 use anyhow::{Result, bail};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
@@ -9,7 +9,6 @@ use xtc_design::{Filter, Settings};
 use super::arguments::{
     FILTER_OPTION, PROFILE_OPTION, filter_argument, profile_argument, setting_argument,
 };
-use crate::shell;
 
 /// The filter and the settings that a command line gives.
 pub(crate) struct FilterOptions {
@@ -127,17 +126,4 @@ impl FromArgMatches for FilterOptions {
         *self = Self::from_arg_matches(matches)?;
         Ok(())
     }
-}
-
-/// The options that a user would type for these settings, quoted for a shell. Each has a space
-/// before it, so that the result can follow a command directly.
-pub(crate) fn typed(settings: &Settings) -> String {
-    let mut options = String::new();
-    if settings.filter != Filter::Xtc {
-        options += &format!(" --{FILTER_OPTION} {}", settings.filter.word());
-    }
-    for (name, text) in settings.changes() {
-        options += &format!(" --{name} {}", shell::quote(&text));
-    }
-    options
 }

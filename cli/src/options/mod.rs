@@ -7,5 +7,6 @@ mod switches;
 
 pub(crate) use arguments::is_setting;
 pub(crate) use audio_track::AudioTrack;
-pub(crate) use filter_options::{FilterOptions, typed};
+pub(crate) use filter_options::FilterOptions;
 pub(crate) use switches::complete_bare_switches;
+pub(crate) use xtc_desktop::shell::typed;

@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 use serde::Serialize;
+use xtc_desktop::report::{Figures, Report};
 
-use super::figures::Figures;
-
-pub(super) fn plain(figures: &Figures, advice: &[String]) -> String {
+pub(super) fn plain(report: &Report) -> String {
+    let figures = &report.figures;
     let mut text = String::from("Separation, simulated from 250 Hz to 8 kHz:\n");
     for case in &figures.cases {
         text += &format!(
@@ -18,7 +18,7 @@ pub(super) fn plain(figures: &Figures, advice: &[String]) -> String {
         text += &format!("{label:15}{}\n", row.value);
     }
     text += "\n";
-    for remark in advice {
+    for remark in &report.advice {
         text += &format!("- {remark}\n");
     }
     text
@@ -32,7 +32,10 @@ struct JsonReport<'a> {
     advice: &'a [String],
 }
 
-pub(super) fn json(figures: &Figures, advice: &[String]) -> Result<String> {
-    let report = JsonReport { figures, advice };
+pub(super) fn json(report: &Report) -> Result<String> {
+    let report = JsonReport {
+        figures: &report.figures,
+        advice: &report.advice,
+    };
     Ok(serde_json::to_string_pretty(&report)? + "\n")
 }

@@ -18,7 +18,7 @@ const NOTICEABLE_LATENCY_MS: f64 = 20.0;
 const SUGGESTED_SPAN_DEGREES: f64 = 20.0;
 
 /// Remarks for the listener, the verdict first.
-pub(crate) fn advise(settings: &Settings, figures: &Figures) -> Vec<String> {
+pub(super) fn advise(settings: &Settings, figures: &Figures) -> Vec<String> {
     let mut advice = vec![verdict(settings, figures).to_owned()];
     advice.extend(on_placement(settings, figures));
     advice.extend(on_side_effects(settings, figures));

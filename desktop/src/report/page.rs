@@ -6,9 +6,9 @@ use anyhow::Result;
 use html_escape::encode_safe as escape;
 
 use super::figures::Figures;
+use super::pictures;
 use super::study::Study;
-use super::{plots, seat_drawing, sweet_spot_map};
-use crate::options;
+use crate::shell;
 
 const STYLE: &str = include_str!("style.css");
 const VIEWPORT: &str = r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#;
@@ -22,7 +22,7 @@ const FOOTER: &str = concat!(
 pub(super) fn render(study: &Study, figures: &Figures, advice: &[String]) -> Result<String> {
     let title = format!("Crosstalk cancellation at {:.0}°", figures.span_degrees);
     let headline = headline(study, figures);
-    let command = format!("xtc report{}", escape(&options::typed(&study.settings)));
+    let command = format!("xtc report{}", escape(&shell::typed(&study.settings)));
     let sections = sections(study, figures, advice)?;
     Ok(format!(
         r#"<!doctype html>
@@ -49,40 +49,15 @@ fn headline(study: &Study, figures: &Figures) -> String {
 }
 
 fn sections(study: &Study, figures: &Figures, advice: &[String]) -> Result<String> {
-    let design_head = &study.best_case().head;
     let mut html = section(
         "Figures",
         &figures_table(figures),
         "Separation is what each ear should hear over what it should not, from 250 Hz to 8 kHz.",
     );
     html += &section("Advice", &advice_list(advice), "");
-    html += &section(
-        "The seat",
-        &seat_drawing::draw(&study.settings),
-        "The front speakers, from above.",
-    );
-    html += &section(
-        "Separation by frequency",
-        &plots::separation(study)?,
-        &format!(
-            "On the heads named under Figures; plain stereo on {design_head}. Capped at 40 dB."
-        ),
-    );
-    html += &section(
-        "The sweet spot",
-        &sweet_spot_map::draw(study),
-        &format!("Separation on {design_head} as the listener moves, with no tracker."),
-    );
-    html += &section(
-        "Tone at the speakers",
-        &plots::tone(study)?,
-        "A flat center leaves voices alone. The side signal is raised to overcome the crosstalk.",
-    );
-    html += &section(
-        "Impulse responses",
-        &plots::impulse_responses(study)?,
-        "From the left input, with the latency taken out.",
-    );
+    for picture in pictures::draw_all(study)? {
+        html += &section(picture.title, &picture.svg, &picture.caption);
+    }
     Ok(html)
 }
 

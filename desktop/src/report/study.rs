@@ -16,7 +16,7 @@ use xtc_engine::Impulses;
 /// About how well anyone keeps to a seat.
 const OFF_SEAT_METERS: f64 = 0.02;
 
-pub(crate) struct Study {
+pub(super) struct Study {
     pub settings: Settings,
     pub impulses: Impulses,
     /// The filter from the two inputs to the front speakers. No others are scored.
@@ -30,7 +30,7 @@ pub(crate) struct Study {
 
 /// The filter's score on one head in one place. The fields are keys of `--json`.
 #[derive(Clone, Serialize)]
-pub(crate) struct Case {
+pub struct Case {
     pub kind: &'static str,
     pub head: String,
     pub separation_db: f64,
@@ -38,7 +38,7 @@ pub(crate) struct Case {
     pub plain_separation_db: f64,
     /// The paths from the speakers to the ears.
     #[serde(skip)]
-    pub plant: Transfer,
+    pub(super) plant: Transfer,
 }
 
 impl Case {
@@ -55,7 +55,7 @@ impl Case {
 
 impl Study {
     /// Designs the filter and scores it. `listener_file` adds a case for a measured head.
-    pub(crate) fn new(
+    pub(super) fn new(
         settings: &Settings,
         rate: u32,
         listener_file: Option<&Path>,
@@ -97,17 +97,17 @@ impl Study {
     }
 
     /// The head that the filter is made for, in the seat.
-    pub(crate) fn best_case(&self) -> &Case {
+    pub(super) fn best_case(&self) -> &Case {
         &self.cases[0]
     }
 
     /// The case to quote: the listener's own head if there is one, or else a realistic case.
-    pub(crate) fn headline(&self) -> &Case {
+    pub(super) fn headline(&self) -> &Case {
         &self.cases[self.headline_index]
     }
 
     /// The separation if the head that the filter is made for leaves the seat, with no tracker.
-    pub(crate) fn separation_db_off_seat(&self, right_meters: f64, forward_meters: f64) -> f64 {
+    pub(super) fn separation_db_off_seat(&self, right_meters: f64, forward_meters: f64) -> f64 {
         let pose = moved(Pose::of(&self.settings), right_meters, forward_meters);
         self.filter.separation_db(&self.design_head.plant(pose))
     }

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use xtc_design::settings::Method;
 use xtc_design::{Filter, Settings, analysis};
-use xtc_desktop::export;
 
 use super::study::{Case, Study};
+use crate::export;
 
 /// The fields are keys of `--json`.
 #[derive(Serialize)]
-pub(crate) struct Figures {
+pub struct Figures {
     /// The separation in the headline case.
     pub separation_db: f64,
     /// Which case that is, in words.
@@ -32,13 +32,13 @@ pub(crate) struct Figures {
 }
 
 /// One figure in words, for a table.
-pub(crate) struct Row {
+pub struct Row {
     pub label: &'static str,
     pub value: String,
 }
 
 impl Figures {
-    pub(crate) fn of(study: &Study) -> Self {
+    pub(super) fn of(study: &Study) -> Self {
         let headline = study.headline();
         let rate = study.impulses.rate;
         Self {
@@ -56,12 +56,12 @@ impl Figures {
     }
 
     /// How much more the headline case separates than plain stereo does in the best case.
-    pub(crate) fn gain_over_stereo_db(&self) -> f64 {
+    pub(super) fn gain_over_stereo_db(&self) -> f64 {
         self.separation_db - self.cases[0].plain_separation_db
     }
 
     /// The figures that hold for any head.
-    pub(crate) fn rows(&self) -> Vec<Row> {
+    pub fn rows(&self) -> Vec<Row> {
         let mut rows = vec![
             Row {
                 label: "Center ripple",

@@ -1,0 +1,59 @@
+//! What the settings will do at a listener's ears, as numbers, sentences, pictures and a page.
+//!
+//! A [`study`] designs the filter and simulates it on several heads. [`figures`] sums that up in
+//! numbers, and [`advice`] says what they mean. The other modules draw. None prints or writes.
+
+mod advice;
+mod figures;
+mod line_plot;
+mod page;
+mod pictures;
+mod plots;
+mod seat_drawing;
+mod study;
+mod svg;
+mod sweet_spot_map;
+
+use std::path::Path;
+
+use anyhow::Result;
+use xtc_design::Settings;
+
+pub use self::figures::{Figures, Row};
+pub use self::pictures::Picture;
+pub use self::study::Case;
+use self::study::Study;
+
+/// The sample rate to predict for, when none is known.
+pub const USUAL_RATE: u32 = 48000;
+
+/// A prediction. Making one is cheap, and the slow parts are left to its methods.
+pub struct Report {
+    pub figures: Figures,
+    /// Plain sentences, the verdict first.
+    pub advice: Vec<String>,
+    study: Study,
+}
+
+impl Report {
+    /// Designs the filter and scores it. `listener_file` adds a case for a measured head.
+    pub fn new(settings: &Settings, rate: u32, listener_file: Option<&Path>) -> Result<Self> {
+        let study = Study::new(settings, rate, listener_file)?;
+        let figures = Figures::of(&study);
+        Ok(Self {
+            advice: advice::advise(settings, &figures),
+            figures,
+            study,
+        })
+    }
+
+    /// The seat, the sweet spot and the plots.
+    pub fn pictures(&self) -> Result<Vec<Picture>> {
+        pictures::draw_all(&self.study)
+    }
+
+    /// Everything as one HTML page that needs no other file.
+    pub fn page(&self) -> Result<String> {
+        page::render(&self.study, &self.figures, &self.advice)
+    }
+}
