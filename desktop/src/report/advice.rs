@@ -7,6 +7,10 @@ use super::figures::Figures;
 /// Gains in separation over plain stereo.
 const MODEST_GAIN_DB: f64 = 3.0;
 const CLEAR_GAIN_DB: f64 = 8.0;
+/// A smaller loss counts as none.
+const NOTICEABLE_LOSS_DB: f64 = 1.0;
+/// Under this separation, the channels reach the wrong ears. A mere mismatch leaves it near 0 dB.
+const REVERSED_DB: f64 = -3.0;
 
 // Beyond each of these, a figure gets a remark.
 const NARROW_SPAN_DEGREES: f64 = 12.0;
@@ -19,7 +23,7 @@ const SUGGESTED_SPAN_DEGREES: f64 = 20.0;
 
 /// Remarks for the listener, the verdict first.
 pub(super) fn advise(settings: &Settings, figures: &Figures) -> Vec<String> {
-    let mut advice = vec![verdict(settings, figures).to_owned()];
+    let mut advice = vec![verdict(settings, figures)];
     advice.extend(on_placement(settings, figures));
     advice.extend(on_side_effects(settings, figures));
     advice.extend(on_fitting_the_listener(settings));
@@ -30,17 +34,35 @@ pub(super) fn advise(settings: &Settings, figures: &Figures) -> Vec<String> {
     advice
 }
 
-fn verdict(settings: &Settings, figures: &Figures) -> &'static str {
-    let gain_db = figures.gain_over_stereo_db();
+fn verdict(settings: &Settings, figures: &Figures) -> String {
     if settings.bypass {
-        "Bypass is on, so this is plain stereo."
+        return "Bypass is on, so this is plain stereo.".into();
+    }
+    // A filter for a mirrored head does well on that head, so every case has a say.
+    let mut cases = figures.cases.iter();
+    if let Some(case) = cases.find(|case| case.separation_db < REVERSED_DB) {
+        return format!(
+            "This is worse than no cancellation. On {} it gives {:.1} dB, so each channel is \
+             louder at the wrong ear. Check whether a file has left and right swapped.",
+            case.head, case.separation_db
+        );
+    }
+
+    // Undoing a reversal is not yet a wider stage.
+    let gain_db = figures.separation_db - figures.plain_separation_db.max(0.0);
+    let judgment = if figures.separation_db < figures.plain_separation_db - NOTICEABLE_LOSS_DB {
+        "This is worse than plain stereo. Check that the filter is made for this span."
     } else if gain_db < MODEST_GAIN_DB {
         "This is hardly better than plain stereo. Check that the span is the real one."
     } else if gain_db < CLEAR_GAIN_DB {
         "This is a modest gain over plain stereo: expect a somewhat wider stage."
     } else {
         "This is a clear gain over plain stereo: expect a stage well outside the speakers."
-    }
+    };
+    format!(
+        "On {}, separation goes from {:.1} to {:.1} dB. {judgment}",
+        figures.head, figures.plain_separation_db, figures.separation_db
+    )
 }
 
 fn on_placement(settings: &Settings, figures: &Figures) -> Vec<String> {

@@ -14,6 +14,8 @@ use crate::export;
 pub struct Figures {
     /// The separation in the headline case.
     pub separation_db: f64,
+    /// The same with no filter.
+    pub plain_separation_db: f64,
     /// Which case that is, in words.
     pub head: String,
     /// How much a centered voice is colored, from peak to dip.
@@ -43,6 +45,7 @@ impl Figures {
         let rate = study.impulses.rate;
         Self {
             separation_db: headline.separation_db,
+            plain_separation_db: headline.plain_separation_db,
             head: format!("{} ({})", headline.head, headline.kind),
             center_ripple_db: study.filter.center_ripple_db(),
             boost_db: study.filter.boost_db(),
@@ -53,11 +56,6 @@ impl Figures {
             cases: study.cases.clone(),
             derived: derived_settings(&study.settings, rate),
         }
-    }
-
-    /// How much more the headline case separates than plain stereo does in the best case.
-    pub(super) fn gain_over_stereo_db(&self) -> f64 {
-        self.separation_db - self.cases[0].plain_separation_db
     }
 
     /// The figures that hold for any head.

@@ -21,7 +21,7 @@ const FOOTER: &str = concat!(
 
 pub(super) fn render(study: &Study, figures: &Figures, advice: &[String]) -> Result<String> {
     let title = format!("Crosstalk cancellation at {:.0}°", figures.span_degrees);
-    let headline = headline(study, figures);
+    let headline = headline(figures);
     let command = format!("xtc report{}", escape(&shell::typed(&study.settings)));
     let sections = sections(study, figures, advice)?;
     Ok(format!(
@@ -38,13 +38,13 @@ pub(super) fn render(study: &Study, figures: &Figures, advice: &[String]) -> Res
     ))
 }
 
-fn headline(study: &Study, figures: &Figures) -> String {
+fn headline(figures: &Figures) -> String {
     format!(
         "<strong>{:.1}&nbsp;dB</strong> of separation, simulated on {}. \
          Plain stereo has {:.1}&nbsp;dB.",
         figures.separation_db,
         escape(&figures.head),
-        study.headline().plain_separation_db
+        figures.plain_separation_db
     )
 }
 

@@ -122,3 +122,42 @@ fn the_page_stands_alone_and_names_stay_text() {
     }
     assert_eq!(page.matches("<svg").count(), 5);
 }
+
+fn report(home: &Home, options: &str) -> Value {
+    let command = format!("xtc report --json {options}");
+    home.sh(&command).parse().unwrap()
+}
+
+#[test]
+fn the_verdict_follows_from_the_figures() {
+    let home = Home::default();
+    home.sh("xtc design --span 20 -o good.wav");
+    let good = home.read_wav("good.wav");
+    let swapped = [1, 0, 3, 2].map(|path| good[path].clone());
+    home.write_wav("swapped.wav", 48000, &swapped);
+    home.write_wav("mono.wav", 48000, &vec![good[0].clone(); 4]);
+    for (options, words) in [
+        ("--filter-file good.wav", "a clear gain"),
+        ("--filter-file swapped.wav", "louder at the wrong ear"),
+        ("--filter-file mono.wav", "worse than plain stereo"),
+        ("--strength 0.5", "a modest gain"),
+        ("--strength 0.1", "hardly better"),
+    ] {
+        let verdict = report(&home, options)["advice"][0].to_string();
+        assert!(verdict.contains(words), "{options}: {verdict}");
+    }
+}
+
+/// The file is mirrored as published. Whether or not it is mended, only a good filter is praised.
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn a_filter_that_harms_other_heads_is_not_praised() {
+    let file = data("UniS_Anechoic_BRIR_16k.sofa");
+    let element = format!("xtcfilter hrtf-file={}", file.display());
+    let filter = ears::filter(&element, 48000);
+    let on_kemar_db = ears::separation(&Head::mit_kemar().plant(20.0), &filter);
+    let report = report(&Home::default(), &format!("--hrtf-file {}", file.display()));
+    let verdict = report["advice"][0].to_string();
+    let is_praised = verdict.contains("gain over plain stereo");
+    assert_eq!(is_praised, on_kemar_db > 0.0, "{on_kemar_db} dB: {verdict}");
+}
