@@ -1,78 +1,204 @@
-//! Separation on measured heads, by the tests' scorer.
+//! Separation and tone on measured people, heads and rooms, by the tests' scorer.
 
 use xtc_tests::METHODS;
-use xtc_tests::ears::{self, Head};
-use xtc_tests::files::{HAS_DATA, THREE_HEADS, data, mit_kemar};
+use xtc_tests::ears::{self, Head, LL, Paths};
+use xtc_tests::files::{HAS_DATA, LISTENING_ROOM, OFFICE, THREE_HEADS, data, mit_kemar};
+use xtc_tests::people::{self, Spread};
+use xtc_tests::programs::Home;
 use xtc_tests::rig::Rig;
+use xtc_tests::signal::{SOUND_SPEED, delay, level_db};
 
 use crate::pipeline::RATE;
 
-const SPANS: [f64; 3] = [10.0, 20.0, 60.0];
+const SPANS: [f64; 4] = [10.0, 20.0, 40.0, 60.0];
+const PLAIN: &str = "xtcfilter bypass=true";
+const GENTLE: &str = "xtcfilter max-boost=6";
+
+/// A wandering head's standard deviations.
+const WANDER_METERS: f64 = 0.03;
+const WANDER_DEGREES: f64 = 5.0;
 
 pub(crate) fn run() {
     if !HAS_DATA {
-        let heads = THREE_HEADS.join(", ");
-        println!("Skipped: XTC_TEST_DATA must name a folder with {heads}.");
+        println!("Skipped: XTC_TEST_DATA must name the folder that docs/figures.md describes.");
         return;
     }
-    let heads = Head::three_others();
-    println!("| three heads | span 10 | span 20 | span 60 |");
-    models_by_span(&heads);
-    own_files_by_span();
-    methods(&heads);
+    let everyone = people::everyone();
+    filters_on_people(&everyone);
+    wandering(&everyone);
+    rooms();
+    forecasts(&everyone);
+    own_files();
+    methods(&people::plants(&everyone, 20.0));
 }
 
-/// The mean separation of an element that is told the span.
-fn separation(heads: &[Head], element: &str, span: f64) -> f64 {
-    let filter = ears::filter(&format!("{element} span={span}"), RATE);
-    ears::mean_separation(heads, span, &filter)
+/// An element that is told the span.
+fn filter(element: &str, span: f64) -> Paths {
+    ears::filter(&format!("{element} span={span}"), RATE)
 }
 
-fn print_by_span(name: &str, heads: &[Head], element: &str) {
-    let [narrow, usual, wide] = SPANS.map(|span| separation(heads, element, span));
-    println!("| {name} | {narrow:.1} | {usual:.1} | {wide:.1} |");
+fn print_heading(title: &str) {
+    println!();
+    print_row(title, |span| format!("span {span}"));
 }
 
-fn models_by_span(heads: &[Head]) {
+fn print_row(name: &str, cell: impl FnMut(f64) -> String) {
+    println!("| {name} | {} |", SPANS.map(cell).join(" | "));
+}
+
+fn print_on_people(name: &str, people: &[Head], element: &str) {
+    print_row(name, |span| {
+        Spread::of(&people::plants(people, span), &filter(element, span)).to_string()
+    });
+}
+
+fn filters_on_people(everyone: &[Head]) {
+    print_heading("people: mean, nine in ten");
+    print_row("how many", |span| {
+        people::plants(everyone, span).len().to_string()
+    });
     for element in [
-        "xtcfilter bypass=true",
+        PLAIN,
         "xtcfilter",
+        GENTLE,
         "xtcfilter model=sphere",
         "xtcfilter model=shadow",
         "xtcfilter model=free-field",
         "racefilter",
     ] {
-        print_by_span(element, heads, element);
+        print_on_people(element, everyone, element);
     }
 }
 
-fn own_files_by_span() {
+/// On those who were measured every 5 degrees, so that their heads can be turned.
+fn wandering(everyone: &[Head]) {
+    let turnable: Vec<&Head> = everyone.iter().filter(|head| head.has(5.0)).collect();
+    print_heading("the same people at every span: mean");
+    for (name, reach) in [("still", 0), ("wandering", 2)] {
+        print_row(name, |span| {
+            let filter = filter("xtcfilter", span);
+            let separation = |head: &&Head| wandering_separation(head, span, &filter, reach);
+            let sum: f64 = turnable.iter().map(separation).sum();
+            format!("{:.1}", sum / turnable.len() as f64)
+        });
+    }
+}
+
+/// The mean over turns and sideways steps, of up to `reach` standard deviations, weighted by the
+/// normal distribution.
+fn wandering_separation(head: &Head, span: f64, filter: &Paths, reach: i32) -> f64 {
+    let mut sum = 0.0;
+    let mut weights = 0.0;
+    for turn in (-reach..=reach).map(f64::from) {
+        let plant = head.turned_plant(span, turn * WANDER_DEGREES);
+        for half_steps in -2 * reach..=2 * reach {
+            let step = f64::from(half_steps) / 2.0;
+            let weight = (-(turn * turn + step * step) / 2.0).exp();
+            sum += weight * ears::separation(&stepped(&plant, span, step * WANDER_METERS), filter);
+            weights += weight;
+        }
+    }
+    sum / weights
+}
+
+/// A small step to the right makes the left speaker later than the right one.
+fn stepped(plant: &Paths, span: f64, meters: f64) -> Paths {
+    let seconds = 2.0 * meters * (span / 2.0).to_radians().sin() / SOUND_SPEED;
+    let mut plant = plant.clone();
+    for from_left in &mut plant[..2] {
+        for (bin, value) in from_left.iter_mut().enumerate() {
+            *value *= delay(seconds, ears::hz_of(bin));
+        }
+    }
+    plant
+}
+
+fn rooms() {
+    for name in [OFFICE, LISTENING_ROOM] {
+        let room = Head::read(&data(name));
+        print_heading(&format!("{name}: separation, off-center gain"));
+        for element in [PLAIN, "xtcfilter", GENTLE, "racefilter"] {
+            print_row(element, |span| {
+                if !room.has(span / 2.0) {
+                    return String::new();
+                }
+                let plant = room.plant(span);
+                let filter = filter(element, span);
+                let separation = ears::separation(&plant, &filter);
+                format!(
+                    "{separation:.1}, {:.1}",
+                    ears::off_center_gain(&plant, &filter)
+                )
+            });
+        }
+    }
+}
+
+fn forecasts(everyone: &[Head]) {
+    let home = Home::default();
+    let reported = |options: &str, span: f64| -> serde_json::Value {
+        let command = format!("xtc report --json --span {span} {options}");
+        home.sh(&command).parse().unwrap()
+    };
+    print_heading("xtc report");
+    print_row("forecast", |span| {
+        let forecast = &reported("", span)["forecast"];
+        let spread = Spread {
+            mean_db: forecast["mean_db"].as_f64().unwrap(),
+            nine_in_ten_db: forecast["nine_in_ten_db"].as_f64().unwrap(),
+        };
+        spread.to_string()
+    });
+    print_on_people("everyone", everyone, "xtcfilter");
+    print_on_people("not fitted to", &people::held_out(), "xtcfilter");
+    for options in ["--max-boost 12", "--max-boost 6", "--filter race"] {
+        print_row(&format!("off center, {options}"), |span| {
+            let off_center_db = reported(options, span)["off_center_db"].as_f64().unwrap();
+            format!("{off_center_db:.1}")
+        });
+    }
+}
+
+fn own_files() {
+    print_heading("by its own file");
     for path in [mit_kemar()].into_iter().chain(THREE_HEADS.map(data)) {
-        let name = format!("{} by its own file", path.file_stem().unwrap().display());
+        let head = Head::read(&path);
         let element = format!("xtcfilter hrtf-file={}", path.display());
-        print_by_span(&name, &[Head::read(&path)], &element);
+        print_row(&path.file_stem().unwrap().to_string_lossy(), |span| {
+            if !head.has(span / 2.0) {
+                return String::new();
+            }
+            let separation = ears::separation(&head.plant(span), &filter(&element, span));
+            format!("{separation:.1}")
+        });
     }
 }
 
-fn methods(heads: &[Head]) {
+/// `plants` are people's, at a span of 20 degrees.
+fn methods(plants: &[Paths]) {
     println!(
-        "| method | three heads | center ripple | with target=center \
-         | own head, few limits | latency ms |"
+        "\n| method | people | with target=center | with max-boost=40 | own head, few limits \
+         | center ripple | unity, 250 Hz over 2 kHz at the ear | latency ms |"
     );
-    let kemar = [Head::mit_kemar()];
+    let kemar = Head::mit_kemar();
     let few_limits = format!(
         "hrtf-file={} distance=1.4 max-boost=40 low-frequency=0 high-frequency=0",
         mit_kemar().display()
     );
     for method in METHODS {
         let element = format!("xtcfilter method={method}");
-        let usual = separation(heads, &element, 20.0);
-        let ripple = ears::center_ripple(&ears::filter(&element, RATE));
-        let centered = separation(heads, &format!("{element} target=center"), 20.0);
-        let own = separation(&kemar, &format!("{element} {few_limits}"), 60.0);
+        let with = |settings: &str, span| filter(&format!("{element} {settings}"), span);
+        let [usual, centered, boosted] = ["", "target=center", "max-boost=40"]
+            .map(|settings| Spread::of(plants, &with(settings, 20.0)).mean_db);
+        let own = ears::separation(&kemar.plant(60.0), &with(&few_limits, 60.0));
+        let ripple = ears::center_ripple(&with("", 20.0));
+        let unity = with(&format!("{few_limits} target=unity"), 20.0);
+        let at_ear = &ears::at_ears(&kemar.plant(20.0), &unity)[LL];
+        let bass = level_db(at_ear[ears::bin(250)]) - level_db(at_ear[ears::bin(2000)]);
         let latency_ms = 1e3 * Rig::new(&element, RATE, 2).latency().seconds_f64();
         println!(
-            "| {element} | {usual:.1} | {ripple:.1} | {centered:.1} | {own:.1} | {latency_ms:.1} |"
+            "| {element} | {usual:.1} | {centered:.1} | {boosted:.1} | {own:.1} | {ripple:.1} \
+             | {bass:.1} | {latency_ms:.1} |"
         );
     }
 }

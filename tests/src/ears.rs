@@ -22,6 +22,8 @@ const STEP_HZ: usize = 5;
 const TOP_HZ: usize = 18000;
 /// No band counts for more separation than this.
 const BAND_CAP_DB: f64 = 40.0;
+/// A direction this near a measured one counts as measured.
+const MAX_MISS_DEGREES: f64 = 1.2;
 
 /// Where a frequency is in a spectrum.
 pub const fn bin(hz: usize) -> usize {
@@ -64,6 +66,12 @@ impl Head {
         THREE_HEADS.map(|name| Self::read(&data(name)))
     }
 
+    /// Whether a level direction was measured.
+    pub fn has(&self, azimuth: f64) -> bool {
+        let mut positions = self.positions.iter();
+        positions.any(|&at| degrees_off(at, azimuth) <= MAX_MISS_DEGREES)
+    }
+
     /// Both ears' responses to the nearest level direction.
     pub fn ears(&self, azimuth: f64) -> Sound {
         let misses = self.positions.iter().map(|&at| degrees_off(at, azimuth));
@@ -71,7 +79,10 @@ impl Head {
             .enumerate()
             .min_by(|(_, a), (_, b)| a.total_cmp(b))
             .unwrap();
-        assert!(miss <= 1.2, "nothing was measured at {azimuth} degrees");
+        assert!(
+            miss <= MAX_MISS_DEGREES,
+            "nothing was measured at {azimuth} degrees"
+        );
         let length = self.taps.len() / self.positions.len();
         let (left, right) = self.taps[index * length..][..length].split_at(length / 2);
         vec![left.to_vec(), right.to_vec()]
@@ -192,6 +203,20 @@ pub fn center_ripple(filter: &Paths) -> f64 {
 pub fn center_gain(filter: &Paths) -> f64 {
     let levels = center_levels(filter);
     (levels[levels.len() / 2] + levels[(levels.len() - 1) / 2]) / 2.0
+}
+
+/// The most that a sound in one channel is raised at the ears, over plain stereo with the same
+/// center gain, in a third octave from 100 Hz to 6.4 kHz. The plant is meant to be a room's.
+pub fn off_center_gain(plant: &Paths, filter: &Paths) -> f64 {
+    let levels = |paths: &Paths| {
+        let power = |bin: usize| paths.iter().map(|path| path[bin].norm_sqr()).sum();
+        let powers: Vec<f64> = (0..paths[LL].len()).map(power).collect();
+        third_octaves(&powers, 100.0, 6400.0)
+    };
+    let pairs = levels(&at_ears(plant, filter))
+        .into_iter()
+        .zip(levels(plant));
+    most(pairs.map(|(filtered, plain)| filtered - plain)) - center_gain(filter)
 }
 
 /// The square of the filter's largest singular value at one frequency.

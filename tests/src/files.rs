@@ -11,6 +11,11 @@ pub const THREE_HEADS: [&str; 3] = [
     "dtf_nh2.sofa",
 ];
 
+/// A dummy head in an office, with a speaker every 5 degrees.
+pub const OFFICE: &str = "rooms/surrey_A_16k.sofa";
+/// A dummy head in a listening room, with speakers at a span of 60 degrees.
+pub const LISTENING_ROOM: &str = "rooms/bbc_listening_room.sofa";
+
 /// Whether `XTC_TEST_DATA` is set.
 pub const HAS_DATA: bool = cfg!(test_data);
 

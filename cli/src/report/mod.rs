@@ -46,7 +46,7 @@ impl Report {
         if self.json {
             output::print(&text::json(&report)?)
         } else {
-            output::print(&text::plain(&report))
+            output::print(&text::plain(&report)?)
         }
     }
 }

@@ -18,9 +18,15 @@
 //! ```
 
 mod listener;
+mod people;
+mod quotients;
 mod transfer;
 
 pub use listener::Listener;
+#[doc(hidden)]
+pub use people::{People, Spread};
+#[doc(hidden)]
+pub use quotients::{Quotient, quotients};
 pub use transfer::Transfer;
 
 use crate::channels::RATES;

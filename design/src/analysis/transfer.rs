@@ -70,14 +70,25 @@ impl Transfer {
     ///
     /// It is the mean over the third octaves from 250 Hz to 8 kHz, each capped at 40 dB.
     pub fn separation_db(&self, plant: &Self) -> f64 {
-        let bands = self.band_separations(plant, SEPARATION_BANDS_HZ);
+        self.expected_separation_db(plant, |_| 0.0)
+    }
+
+    /// The same if each of the plant's paths has a random error, independent of the others'.
+    ///
+    /// `variance` gives the error's power, relative to its path's, at a frequency in Hz.
+    pub(super) fn expected_separation_db(
+        &self,
+        plant: &Self,
+        variance: impl Fn(f64) -> f64,
+    ) -> f64 {
+        let bands = self.band_separations(plant, SEPARATION_BANDS_HZ, variance);
         let sum_db: f64 = bands.iter().map(|band| band.db).sum();
         sum_db / bands.len() as f64
     }
 
     /// The center frequency in Hz, and the separation in dB, of each third octave.
     pub fn separation_curve(&self, plant: &Self) -> Vec<(f64, f64)> {
-        let bands = self.band_separations(plant, CURVE_BANDS_HZ);
+        let bands = self.band_separations(plant, CURVE_BANDS_HZ, |_| 0.0);
         bands.iter().map(|band| (band.hz, band.db)).collect()
     }
 
@@ -95,15 +106,34 @@ impl Transfer {
         loudest_db - softest_db
     }
 
+    /// How much this filter colors a sound that is in one channel only.
+    ///
+    /// It is the power of both speakers in the loudest third octave from 100 Hz to 10 kHz, over that
+    /// of plain stereo with the same median gain for a centered sound. The cancellation hides it
+    /// in the direct sound, but a room returns it.
+    #[doc(hidden)]
+    pub fn off_center_db(&self) -> f64 {
+        // The mean of the left and the right input.
+        let power = |matrix: &Matrix| matrix.norm_squared() / 2.0;
+        let powers: Vec<f64> = self.matrices.iter().map(power).collect();
+        let bands = third_octaves(&powers, STEP_HZ, CENTER_BANDS_HZ);
+        let loudest = bands.iter().map(|band| band.power).fold(0.0, f64::max);
+        power_db(loudest) - self.center_gain_db()
+    }
+
     /// The most that this filter raises any signal above a centered one.
     ///
     /// It is the largest singular value above 20 Hz, over the median gain for a centered sound.
     pub fn boost_db(&self) -> f64 {
         let audible = &self.matrices[bin_at(LOWEST_BOOST_HZ)..];
         let peak_power = audible.iter().map(largest_power).fold(0.0, f64::max);
+        power_db(peak_power) - self.center_gain_db()
+    }
+
+    fn center_gain_db(&self) -> f64 {
         let center_powers = self.output_powers(CENTERED);
         let center_gain = median_center_gain(&center_powers, STEP_HZ, |_| true).unwrap_or(0.0);
-        power_db(peak_power) - power_db(center_gain.powi(2))
+        power_db(center_gain.powi(2))
     }
 
     /// The center frequency in Hz, and the speakers' mean power in dB, of each third octave.
@@ -125,13 +155,24 @@ impl Transfer {
             .collect()
     }
 
-    fn band_separations(&self, plant: &Self, bands_hz: RangeInclusive<f64>) -> Vec<BandSeparation> {
-        let mut wanted_powers = Vec::with_capacity(self.matrices.len());
-        let mut crosstalk_powers = Vec::with_capacity(self.matrices.len());
-        for (paths, filter) in plant.matrices.iter().zip(&self.matrices) {
-            let to_ears = paths * filter;
-            wanted_powers.push(to_ears.m11.norm_sqr() + to_ears.m22.norm_sqr());
-            crosstalk_powers.push(to_ears.m12.norm_sqr() + to_ears.m21.norm_sqr());
+    fn band_separations(
+        &self,
+        plant: &Self,
+        bands_hz: RangeInclusive<f64>,
+        variance: impl Fn(f64) -> f64,
+    ) -> Vec<BandSeparation> {
+        // The last band reaches a sixth of an octave beyond its center.
+        let bins = bin_at(1.2 * bands_hz.end()).min(self.matrices.len());
+        let mut wanted_powers = Vec::with_capacity(bins);
+        let mut crosstalk_powers = Vec::with_capacity(bins);
+        let pairs = plant.matrices.iter().zip(&self.matrices[..bins]);
+        for (bin, (paths, filter)) in pairs.enumerate() {
+            let powers = |matrix: &Matrix| matrix.map(|value| value.norm_sqr());
+            // Random errors cancel nothing, so their powers add.
+            let errors = powers(paths) * powers(filter) * variance(bin as f64 * STEP_HZ);
+            let at_ears = powers(&(paths * filter)) + errors;
+            wanted_powers.push(at_ears.m11 + at_ears.m22);
+            crosstalk_powers.push(at_ears.m12 + at_ears.m21);
         }
         let wanted_bands = third_octaves(&wanted_powers, STEP_HZ, bands_hz.clone());
         let crosstalk_bands = third_octaves(&crosstalk_powers, STEP_HZ, bands_hz);

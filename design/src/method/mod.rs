@@ -7,6 +7,7 @@ mod quotients;
 mod shuffler;
 
 pub(crate) use feed_forward::crosstalk_factor;
+pub(crate) use mouchtaris::left_ear_divisions;
 
 use crate::matrix::Column;
 use crate::problem::Problem;

@@ -15,11 +15,11 @@
 //! modeling delays in Eq. 15; here each delay is taken out again, which comes to the same. The
 //! paper's plant is symmetric, but here each ear has its own `Hi` and `Hc`.
 
-use super::quotients::{Divider, LeastSquares, Lms, Solver};
+use super::quotients::{Divider, LeastSquares, Lms, QuotientLength, Solver};
 use crate::grid::Spectrum;
 use crate::math::smooth_step;
 use crate::matrix::{Column, Complex, Matrix, Pair, row};
-use crate::problem::{Plant, Problem, TargetResponse};
+use crate::problem::{Plant, Problem, Scene, TargetResponse};
 use crate::settings::Target;
 
 /// The flat target ends here, since no listener sits still enough for shorter waves.
@@ -38,6 +38,34 @@ pub(super) fn lms(problem: &mut Problem) -> Vec<Column> {
     let feeds = network(problem, &mut solver);
     *problem.warm_start = solver.into_warm_start();
     feeds
+}
+
+/// What the network divides for the left ear and the left input.
+pub(crate) struct Divisions {
+    /// `Hi`, the denominator.
+    pub direct_path: Spectrum,
+    /// `Hc`.
+    pub cross_path: Spectrum,
+    /// `HL`.
+    pub target: Spectrum,
+    pub length: QuotientLength,
+}
+
+/// The divisions behind a filter with this many taps and this modeling delay.
+pub(crate) fn left_ear_divisions(
+    scene: &Scene,
+    target: &TargetResponse,
+    taps: usize,
+    modeling_delay: usize,
+) -> Divisions {
+    let plant = scene.plant();
+    let mut ear = EarResponses::new(0, &plant, &adjusted_targets(scene, target, &plant));
+    Divisions {
+        direct_path: ear.direct_path,
+        cross_path: ear.cross_path,
+        target: ear.targets.swap_remove(0),
+        length: QuotientLength::new(scene.grid, taps, modeling_delay),
+    }
 }
 
 /// The responses at one ear.
@@ -88,7 +116,7 @@ fn path(plant: &Plant, speaker: usize, ear: usize) -> Spectrum {
 
 fn network(problem: &Problem, solver: &mut dyn Solver) -> Vec<Column> {
     let plant = problem.scene.plant();
-    let targets = adjusted_targets(problem, &plant);
+    let targets = adjusted_targets(problem.scene, problem.target, &plant);
     let left_ear = EarResponses::new(0, &plant, &targets);
     let right_ear = EarResponses::new(1, &plant, &targets);
 
@@ -121,16 +149,16 @@ fn speaker_feeds(left: &EarFilters, right: &EarFilters, input: usize) -> Column 
 /// The network gives the ears their target times `1 - (Hc / Hi)²`. The paper takes that factor
 /// for 1, which thins the bass but costs no separation, and so does its own flat target here. Any
 /// other target has to be met exactly, so the factor is divided out of it beforehand.
-fn adjusted_targets(problem: &Problem, plant: &Plant) -> Vec<Column> {
-    let is_flat = matches!(problem.target, TargetResponse::Ears(Target::Unity));
+fn adjusted_targets(scene: &Scene, target: &TargetResponse, plant: &Plant) -> Vec<Column> {
+    let is_flat = matches!(target, TargetResponse::Ears(Target::Unity));
     let factors: Spectrum = if is_flat {
-        let frequencies = problem.scene.grid.frequencies();
+        let frequencies = scene.grid.frequencies();
         frequencies.map(flat_target_fade).collect()
     } else {
         plant.iter().map(tone_correction).collect()
     };
 
-    let mut targets = problem.target.at_ears(problem.scene, plant);
+    let mut targets = target.at_ears(scene, plant);
     for target in &mut targets {
         for (ears, &factor) in target.iter_mut().zip(&factors) {
             *ears *= factor;

@@ -79,6 +79,24 @@ impl Solver for Lms {
     }
 }
 
+/// The time that a quotient covers, in samples at the grid's working rate.
+pub(crate) struct QuotientLength {
+    pub taps: usize,
+    pub delay_samples: usize,
+}
+
+impl QuotientLength {
+    /// Two quotients will be in series, so each gets half the filter's taps and half its delay.
+    pub(super) fn new(grid: &Grid, filter_taps: usize, modeling_delay: usize) -> Self {
+        let working_taps = filter_taps as f64 * grid.working_rate() / grid.rate;
+        let taps = ((working_taps / 2.0) as usize).clamp(1, MAX_TAPS);
+        Self {
+            taps,
+            delay_samples: modeling_delay * taps / filter_taps,
+        }
+    }
+}
+
 /// Divides responses, and remembers the results. On a symmetric plant the right ear asks for the
 /// same quotients as the left, so this halves the work.
 pub(super) struct Divider<'a> {
@@ -98,17 +116,14 @@ struct Division<'a> {
 }
 
 impl<'a> Divider<'a> {
-    /// Two quotients will be in series, so each gets half the problem's taps and half its delay.
     pub(super) fn new(problem: &Problem<'a>, solver: &'a mut dyn Solver) -> Self {
         let grid = problem.scene.grid;
-        let working_taps = problem.taps as f64 * grid.working_rate() / grid.rate;
-        let taps = ((working_taps / 2.0) as usize).clamp(1, MAX_TAPS);
-        let delay_samples = problem.modeling_delay * taps / problem.taps;
+        let length = QuotientLength::new(grid, problem.taps, problem.modeling_delay);
         Self {
             solver,
             grid,
-            taps,
-            delay_seconds: delay_samples as f64 / grid.working_rate(),
+            taps: length.taps,
+            delay_seconds: length.delay_samples as f64 / grid.working_rate(),
             solved: Vec::new(),
         }
     }

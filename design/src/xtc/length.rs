@@ -16,13 +16,21 @@ const LEAST_SHORT_DELAY_SAMPLES: usize = 32;
 
 /// The time that a filter's taps cover.
 #[derive(Clone, Copy)]
-pub(super) struct FilterLength {
+pub(crate) struct FilterLength {
     pub taps: usize,
     /// How many of the taps come before time zero.
     pub modeling_delay: usize,
 }
 
 impl FilterLength {
+    /// The length of a designed filter, as the settings give or derive it.
+    pub(crate) fn of(settings: &Settings, rate: u32) -> Result<Self, Error> {
+        Ok(Self {
+            taps: taps(settings, rate),
+            modeling_delay: modeling_delay(settings, rate)?,
+        })
+    }
+
     /// How many of the taps come from time zero on.
     pub(super) fn causal_taps(self) -> usize {
         self.taps - self.modeling_delay
@@ -30,7 +38,7 @@ impl FilterLength {
 
     /// The size of the transform to design with. It leaves room for what the taps cannot hold, and
     /// a short filter is still designed at the usual resolution.
-    pub(super) fn transform_size(self, rate: u32) -> usize {
+    pub(crate) fn transform_size(self, rate: u32) -> usize {
         (2 * self.taps.max(usual_taps(rate))).next_power_of_two()
     }
 

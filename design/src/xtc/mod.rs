@@ -15,10 +15,10 @@ mod ready_made;
 use std::sync::Arc;
 
 pub(crate) use alignment::align;
+pub(crate) use length::FilterLength;
 pub(crate) use ready_made::read_filter;
 
 use self::fit::Fitter;
-use self::length::FilterLength;
 use crate::cache::Cached;
 use crate::channels::Stream;
 use crate::error::Error;

@@ -3,6 +3,7 @@
 use xtc_design::{Filter, Settings};
 
 use super::figures::Figures;
+use super::forecast::Trials;
 
 /// Gains in separation over plain stereo.
 const MODEST_GAIN_DB: f64 = 3.0;
@@ -13,24 +14,23 @@ const NOTICEABLE_LOSS_DB: f64 = 1.0;
 const REVERSED_DB: f64 = -3.0;
 
 // Beyond each of these, a figure gets a remark.
-const NARROW_SPAN_DEGREES: f64 = 12.0;
-const WIDE_SPAN_DEGREES: f64 = 40.0;
+const WORTHWHILE_GAIN_DB: f64 = 1.0;
 const AUDIBLE_RIPPLE_DB: f64 = 1.0;
+const STRONG_OFF_CENTER_DB: f64 = 4.5;
 const HIGH_BOOST_DB: f64 = 20.0;
 const NOTICEABLE_LATENCY_MS: f64 = 20.0;
-
-const SUGGESTED_SPAN_DEGREES: f64 = 20.0;
+/// Above this `gain`, a centered sound at full scale reaches the limiter.
+const LOUD_CENTER_GAIN_DB: f64 = -1.0;
 
 /// Remarks for the listener, the verdict first.
-pub(super) fn advise(settings: &Settings, figures: &Figures) -> Vec<String> {
-    let mut advice = vec![verdict(settings, figures)];
-    advice.extend(on_placement(settings, figures));
+pub(super) fn advise(settings: &Settings, figures: &Figures, trials: &Trials) -> Vec<String> {
+    let mut advice = vec![verdict(settings, figures), on_people(figures)];
+    advice.extend(on_placement(settings, figures, trials));
+    if !settings.bypass {
+        advice.push(for_music(settings, figures, trials));
+        advice.push(for_binaural_and_games(settings, figures));
+    }
     advice.extend(on_side_effects(settings, figures));
-    advice.extend(on_fitting_the_listener(settings));
-    advice.push(
-        "The figures leave the room out. Reflections from the desk and near walls will lower them."
-            .into(),
-    );
     advice
 }
 
@@ -65,25 +65,83 @@ fn verdict(settings: &Settings, figures: &Figures) -> String {
     )
 }
 
-fn on_placement(settings: &Settings, figures: &Figures) -> Vec<String> {
+fn on_people(figures: &Figures) -> String {
+    format!(
+        "People in general can expect {:.0} dB, and nine in ten at least {:.0} dB. That is for the \
+         direct sound: a room's reflections are not cancelled, and lower the total a lot.",
+        figures.forecast.mean_db, figures.forecast.nine_in_ten_db
+    )
+}
+
+fn on_placement(settings: &Settings, figures: &Figures, trials: &Trials) -> Vec<String> {
     let distance_meters = settings.distance;
     let mut advice = vec![format!(
-        "Put the speakers {:.0} cm apart, center to center, and sit {distance_meters} m from each.",
+        "These figures are for speakers {:.0} cm apart, center to center, \
+         and {distance_meters} m from you.",
         spacing_cm(figures.span_degrees, distance_meters)
     )];
-    if figures.span_degrees < NARROW_SPAN_DEGREES {
+    if let Some(wider) = &trials.wider_span
+        && wider.mean_db > figures.forecast.mean_db + WORTHWHILE_GAIN_DB
+    {
         advice.push(format!(
-            "Speakers this close leave the low midrange uncancelled. \
-             {:.0} cm apart ({SUGGESTED_SPAN_DEGREES} degrees) would separate more.",
-            spacing_cm(SUGGESTED_SPAN_DEGREES, distance_meters)
+            "The speakers need not be this close. {:.0} cm apart ({} degrees) would give people \
+             {:.0} dB.",
+            spacing_cm(wider.settings.span, distance_meters),
+            wider.settings.span,
+            wider.mean_db
         ));
     }
-    if figures.span_degrees > WIDE_SPAN_DEGREES {
-        let remark = "Speakers this far apart make the seat narrow. \
-            A span of 15 to 30 degrees forgives more.";
-        advice.push(remark.into());
-    }
     advice
+}
+
+/// Music is judged by its tone, which is worth some separation.
+fn for_music(settings: &Settings, figures: &Figures, trials: &Trials) -> String {
+    let off_center_db = figures.off_center_db;
+    if off_center_db <= STRONG_OFF_CENTER_DB {
+        return format!(
+            "For music: instruments at the sides keep their tone well, \
+             with at most {off_center_db:.0} dB more in a room."
+        );
+    }
+    let remedy = match &trials.gentle_boost {
+        Some(gentle) if gentle.off_center_db < off_center_db - WORTHWHILE_GAIN_DB => format!(
+            " --max-boost {} makes that {:.0} dB, and gives people {:.0} dB of separation.",
+            gentle.settings.max_boost, gentle.off_center_db, gentle.mean_db
+        ),
+        _ if settings.filter == Filter::Race => " A higher --attenuation lessens that.".into(),
+        _ => String::new(),
+    };
+    format!(
+        "For music: in a room, instruments at the sides get up to {off_center_db:.0} dB louder at \
+         some pitches, which colors them.{remedy}"
+    )
+}
+
+/// Placing a sound takes separation, which is worth some color.
+fn for_binaural_and_games(settings: &Settings, figures: &Figures) -> String {
+    let mut remark = String::from(
+        "For binaural recordings and games: separation counts for more than tone, \
+         so sit near the speakers and far from walls.",
+    );
+    let can_boost = settings.filter == Filter::Xtc && settings.filter_file.is_none();
+    let usual_boost_db = Settings::new(Filter::Xtc).max_boost;
+    if can_boost && settings.max_boost < usual_boost_db {
+        remark += &format!(" Raise --max-boost to {usual_boost_db}.");
+    }
+    // Only a designed filter can follow a head, or be made for one.
+    if can_boost && settings.tracker.is_none() {
+        remark += " Moving sideways costs much, unless a head tracker follows you.";
+    }
+    if can_boost && settings.hrtf_file.is_none() {
+        remark += " A filter for your own head (xtc measure) separates more.";
+    }
+    if figures.latency_ms > NOTICEABLE_LATENCY_MS {
+        remark += &format!(
+            " The latency of {:.0} ms may be felt in a game.",
+            figures.latency_ms
+        );
+    }
+    remark
 }
 
 /// The distance between two speakers that are each `distance_meters` from the listener.
@@ -91,7 +149,7 @@ fn spacing_cm(span_degrees: f64, distance_meters: f64) -> f64 {
     200.0 * distance_meters * (span_degrees / 2.0).to_radians().sin()
 }
 
-/// What the cancellation costs in tone, level and delay.
+/// What the cancellation costs in the center's tone and in level.
 fn on_side_effects(settings: &Settings, figures: &Figures) -> Vec<String> {
     let mut advice = Vec::new();
     if figures.center_ripple_db > AUDIBLE_RIPPLE_DB {
@@ -110,35 +168,22 @@ fn on_side_effects(settings: &Settings, figures: &Figures) -> Vec<String> {
         advice.push(remark.into());
     }
     if figures.headroom_db > 0.0 {
-        let safe_gain_db = (settings.gain - figures.headroom_db).floor();
-        advice.push(format!(
-            "Loud, wide music can overload by {:.0} dB, which the limiter catches. \
-             A --gain of {safe_gain_db:.0} would keep it all but idle.",
-            figures.headroom_db
-        ));
-    }
-    if figures.latency_ms > NOTICEABLE_LATENCY_MS {
-        let remark = "The latency suits music and film, but may be felt in games and calls.";
-        advice.push(remark.into());
+        advice.push(on_overload(settings, figures.headroom_db));
     }
     advice
 }
 
-/// Only a designed filter can follow a head, or be made for one.
-fn on_fitting_the_listener(settings: &Settings) -> Vec<String> {
-    let mut advice = Vec::new();
-    if settings.filter != Filter::Xtc {
-        return advice;
-    }
-    if settings.tracker.is_none() {
-        let remark = "Moving sideways costs far more than leaning back. \
-            With a head tracker the seat follows you.";
-        advice.push(remark.into());
-    }
-    if settings.hrtf_file.is_none() && settings.filter_file.is_none() {
-        let remark = "A filter for your own head (xtc measure) separates more \
-            than one for an average head.";
-        advice.push(remark.into());
-    }
-    advice
+fn on_overload(settings: &Settings, headroom_db: f64) -> String {
+    let outcome = if !settings.limiter {
+        "With the limiter off, it will clip."
+    } else if settings.bypass || settings.gain > LOUD_CENTER_GAIN_DB {
+        "The limiter then turns it down for a moment, the center included."
+    } else {
+        "The limiter then narrows the stage for a moment, before it touches the center."
+    };
+    let safe_gain_db = (settings.gain - headroom_db).floor();
+    format!(
+        "Loud, wide music can overload by {headroom_db:.0} dB. {outcome} \
+         A --gain of {safe_gain_db:.0} would all but prevent that."
+    )
 }

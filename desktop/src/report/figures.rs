@@ -6,20 +6,25 @@ use serde::Serialize;
 use xtc_design::settings::Method;
 use xtc_design::{Filter, Settings, analysis};
 
+use super::forecast::Forecast;
 use super::study::{Case, Study};
 use crate::export;
 
 /// The fields are keys of `--json`.
 #[derive(Serialize)]
 pub struct Figures {
-    /// The separation in the headline case.
+    /// The separation on the listener's own head if it is known, or else the forecast's mean.
     pub separation_db: f64,
     /// The same with no filter.
     pub plain_separation_db: f64,
-    /// Which case that is, in words.
+    /// Whose head that is, in words.
     pub head: String,
+    /// What people in general get.
+    pub forecast: Forecast,
     /// How much a centered voice is colored, from peak to dip.
     pub center_ripple_db: f64,
+    /// How much a sound at one side is raised in its worst third octave, as a room returns it.
+    pub off_center_db: f64,
     /// The filter's largest gain, over its gain for a centered voice.
     pub boost_db: f64,
     pub latency_ms: f64,
@@ -39,14 +44,40 @@ pub struct Row {
     pub value: String,
 }
 
+/// The separation to quote.
+struct Headline {
+    separation_db: f64,
+    plain_separation_db: f64,
+    head: String,
+}
+
+impl Headline {
+    fn of(study: &Study) -> Self {
+        match study.headline() {
+            Some(case) => Self {
+                separation_db: case.separation_db,
+                plain_separation_db: case.plain_separation_db,
+                head: format!("{} ({})", case.head, case.kind),
+            },
+            None => Self {
+                separation_db: study.forecast.mean_db,
+                plain_separation_db: study.forecast.plain_mean_db,
+                head: "people in general (the mean)".into(),
+            },
+        }
+    }
+}
+
 impl Figures {
     pub(super) fn of(study: &Study) -> Self {
-        let headline = study.headline();
         let rate = study.impulses.rate;
+        let headline = Headline::of(study);
         Self {
             separation_db: headline.separation_db,
             plain_separation_db: headline.plain_separation_db,
-            head: format!("{} ({})", headline.head, headline.kind),
+            head: headline.head,
+            forecast: study.forecast,
+            off_center_db: study.filter.off_center_db(),
             center_ripple_db: study.filter.center_ripple_db(),
             boost_db: study.filter.boost_db(),
             latency_ms: 1e3 * study.impulses.latency as f64 / f64::from(rate),
@@ -64,6 +95,10 @@ impl Figures {
             Row {
                 label: "Center ripple",
                 value: format!("{:.1} dB", self.center_ripple_db),
+            },
+            Row {
+                label: "Off center",
+                value: format!("up to {:.1} dB louder in a room", self.off_center_db),
             },
             Row {
                 label: "Boost",

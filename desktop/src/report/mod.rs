@@ -5,6 +5,9 @@
 
 mod advice;
 mod figures;
+mod forecast;
+mod front;
+mod inverse_filters;
 mod line_plot;
 mod page;
 mod pictures;
@@ -15,11 +18,14 @@ mod svg;
 mod sweet_spot_map;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use anyhow::Result;
 use xtc_design::Settings;
 
 pub use self::figures::{Figures, Row};
+pub use self::forecast::Forecast;
+pub use self::inverse_filters::InverseFilter;
 pub use self::pictures::Picture;
 pub use self::study::Case;
 use self::study::Study;
@@ -33,6 +39,8 @@ pub struct Report {
     /// Plain sentences, the verdict first.
     pub advice: Vec<String>,
     study: Study,
+    /// Kept, since the page and the command both show them.
+    inverse_filters: OnceLock<Vec<InverseFilter>>,
 }
 
 impl Report {
@@ -41,10 +49,20 @@ impl Report {
         let study = Study::new(settings, rate, listener_file)?;
         let figures = Figures::of(&study);
         Ok(Self {
-            advice: advice::advise(settings, &figures),
+            advice: advice::advise(settings, &figures, &study.trials),
             figures,
             study,
+            inverse_filters: OnceLock::new(),
         })
+    }
+
+    /// The inverse filters of `least-squares` and `lms`. Other methods have none.
+    pub fn inverse_filters(&self) -> Result<&[InverseFilter]> {
+        if let Some(filters) = self.inverse_filters.get() {
+            return Ok(filters);
+        }
+        let filters = InverseFilter::all(&self.study.settings, self.figures.rate)?;
+        Ok(self.inverse_filters.get_or_init(|| filters))
     }
 
     /// The seat, the sweet spot and the plots.
@@ -54,6 +72,11 @@ impl Report {
 
     /// Everything as one HTML page that needs no other file.
     pub fn page(&self) -> Result<String> {
-        page::render(&self.study, &self.figures, &self.advice)
+        page::render(
+            &self.study,
+            &self.figures,
+            self.inverse_filters()?,
+            &self.advice,
+        )
     }
 }

@@ -6,6 +6,7 @@ use anyhow::Result;
 use html_escape::encode_safe as escape;
 
 use super::figures::Figures;
+use super::inverse_filters::InverseFilter;
 use super::pictures;
 use super::study::Study;
 use crate::shell;
@@ -16,14 +17,20 @@ const FOOTER: &str = concat!(
     "Made by xtc ",
     env!("CARGO_PKG_VERSION"),
     ". Every figure is simulated, with no room. The built-in KEMAR is from measurements ",
-    "by Bill Gardner and Keith Martin, MIT Media Lab, 1994."
+    "by Bill Gardner and Keith Martin, MIT Media Lab, 1994. The forecast for people in general ",
+    "is calibrated on HUTUBS (TU Berlin, 2019) and SONICOM (Imperial College, 2023)."
 );
 
-pub(super) fn render(study: &Study, figures: &Figures, advice: &[String]) -> Result<String> {
+pub(super) fn render(
+    study: &Study,
+    figures: &Figures,
+    inverse_filters: &[InverseFilter],
+    advice: &[String],
+) -> Result<String> {
     let title = format!("Crosstalk cancellation at {:.0}°", figures.span_degrees);
     let headline = headline(figures);
     let command = format!("xtc report{}", escape(&shell::typed(&study.settings)));
-    let sections = sections(study, figures, advice)?;
+    let sections = sections(study, &figures_table(figures, inverse_filters), advice)?;
     Ok(format!(
         r#"<!doctype html>
 <html lang="en"><head><meta charset="utf-8">{VIEWPORT}
@@ -40,7 +47,7 @@ pub(super) fn render(study: &Study, figures: &Figures, advice: &[String]) -> Res
 
 fn headline(figures: &Figures) -> String {
     format!(
-        "<strong>{:.1}&nbsp;dB</strong> of separation, simulated on {}. \
+        "<strong>{:.1}&nbsp;dB</strong> of separation for the direct sound, simulated on {}. \
          Plain stereo has {:.1}&nbsp;dB.",
         figures.separation_db,
         escape(&figures.head),
@@ -48,10 +55,10 @@ fn headline(figures: &Figures) -> String {
     )
 }
 
-fn sections(study: &Study, figures: &Figures, advice: &[String]) -> Result<String> {
+fn sections(study: &Study, figures_table: &str, advice: &[String]) -> Result<String> {
     let mut html = section(
         "Figures",
-        &figures_table(figures),
+        figures_table,
         "Separation is what each ear should hear over what it should not, from 250 Hz to 8 kHz.",
     );
     html += &section("Advice", &advice_list(advice), "");
@@ -66,15 +73,24 @@ fn section(title: &str, body_html: &str, caption: &str) -> String {
     format!("<section><h2>{title}</h2>{body_html}<p>{caption}</p></section>\n")
 }
 
-fn figures_table(figures: &Figures) -> String {
-    let mut rows = String::new();
+fn figures_table(figures: &Figures, inverse_filters: &[InverseFilter]) -> String {
+    // The space is one that does not break.
+    let decibels = |db: f64| format!("{db:.1}\u{a0}dB");
+    let forecast = figures.forecast;
+    let mut rows = table_row(
+        "Separation on people in general (the mean)",
+        &decibels(forecast.mean_db),
+    );
+    rows += &table_row(
+        "Nine people in ten get at least",
+        &decibels(forecast.nine_in_ten_db),
+    );
     for case in &figures.cases {
         let label = format!("Separation on {} ({})", case.head, case.kind);
-        // The space is one that does not break.
-        let value = format!("{:.1}\u{a0}dB", case.separation_db);
-        rows += &table_row(&label, &value);
+        rows += &table_row(&label, &decibels(case.separation_db));
     }
-    for row in figures.rows() {
+    let inverse_rows = inverse_filters.iter().map(InverseFilter::row);
+    for row in figures.rows().into_iter().chain(inverse_rows) {
         rows += &table_row(row.label, &row.value);
     }
     format!("<table>{rows}</table>")

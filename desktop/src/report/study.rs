@@ -1,17 +1,20 @@
 //! A filter, simulated on several heads.
 //!
 //! On the very head that it is made for, and in the exact seat, a filter scores far better than any
-//! listener will hear. So it is also scored a little off the seat and on another head, and one of
-//! those cases is the one to quote.
+//! listener will hear. So it is also scored a little off the seat, on another head, and on a crowd
+//! of simulated people.
 
 use std::path::Path;
 
 use anyhow::Result;
 use serde::Serialize;
-use xtc_design::analysis::{Listener, Transfer};
+use xtc_design::analysis::{Listener, People, Transfer};
 use xtc_design::settings::Model;
 use xtc_design::{Pose, Settings, Stream};
 use xtc_engine::Impulses;
+
+use super::forecast::{Forecast, Trials};
+use super::front::front_filter;
 
 /// About how well anyone keeps to a seat.
 const OFF_SEAT_METERS: f64 = 0.02;
@@ -23,9 +26,11 @@ pub(super) struct Study {
     pub filter: Transfer,
     /// The best case comes first.
     pub cases: Vec<Case>,
+    pub forecast: Forecast,
+    pub trials: Trials,
     /// The head that the filter is made for.
     design_head: Listener,
-    headline_index: usize,
+    headline_index: Option<usize>,
 }
 
 /// The filter's score on one head in one place. The fields are keys of `--json`.
@@ -75,18 +80,19 @@ impl Study {
         let plant = Listener::of(&other)?.plant(seat);
         let other_head = Case::score("another head", head_name(&other), &filter, plant);
 
-        // The worse of the two is quoted, but someone with a measured head has no use for another.
-        let quote_off_seat =
-            settings.hrtf_file.is_some() || off_seat.separation_db < other_head.separation_db;
         let mut cases = vec![best, off_seat, other_head];
-        let mut headline_index = if quote_off_seat { 1 } else { 2 };
+        // Someone with a measured head has no use for other people's figure.
+        let mut headline_index = settings.hrtf_file.is_some().then_some(1);
 
         if let Some(path) = listener_file {
             let plant = Listener::measured(path, settings)?.plant(seat);
-            headline_index = cases.len();
+            headline_index = Some(cases.len());
             cases.push(Case::score("the listener", file_name(path), &filter, plant));
         }
+        let people = People::of(settings)?;
         Ok(Self {
+            forecast: Forecast::of(&filter, &people),
+            trials: Trials::of(settings, rate, &people)?,
             settings: settings.clone(),
             impulses,
             filter,
@@ -101,9 +107,9 @@ impl Study {
         &self.cases[0]
     }
 
-    /// The case to quote: the listener's own head if there is one, or else a realistic case.
-    pub(super) fn headline(&self) -> &Case {
-        &self.cases[self.headline_index]
+    /// The case to quote, if the listener's own head is known.
+    pub(super) fn headline(&self) -> Option<&Case> {
+        self.headline_index.map(|index| &self.cases[index])
     }
 
     /// The separation if the head that the filter is made for leaves the seat, with no tracker.
@@ -111,13 +117,6 @@ impl Study {
         let pose = moved(Pose::of(&self.settings), right_meters, forward_meters);
         self.filter.separation_db(&self.design_head.plant(pose))
     }
-}
-
-fn front_filter(impulses: &Impulses) -> Transfer {
-    let from_left = &impulses.taps[0];
-    let from_right = &impulses.taps[1];
-    let paths = [&from_left[0], &from_left[1], &from_right[0], &from_right[1]];
-    Transfer::of_taps(paths.map(Vec::as_slice), impulses.rate)
 }
 
 fn moved(pose: Pose, right_meters: f64, forward_meters: f64) -> Pose {

@@ -157,6 +157,13 @@ fn the_interface_is_as_released() {
     let report: serde_json::Value = home.sh("xtc report --json").parse().unwrap();
     text += &format!("json {}\n", keys(&report));
     text += &format!("json cases {}\n", keys(&report["cases"][0]));
+    text += &format!("json forecast {}\n", keys(&report["forecast"]));
+    let command = "xtc report --json --method least-squares --taps 128";
+    let report: serde_json::Value = home.sh(command).parse().unwrap();
+    text += &format!(
+        "json inverse_filters {}\n",
+        keys(&report["inverse_filters"][0])
+    );
     let status = home.attempt("xtc pipewire status --json").stdout;
     let status = serde_json::from_slice(&status).unwrap();
     text += &format!("json status {}\n", keys(&status));

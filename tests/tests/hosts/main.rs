@@ -6,6 +6,7 @@ mod broken_files;
 mod changes;
 mod decoding;
 mod export;
+mod forecast;
 mod head_files;
 mod installation;
 mod interface;

@@ -7,6 +7,7 @@ use xtc_tests::check;
 use xtc_tests::ears::{self, Head};
 use xtc_tests::files::{data, mit_kemar};
 use xtc_tests::programs::{Home, Scores, scorer};
+use xtc_tests::signal::{decibels, silence};
 
 /// One filter, as options of the command and as an element.
 struct Case {
@@ -160,4 +161,47 @@ fn a_filter_that_harms_other_heads_is_not_praised() {
     let verdict = report["advice"][0].to_string();
     let is_praised = verdict.contains("gain over plain stereo");
     assert_eq!(is_praised, on_kemar_db > 0.0, "{on_kemar_db} dB: {verdict}");
+}
+
+/// With `Hi = 1 + a z^-8` and a plain delay for `Hc`, the error of least squares is known. If the
+/// filter has room for `n` terms of the inverse, it is `a^2n (1 - a²) / (1 - a^(2n + 2))`.
+#[test]
+fn the_signal_to_error_ratio_is_that_of_the_closed_form() {
+    const ECHO: f64 = 0.8;
+    let ratio_db = |terms: i32| {
+        let left_over = ECHO.powi(2 * terms);
+        -decibels(left_over * (1.0 - ECHO.powi(2)) / (1.0 - left_over * ECHO.powi(2)))
+    };
+    // At twice the rate, so that the head is known over the whole band.
+    let mut head = silence(4, 512);
+    for direct in [0, 3] {
+        head[direct][40] = 1.0;
+        head[direct][56] = ECHO as f32;
+    }
+    for cross in [1, 2] {
+        head[cross][48] = 0.5;
+    }
+    let home = Home::default();
+    home.write_wav("head.wav", 96000, &head);
+
+    let options = "--hrtf-file head.wav --taps 256 --modeling-delay 128";
+    // LMS cannot beat least squares, and its last steps leave some error of their own.
+    for (method, tolerance_db) in [("least-squares", 0.1), ("lms", 5.0)] {
+        let report = report(&home, &format!("{options} --method {method}"));
+        let cross = &report["inverse_filters"][1];
+        assert_eq!(cross["name"], "Hc/Hi");
+        assert_eq!([&cross["taps"], &cross["delay"]], [128, 64]);
+        // The inverse starts 4 samples after the delay, and has a term every 8.
+        let miss = cross["ser_db"].as_f64().unwrap() - ratio_db(8);
+        check!(miss, -tolerance_db..0.1, "{method}");
+        let miss = cross["best_ser_db"].as_f64().unwrap() - ratio_db(16);
+        check!(miss, -0.1..0.1, "with the best delay");
+        check!(cross["best_delay"].as_f64().unwrap(), ..4.0, "which is");
+    }
+    let printed = home.sh(&format!("xtc report {options} --method lms"));
+    assert!(
+        printed.contains("Hc/Hi:         signal to error"),
+        "{printed}"
+    );
+    assert_eq!(report(&home, "")["inverse_filters"], Value::Array(vec![]));
 }
