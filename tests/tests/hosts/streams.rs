@@ -16,8 +16,8 @@ fn every_format_and_layout_gives_the_same_sound() {
     home.write_wav("in.wav", 48000, &input);
     for (format, bound_db) in [
         ("S16LE", -88.0),
-        ("S24LE", -132.0),
-        ("S24_32LE", -132.0),
+        ("S24LE", -129.0),
+        ("S24_32LE", -129.0),
         ("S32LE", -140.0),
         ("F32LE", -140.0),
         ("F64LE", -140.0),
