@@ -1,0 +1,5 @@
+//! Runs the program `xtc-track`.
+
+fn main() -> std::process::ExitCode {
+    xtc_track::main()
+}

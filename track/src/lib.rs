@@ -1,0 +1,32 @@
+//! Follows a listener's head with a webcam, and sends its pose as any head tracker would.
+//!
+//! Frames go from `capture` to `face`, which turns each into a pose. `sender` predicts that pose
+//! ahead and sends it. [`Tracker`] runs all this on a thread, and [`main`] makes a program of it.
+//!
+//! This crate serves xtc's own programs. Its interface may change with any release.
+
+#![doc(hidden)]
+#![warn(missing_docs)]
+
+mod capture;
+mod dlib;
+mod event;
+mod face;
+mod fault;
+mod model;
+mod options;
+mod picture;
+mod pose;
+mod program;
+mod sender;
+mod status;
+mod tracker;
+
+pub use event::{Event, Frame};
+pub use options::Options;
+pub use picture::Picture;
+pub use pose::Pose;
+pub use program::{main, run};
+pub use sender::Destination;
+pub use status::{State, Status};
+pub use tracker::Tracker;

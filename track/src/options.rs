@@ -1,0 +1,131 @@
+//! The tracker's options, as the command line gives them.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::Parser;
+
+use crate::sender::Destination;
+
+const SYSTEM_MODEL: &str = "/usr/share/dlib/shape_predictor_68_face_landmarks.dat";
+
+/// Follows your head with a webcam, and sends its pose to xtc.
+#[derive(Clone, Debug, Parser)]
+#[command(name = "xtc-track", version)]
+pub struct Options {
+    /// The camera: a path such as /dev/video0, a PipeWire node or a name [default: the first]
+    #[arg(long, value_name = "DEVICE")]
+    pub camera: Option<String>,
+
+    /// Follow the face in a video file instead
+    #[arg(long, value_name = "FILE", conflicts_with = "camera")]
+    pub video: Option<PathBuf>,
+
+    /// Where to send poses: osc://ADDRESS:PORT or opentrack://ADDRESS:PORT
+    #[arg(long, value_name = "URL", default_value = "osc://127.0.0.1:7000")]
+    pub send: Destination,
+
+    /// Print each frame's pose instead of sending it, with nan where there is none
+    #[arg(long, conflicts_with_all = ["send", "supervised"])]
+    pub csv: bool,
+
+    /// Meters from the camera to the middle of your head at the seat [default: judged from the size
+    /// of your face]
+    #[arg(long, value_name = "M", value_parser = parse_distance)]
+    pub camera_distance: Option<f64>,
+
+    /// The angle that the camera sees from side to side
+    #[arg(long, value_name = "DEGREES", default_value = "65", value_parser = parse_angle)]
+    pub field_of_view: f64,
+
+    /// The camera mirrors its picture
+    #[arg(long)]
+    pub mirrored: bool,
+
+    /// The camera's delay in milliseconds, which prediction makes up for
+    #[arg(long, value_name = "MS", default_value = "75", value_parser = parse_latency)]
+    pub latency: f64,
+
+    /// Hold each frame back for this many milliseconds, as a slower camera would
+    #[arg(long, value_name = "MS", default_value = "0", value_parser = parse_delay, hide = true)]
+    pub add_delay: f64,
+
+    /// A seat from an earlier run [default: the first steady second of a face]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub seat: Option<String>,
+
+    /// Print states and seats as JSON lines, obey the line "recenter", and stop when the input ends
+    #[arg(long)]
+    pub supervised: bool,
+
+    /// dlib's 68-point model. It is the system's, unless `XTC_FACE_MODEL` names another.
+    #[arg(skip = face_model())]
+    pub face_model: PathBuf,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::parse_from(["xtc-track"])
+    }
+}
+
+fn face_model() -> PathBuf {
+    match std::env::var_os("XTC_FACE_MODEL") {
+        Some(path) if !path.is_empty() => path.into(),
+        _ => SYSTEM_MODEL.into(),
+    }
+}
+
+/// A length in meters. Every length is read here.
+fn parse_length(text: &str) -> Result<f64, String> {
+    parse_number(text)
+}
+
+fn parse_number(text: &str) -> Result<f64, String> {
+    text.parse().map_err(|_| "it is not a number".to_owned())
+}
+
+fn within(number: f64, range: RangeInclusive<f64>, unit: &str) -> Result<f64, String> {
+    if !range.contains(&number) {
+        let (least, most) = range.into_inner();
+        return Err(format!("it must be from {least} to {most} {unit}"));
+    }
+    Ok(number)
+}
+
+fn parse_distance(text: &str) -> Result<f64, String> {
+    within(parse_length(text)?, 0.2..=5.0, "meters")
+}
+
+fn parse_angle(text: &str) -> Result<f64, String> {
+    within(parse_number(text)?, 10.0..=140.0, "degrees")
+}
+
+fn parse_latency(text: &str) -> Result<f64, String> {
+    within(parse_number(text)?, 0.0..=250.0, "milliseconds")
+}
+
+fn parse_delay(text: &str) -> Result<f64, String> {
+    within(parse_number(text)?, 0.0..=1000.0, "milliseconds")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bad_option_is_named() {
+        for (arguments, cause) in [
+            ("--camera-distance 70", "from 0.2 to 5 meters"),
+            ("--field-of-view nan", "from 10 to 140 degrees"),
+            ("--latency soon", "not a number"),
+            ("--send http://127.0.0.1:7000", "osc://"),
+            ("--csv --supervised", "cannot be used with"),
+            ("--video a --camera b", "cannot be used with"),
+        ] {
+            let words = ["xtc-track"].into_iter().chain(arguments.split(' '));
+            let error = Options::try_parse_from(words).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! Runs the tracker on a thread of its own, and opens the camera again after a fault.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crate::capture::{Capture, Captured, Next, Source};
+use crate::event::{Event, Frame};
+use crate::face::{Estimator, Optics};
+use crate::fault::Fault;
+use crate::model::{Model, ModelLoader};
+use crate::options::Options;
+use crate::sender::Sender;
+use crate::status::{Judge, Observation, State, Status};
+
+const RETRY_WAIT: Duration = Duration::from_secs(1);
+
+/// What the owner has asked of the thread.
+#[derive(Default)]
+struct Requests {
+    stop: AtomicBool,
+    recenter: AtomicBool,
+}
+
+/// A running tracker. It sends poses unless the option `csv` is set. Dropping it closes the camera
+/// and waits for its thread, which takes longest while the model is loading.
+pub struct Tracker {
+    requests: Arc<Requests>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Tracker {
+    /// Starts tracking. `on_event` is called on the tracker's thread, so it must not wait.
+    pub fn start(options: Options, on_event: impl FnMut(Event) + Send + 'static) -> Self {
+        let requests = Arc::new(Requests::default());
+        let shared = requests.clone();
+        let thread = thread::spawn(|| Worker::new(options, shared, Box::new(on_event)).run());
+        Self {
+            requests,
+            thread: Some(thread),
+        }
+    }
+
+    /// Takes a new seat from the next second of a steady face.
+    pub fn recenter(&self) {
+        self.requests.recenter.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the thread has ended, for whatever reason.
+    pub(crate) fn has_ended(&self) -> bool {
+        self.thread.as_ref().is_none_or(JoinHandle::is_finished)
+    }
+}
+
+impl Drop for Tracker {
+    fn drop(&mut self) {
+        self.requests.stop.store(true, Ordering::Relaxed);
+        if let Some(thread) = self.thread.take() {
+            thread.thread().unpark();
+            // A panic there has been printed already.
+            let _ = thread.join();
+        }
+    }
+}
+
+struct Worker {
+    options: Options,
+    requests: Arc<Requests>,
+    on_event: Box<dyn FnMut(Event)>,
+    estimator: Estimator,
+    status: Option<Status>,
+    /// Why the stored seat was refused. It is told until a new one has been taken.
+    seat_complaint: Option<String>,
+}
+
+impl Worker {
+    fn new(options: Options, requests: Arc<Requests>, on_event: Box<dyn FnMut(Event)>) -> Self {
+        let mut estimator = Estimator::new(Optics {
+            field_of_view_degrees: options.field_of_view,
+            camera_distance_meters: options.camera_distance,
+            is_mirrored: options.mirrored,
+        });
+        let mut seat_complaint = None;
+        if let Some(text) = &options.seat
+            && let Err(error) = estimator.use_seat(text)
+        {
+            seat_complaint = Some(error.to_string());
+        }
+        Self {
+            options,
+            requests,
+            on_event,
+            estimator,
+            status: None,
+            seat_complaint,
+        }
+    }
+
+    fn run(mut self) {
+        self.tell(Status {
+            state: State::Starting,
+            cause: None,
+        });
+        // The camera stays closed until there is a model, so that it is not held for nothing.
+        let mut loader = ModelLoader::new(self.options.face_model.clone());
+        if let Some(mut model) = self.keep_trying(|_| loader.load()) {
+            self.keep_trying(|worker| worker.follow_stream(&mut model));
+        }
+        if !self.must_stop() {
+            (self.on_event)(Event::Ended);
+        }
+    }
+
+    /// Tells each fault. None if the tracker is stopped, or is one that does not try again.
+    fn keep_trying<T>(
+        &mut self,
+        mut attempt: impl FnMut(&mut Self) -> Result<T, Fault>,
+    ) -> Option<T> {
+        while !self.must_stop() {
+            match attempt(self) {
+                Ok(result) => return Some(result),
+                Err(fault) => self.tell(Status {
+                    state: State::Failed,
+                    cause: Some(fault.to_string()),
+                }),
+            }
+            if self.options.csv || self.options.video.is_some() {
+                break;
+            }
+            let retry = Instant::now() + RETRY_WAIT;
+            while !self.must_stop() && Instant::now() < retry {
+                thread::park_timeout(retry.saturating_duration_since(Instant::now()));
+            }
+        }
+        None
+    }
+
+    fn must_stop(&self) -> bool {
+        self.requests.stop.load(Ordering::Relaxed)
+    }
+
+    fn tell(&mut self, status: Status) {
+        if self.status.as_ref() != Some(&status) {
+            self.status = Some(status.clone());
+            (self.on_event)(Event::Status(status));
+        }
+    }
+
+    /// Opens the source, and follows it until it ends or the tracker is stopped.
+    fn follow_stream(&mut self, model: &mut Model) -> Result<(), Fault> {
+        let options = &self.options;
+        let source = match &options.video {
+            Some(path) => Source::Video(path),
+            None => Source::Camera(options.camera.as_deref()),
+        };
+        let is_real_time = !(options.csv && options.video.is_some());
+        let added_delay = is_real_time.then(|| milliseconds(options.add_delay));
+        let mut capture = Capture::open(source, added_delay)?;
+        let sender = match options.csv {
+            true => None,
+            false => Some(Sender::start(options.send, milliseconds(options.latency))?),
+        };
+
+        self.estimator.restart();
+        let mut judge = Judge::default();
+        while !self.must_stop() {
+            match capture.next()? {
+                // To catch up matters more than to see every frame.
+                Next::Frame(captured) if captured.is_stale() && sender.is_some() => {}
+                Next::Frame(captured) => self.examine(model, captured, sender.as_ref(), &mut judge),
+                Next::NotYet => {}
+                Next::End if self.options.csv || self.options.video.is_some() => break,
+                Next::End => return Err(capture.silence()),
+            }
+        }
+        Ok(())
+    }
+
+    fn examine(
+        &mut self,
+        model: &mut Model,
+        captured: Captured,
+        sender: Option<&Sender>,
+        judge: &mut Judge,
+    ) {
+        let Captured {
+            picture,
+            seconds,
+            arrival,
+        } = captured;
+        if self.requests.recenter.swap(false, Ordering::Relaxed) {
+            self.estimator.recenter();
+        }
+        let had_seat = self.estimator.has_seat();
+        let estimate = self.estimator.estimate(model, &picture, seconds);
+        let pose = estimate.as_ref().map(|estimate| estimate.pose);
+        if let Some(sender) = sender {
+            // While the seat is being taken the listener is in it, and the marks' jitter is no move.
+            let sent = if had_seat {
+                pose
+            } else {
+                pose.map(|_| Default::default())
+            };
+            sender.update(sent, arrival);
+        }
+
+        let mut marks = Vec::new();
+        if let Some(estimate) = estimate {
+            marks = estimate.marks;
+            if let Some(text) = estimate.new_seat {
+                self.seat_complaint = None;
+                (self.on_event)(Event::Seat(text));
+            }
+        }
+        let mut status = judge.status(Observation {
+            seconds,
+            has_pose: pose.is_some(),
+            has_seat: self.estimator.has_seat(),
+            is_dark: pose.is_none() && picture.is_blank(),
+        });
+        if status.cause.is_none() {
+            status.cause = self.seat_complaint.clone();
+        }
+        self.tell(status);
+        (self.on_event)(Event::Frame(Frame {
+            seconds,
+            pose,
+            picture,
+            marks,
+        }));
+    }
+}
+
+/// Options that a program fills in itself have not been checked, so nonsense counts as zero.
+fn milliseconds(count: f64) -> Duration {
+    Duration::try_from_secs_f64(count / 1000.0).unwrap_or_default()
+}
