@@ -63,6 +63,13 @@ pub struct Options {
     pub face_model: PathBuf,
 }
 
+impl Options {
+    /// Whether a fault is waited out. Otherwise it ends the run.
+    pub(crate) fn retries(&self) -> bool {
+        !self.csv && self.video.is_none()
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self::parse_from(["xtc-track"])

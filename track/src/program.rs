@@ -88,7 +88,6 @@ fn report(
     inbox: &mpsc::Receiver<Message>,
     output: &mut impl Write,
 ) -> io::Result<Option<String>> {
-    let failure_is_final = options.csv || options.video.is_some();
     let mut header = Some(CSV_HEADER);
     loop {
         let message = match inbox.recv_timeout(WATCH_PERIOD) {
@@ -105,7 +104,7 @@ fn report(
                     let cause = json!(status.cause);
                     writeln!(output, r#"{{"state":"{}","cause":{cause}}}"#, status.state)?;
                 }
-                if status.state == State::Failed && failure_is_final {
+                if status.state == State::Failed && !options.retries() {
                     return Ok(status.cause);
                 }
                 if !options.supervised {

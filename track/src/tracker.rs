@@ -15,6 +15,8 @@ use crate::sender::Sender;
 use crate::status::{Judge, Observation, State, Status};
 
 const RETRY_WAIT: Duration = Duration::from_secs(1);
+/// A source that never catches up still has a frame examined this often.
+const MAX_SKIP: Duration = Duration::from_millis(100);
 
 /// What the owner has asked of the thread.
 #[derive(Default)]
@@ -125,7 +127,7 @@ impl Worker {
                     cause: Some(fault.to_string()),
                 }),
             }
-            if self.options.csv || self.options.video.is_some() {
+            if !self.options.retries() {
                 break;
             }
             let retry = Instant::now() + RETRY_WAIT;
@@ -164,13 +166,19 @@ impl Worker {
 
         self.estimator.restart();
         let mut judge = Judge::default();
+        let mut last_examined = Instant::now();
         while !self.must_stop() {
             match capture.next()? {
-                // To catch up matters more than to see every frame.
-                Next::Frame(captured) if captured.is_stale() && sender.is_some() => {}
-                Next::Frame(captured) => self.examine(model, captured, sender.as_ref(), &mut judge),
+                Next::Frame(captured) => {
+                    // To catch up matters more than to see every frame.
+                    let may_skip = sender.is_some() && last_examined.elapsed() < MAX_SKIP;
+                    if !(may_skip && captured.is_stale()) {
+                        self.examine(model, captured, sender.as_ref(), &mut judge);
+                        last_examined = Instant::now();
+                    }
+                }
                 Next::NotYet => {}
-                Next::End if self.options.csv || self.options.video.is_some() => break,
+                Next::End if !self.options.retries() => break,
                 Next::End => return Err(capture.silence()),
             }
         }

@@ -16,6 +16,8 @@ pub(crate) const MODEL_MARKS: usize = 68;
 const MAX_FACES: usize = 6;
 /// The detector's filters for a face that is turned to the left and to the right.
 const TURNED_FILTERS: [c_int; 2] = [1, 2];
+/// A plain face in good light scores about 2, and a partly covered one much less.
+const CLEAR_SCORE: f64 = 0.6;
 
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
@@ -23,6 +25,7 @@ struct RawDetection {
     center_x: f64,
     center_y: f64,
     width: f64,
+    score: f64,
     filter: c_int,
 }
 
@@ -54,8 +57,8 @@ unsafe extern "C" {
 pub(crate) struct Detection {
     pub(crate) center: DVec2,
     pub(crate) width: f64,
-    /// Whether the face looks more like one seen from the front than one seen from the side.
-    pub(crate) is_frontal: bool,
+    /// Whether it is clearly a whole face, and is seen from the front and not from the side.
+    pub(crate) is_clear: bool,
 }
 
 /// Finds faces that are at least about 70 pixels wide, by histograms of oriented gradients.
@@ -87,7 +90,7 @@ impl Detector {
         let convert = |face: &RawDetection| Detection {
             center: DVec2::new(face.center_x, face.center_y),
             width: face.width,
-            is_frontal: !TURNED_FILTERS.contains(&face.filter),
+            is_clear: face.score > CLEAR_SCORE && !TURNED_FILTERS.contains(&face.filter),
         };
         faces[..count as usize].iter().map(convert).collect()
     }

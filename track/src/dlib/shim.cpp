@@ -27,6 +27,7 @@ struct xtc_detection {
     double center_x;
     double center_y;
     double width;
+    double score;
     // Which of the five filters won: front, left, right, and front tilted each way.
     int filter;
 };
@@ -53,6 +54,7 @@ int xtc_detect(dlib::frontal_face_detector *detector, const uint8_t *pixels, int
             faces[i].center_x = center.x();
             faces[i].center_y = center.y();
             faces[i].width = found[i].rect.width();
+            faces[i].score = found[i].detection_confidence;
             faces[i].filter = found[i].weight_index;
         }
         return count;

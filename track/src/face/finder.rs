@@ -22,7 +22,7 @@ const EXPECTED_THRESHOLD: f64 = -0.3;
 pub(super) struct Face {
     /// The ray to each mark.
     pub(super) marks: Marks,
-    pub(super) is_frontal: bool,
+    pub(super) is_clear: bool,
 }
 
 /// Where to look for faces.
@@ -104,7 +104,7 @@ pub(super) fn find_faces(model: &mut Model, shot: Shot, region: Region) -> Vec<F
         if let Some(pixels) = refined {
             faces.push(Face {
                 marks: pixels.map(|pixel| shot.lens.ray(pixel)),
-                is_frontal: detection.is_frontal,
+                is_clear: detection.is_clear,
             });
         }
     }

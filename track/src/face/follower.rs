@@ -19,6 +19,8 @@ use crate::model::Model;
 /// The correlations that keep a face, and that win a lost one back.
 const KEEP_CORRELATION: f64 = 0.6;
 const REGAIN_CORRELATION: f64 = 0.7;
+/// A match that is this good is believed before the marks.
+const GOOD_CORRELATION: f64 = 0.8;
 /// A greater fall of the correlation between frames may be a match in the wrong place.
 const SUSPECT_FALL: f64 = 0.04;
 /// A head that is turned further from the template's view is followed, but not reported.
@@ -31,12 +33,15 @@ const SEAT_VIEW_DEGREES: f64 = 8.0;
 /// The residual of marks that have the listener's shape. Those of a face that is turned too far
 /// or partly covered do not.
 const OWN_SHAPE_MM: f64 = 2.3;
-/// The residual that a face seen from the front may have, since it may be smiling or another's.
-const ANY_SHAPE_MM: f64 = 5.0;
+/// After this long without the listener's shape, a clear face may have a greater residual. It may
+/// be smiling, or someone else may have sat down.
+const OTHER_SHAPE_SECONDS: f64 = 2.0;
+const OTHER_SHAPE_MM: f64 = 5.0;
 /// The template is kept for this long after a loss, which is most often a passing hand.
 const KEEP_TEMPLATE_SECONDS: f64 = 0.3;
 const REFRESH_SECONDS: f64 = 0.2;
 const REFRESH_SHARE: f64 = 0.08;
+const MAX_DISAGREEMENT_DEGREES: f64 = 8.0;
 
 /// For this long, a lost face is looked for in every frame where it was.
 const RECENT_SECONDS: f64 = 0.5;
@@ -67,7 +72,7 @@ struct Sighting {
 /// A face that could be the listener's.
 struct Candidate {
     fit: Fit,
-    is_frontal: bool,
+    is_clear: bool,
 }
 
 pub(super) struct Follower {
@@ -115,7 +120,7 @@ impl Follower {
         match self.match_nearby(model, shot, seconds) {
             Some(found) => {
                 self.remember(found, seconds);
-                self.refresh(model, shot, found.head, seconds);
+                self.refresh(model, shot, found, seconds);
             }
             None => {
                 self.is_following = false;
@@ -165,9 +170,6 @@ impl Follower {
                 best = other;
             }
         }
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("{seconds:.2} corr {:.2}", correlation(best));
-        }
         best.filter(|found| found.correlation >= needed)
     }
 
@@ -177,26 +179,32 @@ impl Follower {
     }
 
     /// Keeps the template true to the light and to the marks, whenever the face is seen as it was
-    /// at the seat. This also cures a template that was taken from a turned face.
-    fn refresh(&mut self, model: &Model, shot: Shot, head: Placement, seconds: f64) {
-        const MAX_DISAGREEMENT_MM: f64 = 40.0;
+    /// at the seat. A template that was taken from a turned face, or has gone wrong, is replaced.
+    fn refresh(&mut self, model: &Model, shot: Shot, found: Match, seconds: f64) {
+        let head = found.head;
         let seat_view = self.seat.head.view();
         let turn_degrees = head.degrees_from_view(seat_view);
-        if seconds < self.next_refresh_seconds || turn_degrees > SEAT_VIEW_DEGREES {
+        if seconds < self.next_refresh_seconds || turn_degrees > MARKS_MAX_DEGREES {
             return;
         }
-        let fit = self.fit_marks(model, shot, &head);
         self.next_refresh_seconds = seconds + REFRESH_SECONDS;
-        let (Some(fit), Some(template)) = (fit, &mut self.template) else {
+        let (Some(fit), Some(template)) = (self.fit_marks(model, shot, &head), &mut self.template)
+        else {
             return;
         };
-        if fit.residual_mm > OWN_SHAPE_MM || fit.placement.distance_mm(&head) > MAX_DISAGREEMENT_MM
+        let marked = fit.placement;
+        if fit.residual_mm > OWN_SHAPE_MM || marked.degrees_from_view(seat_view) > SEAT_VIEW_DEGREES
         {
             return;
         }
         let was_turned = template.view.angle_between(seat_view).to_degrees() > SEAT_VIEW_DEGREES;
-        let share = if was_turned { 1.0 } else { REFRESH_SHARE };
-        template.blend(shot, &fit.placement, share);
+        let agree = marked.degrees_from_view(head.view()) < MAX_DISAGREEMENT_DEGREES;
+        // Harsh light misleads the marks, so they do not overrule a good match.
+        if was_turned || (!agree && found.correlation < GOOD_CORRELATION) {
+            self.start(shot, marked, seconds);
+        } else if agree {
+            template.blend(shot, &marked, REFRESH_SHARE);
+        }
     }
 
     fn search(&mut self, model: &mut Model, shot: Shot, seconds: f64) {
@@ -209,7 +217,7 @@ impl Follower {
             self.remember(found, seconds);
         } else if let Some(nearest) = candidates.first()
             && self.lost_seconds(seconds) > KEEP_TEMPLATE_SECONDS
-            && self.is_beyond_doubt(nearest)
+            && self.is_beyond_doubt(nearest, seconds)
         {
             self.start(shot, nearest.fit.placement, seconds);
         }
@@ -259,8 +267,8 @@ impl Follower {
             let behind_mm = head.position_mm.z - seat.position_mm.z;
             let is_seated = head.distance_mm(seat) < reach_mm && behind_mm < BEHIND_SEAT_MM;
             if is_seated || head.distance_mm(&self.last_place()) < SAME_PLACE_MM {
-                let is_frontal = face.is_frontal;
-                candidates.push(Candidate { fit, is_frontal });
+                let is_clear = face.is_clear;
+                candidates.push(Candidate { fit, is_clear });
             }
         }
         let distance_mm = |candidate: &Candidate| candidate.fit.placement.distance_mm(seat);
@@ -278,12 +286,13 @@ impl Follower {
     }
 
     /// Whether the marks alone place this head rightly.
-    fn is_beyond_doubt(&self, candidate: &Candidate) -> bool {
+    fn is_beyond_doubt(&self, candidate: &Candidate, seconds: f64) -> bool {
         let head = &candidate.fit.placement;
         let faces_camera = head.degrees_from_view(DVec3::Z) < MARKS_MAX_DEGREES;
         let is_as_at_seat = head.degrees_from_view(self.seat.head.view()) < SEAT_VIEW_DEGREES;
-        let max_residual_mm = match candidate.is_frontal || is_as_at_seat {
-            true => ANY_SHAPE_MM,
+        let waited_seconds = self.lost_seconds(seconds).min(seconds);
+        let max_residual_mm = match candidate.is_clear && waited_seconds > OTHER_SHAPE_SECONDS {
+            true => OTHER_SHAPE_MM,
             false => OWN_SHAPE_MM,
         };
         (faces_camera || is_as_at_seat) && candidate.fit.residual_mm < max_residual_mm

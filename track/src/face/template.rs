@@ -18,14 +18,15 @@ use glam::{DMat2, DVec2, DVec3, Vec2};
 use super::generic;
 use super::geometry::{Placement, Shot, Step};
 
-/// The grid has this many points along each side, and covers the face from brows to lips.
-const SIDE: usize = 63;
+/// The grid has this many points along each side, and covers the face from brows to lips. It
+/// keeps clear of the outline, which does not move with the skin.
+const SIDE: usize = 57;
 const SPACING_MM: f64 = 2.0;
 /// A patch reaches this many points from its center.
 const RADIUS: usize = 5;
 const PATCH_POINTS: usize = (2 * RADIUS + 1).pow(2);
 /// The rows and columns of the patches' centers. Two points stay free for blur and gradients.
-const CENTERS: [usize; 7] = [7, 15, 23, 31, 39, 47, 55];
+const CENTERS: [usize; 7] = [7, 14, 21, 28, 35, 42, 49];
 /// Below this, the face moves in speech.
 const MOUTH_TOP_MM: f64 = 28.0;
 const MOUTH_WEIGHT: f64 = 0.3;
@@ -223,7 +224,7 @@ impl Template {
         let texture = texture(shot, &head);
         let mut step = Step::new(head);
         let mut correlation_sum = 0.0;
-        let mut vote_sum = 0.0;
+        let mut importance_sum = 0.0;
         for patch in &self.patches {
             let foreshortening = patch.foreshortening(&head);
             let area = foreshortening.determinant().min(1.0);
@@ -235,13 +236,12 @@ impl Template {
                 true => MOUTH_WEIGHT,
                 false => 1.0,
             };
-            let importance = rigidity * area * area;
+            // Bare skin shows mostly shading and noise, so it has less say.
+            let distinctness = f64::from(patch.pattern.contrast).sqrt();
+            let importance = rigidity * distinctness * area * area;
             let Comparison { correlation, pull } = patch.compare(&texture);
-
-            // Bare skin shows mostly noise, so it has little say in whether this is the face.
-            let vote = importance * f64::from(patch.pattern.contrast).sqrt();
-            correlation_sum += vote * correlation;
-            vote_sum += vote;
+            correlation_sum += importance * correlation;
+            importance_sum += importance;
 
             if correlation > MIN_CORRELATION {
                 let to_slip = foreshortening.inverse();
@@ -252,7 +252,7 @@ impl Template {
         }
         Some(Match {
             head: step.solve()?,
-            correlation: correlation_sum / vote_sum,
+            correlation: correlation_sum / importance_sum,
         })
     }
 }

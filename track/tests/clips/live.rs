@@ -1,0 +1,95 @@
+//! Supervised runs in real time, with a video file as the camera.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::Path;
+use std::time::Instant;
+
+use rosc::{OscPacket, OscType};
+
+use crate::support::{PATIENCE, Supervised, options, truth, variant};
+
+fn is_open(path: &Path) -> bool {
+    let descriptors = fs::read_dir("/proc/self/fd").unwrap().flatten();
+    let mut targets = descriptors.filter_map(|entry| fs::read_link(entry.path()).ok());
+    targets.any(|target| target == path)
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn tracking_starts_when_the_model_and_the_camera_appear_and_resumes_after_a_fault() {
+    let folder = tempfile::tempdir().unwrap();
+    let camera = folder.path().join("video 0 ! fakesink");
+    let model = folder.path().join("model");
+    let mut options = options(&["--camera", camera.to_str().unwrap()]);
+    let real_model = std::mem::replace(&mut options.face_model, model.clone());
+    let video = variant("sway", "trim=end_frame=25,loop=2:25,setpts=N/30/TB");
+
+    let mut run = Supervised::start(options);
+    assert_eq!(run.wait_for_state("starting"), None);
+    assert!(
+        run.wait_for_state("failed")
+            .unwrap()
+            .contains("libdlib-data")
+    );
+    symlink(real_model, model).unwrap();
+    assert!(
+        run.wait_for_state("failed")
+            .unwrap()
+            .contains("missing. Plug it in")
+    );
+
+    symlink(&video, &camera).unwrap();
+    run.wait_for_seat();
+    run.wait_for_state("tracking");
+    // The end of the file is a camera that stops.
+    run.wait_for_state("failed");
+    run.wait_for_state("tracking");
+
+    run.command("something else");
+    run.command("recenter");
+    run.wait_for_seat();
+    run.finish();
+    assert!(!is_open(&video));
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn poses_are_sent_and_darkness_is_named() {
+    // The head moves to the right of the seat, and stays there until the light goes out.
+    let truth = truth("sway");
+    let last = truth.iter().position(|pose| pose.x > 0.05).unwrap();
+    let frames = last + 1;
+    let graph = format!(
+        "trim=end_frame={frames},tpad=start=30:start_mode=clone:stop=45:stop_mode=clone,
+        tpad=stop=20:color=black"
+    );
+    let video = variant("sway", &graph);
+    let run = Supervised::start(options(&[
+        "--camera",
+        video.to_str().unwrap(),
+        "--add-delay",
+        "80",
+    ]));
+
+    let deadline = Instant::now() + PATIENCE;
+    let mut packets_there = 0;
+    while packets_there < 20 {
+        assert!(Instant::now() < deadline);
+        let mut packet = [0; 512];
+        let length = run.socket.recv(&mut packet).unwrap();
+        let (_, decoded) = rosc::decoder::decode_udp(&packet[..length]).unwrap();
+        let OscPacket::Message(message) = decoded else {
+            panic!("{decoded:?}");
+        };
+        assert_eq!(message.addr, "/xtc/pose");
+        let [OscType::Float(x), OscType::Float(_), OscType::Float(_)] = message.args[..] else {
+            panic!("{message:?}");
+        };
+        if (f64::from(x) - truth[last].x).abs() < 0.006 {
+            packets_there += 1;
+        }
+    }
+    while !run.wait_for_state("lost").unwrap().contains("dark") {}
+    run.finish();
+}

@@ -1,0 +1,91 @@
+//! Stored seats, and what the library tells its owner.
+
+use std::sync::mpsc;
+
+use xtc_track::{Event, State, Tracker};
+
+use crate::support::{PATIENCE, Score, options, track, truth, variant};
+
+/// All the events of a video.
+fn events(video: &std::path::Path, arguments: &[&str]) -> Vec<Event> {
+    let source = ["--csv", "--video", video.to_str().unwrap()];
+    let (outbox, inbox) = mpsc::channel();
+    let _tracker = Tracker::start(options(&[&source, arguments].concat()), move |event| {
+        outbox.send(event).unwrap();
+    });
+    let mut events = Vec::new();
+    loop {
+        match inbox.recv_timeout(PATIENCE).unwrap() {
+            Event::Ended => return events,
+            event => events.push(event),
+        }
+    }
+}
+
+fn seats(events: &[Event]) -> Vec<&str> {
+    let mut seats = Vec::new();
+    for event in events {
+        if let Event::Seat(text) = event {
+            seats.push(text.as_str());
+        }
+    }
+    seats
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn a_stored_seat_holds_for_a_listener_who_starts_elsewhere_and_turned() {
+    for name in ["mixed", "near"] {
+        let first_run = events(&variant(name, "trim=end=1.1"), &[]);
+        let seat = seats(&first_run)[0];
+
+        let truth = truth(name);
+        let is_elsewhere = |pose: &xtc_track::Pose| pose.x.abs() > 0.06 && pose.yaw.abs() > 12.0;
+        let first = truth.iter().position(is_elsewhere).unwrap();
+        let graph = format!("trim=start_frame={first},setpts=PTS-STARTPTS,scale=800:600");
+        let rows = track(&variant(name, &graph), &["--seat", seat]);
+        let found = rows.iter().position(|row| row.pose.is_some()).unwrap();
+        assert!(found < 30, "{found}");
+        let score = Score::of(&rows[found..], &truth[first..]);
+        score.assert_accurate(name);
+        assert!(score.peak_mm < 25.0);
+    }
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn a_damaged_seat_is_named_and_replaced() {
+    let events = events(
+        &variant("sway", "trim=end=1.2"),
+        &["--seat", "xtc-seat-1:1,2,3"],
+    );
+    assert_eq!(seats(&events).len(), 1);
+    let mut statuses = Vec::new();
+    for event in &events {
+        if let Event::Status(status) = event {
+            statuses.push(status);
+        }
+    }
+    let states: Vec<State> = statuses.iter().map(|status| status.state).collect();
+    assert_eq!(states, [State::Starting, State::Seeking, State::Tracking]);
+    assert!(statuses[1].cause.as_ref().unwrap().contains("damaged"));
+    assert_eq!(statuses[2].cause, None);
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn a_preview_gets_each_picture_with_marks_on_the_face() {
+    let mut frames = 0;
+    for event in events(&variant("sway", "trim=end=0.5,scale=1280:960"), &[]) {
+        let Event::Frame(frame) = event else { continue };
+        frames += 1;
+        assert_eq!(frame.picture.width(), 640);
+        assert_eq!(frame.picture.pixels().len(), 640 * 480);
+        assert_eq!(frame.marks.len(), 51);
+        // At 0.7 m, a face in the middle of the picture is about 120 pixels wide.
+        for [x, y] in frame.marks {
+            assert!((x - 320.0).hypot(y - 240.0) < 70.0);
+        }
+    }
+    assert_eq!(frames, 15);
+}
