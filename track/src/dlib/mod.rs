@@ -16,8 +16,6 @@ pub(crate) const MODEL_MARKS: usize = 68;
 const MAX_FACES: usize = 6;
 /// The detector's filters for a face that is turned to the left and to the right.
 const TURNED_FILTERS: [c_int; 2] = [1, 2];
-/// A plain face in good light scores about 2, and a partly covered one much less.
-const CLEAR_SCORE: f64 = 0.6;
 
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
@@ -57,8 +55,10 @@ unsafe extern "C" {
 pub(crate) struct Detection {
     pub(crate) center: DVec2,
     pub(crate) width: f64,
-    /// Whether it is clearly a whole face, and is seen from the front and not from the side.
-    pub(crate) is_clear: bool,
+    /// About 2 for a whole face in good light, and much less for a partly covered one.
+    pub(crate) score: f64,
+    /// Whether the face looks more like one seen from the front than one seen from the side.
+    pub(crate) is_frontal: bool,
 }
 
 /// Finds faces that are at least about 70 pixels wide, by histograms of oriented gradients.
@@ -90,7 +90,8 @@ impl Detector {
         let convert = |face: &RawDetection| Detection {
             center: DVec2::new(face.center_x, face.center_y),
             width: face.width,
-            is_clear: face.score > CLEAR_SCORE && !TURNED_FILTERS.contains(&face.filter),
+            score: face.score,
+            is_frontal: !TURNED_FILTERS.contains(&face.filter),
         };
         faces[..count as usize].iter().map(convert).collect()
     }

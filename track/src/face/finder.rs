@@ -17,12 +17,15 @@ const DETECTOR_BOX_PIXELS: f64 = 92.0;
 const WHOLE_PICTURE_PIXELS: f64 = 860.0 * 645.0;
 /// Where a face is expected, a weaker sign of one is believed.
 const EXPECTED_THRESHOLD: f64 = -0.3;
+const CLEAR_SCORE: f64 = 0.8;
 
 /// A face that the detector has found.
 pub(super) struct Face {
     /// The ray to each mark.
     pub(super) marks: Marks,
+    /// Whether the detector is sure that it sees a whole face.
     pub(super) is_clear: bool,
+    pub(super) is_frontal: bool,
 }
 
 /// Where to look for faces.
@@ -104,7 +107,8 @@ pub(super) fn find_faces(model: &mut Model, shot: Shot, region: Region) -> Vec<F
         if let Some(pixels) = refined {
             faces.push(Face {
                 marks: pixels.map(|pixel| shot.lens.ray(pixel)),
-                is_clear: detection.is_clear,
+                is_clear: detection.score > CLEAR_SCORE,
+                is_frontal: detection.is_frontal,
             });
         }
     }

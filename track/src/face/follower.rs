@@ -33,15 +33,18 @@ const SEAT_VIEW_DEGREES: f64 = 8.0;
 /// The residual of marks that have the listener's shape. Those of a face that is turned too far
 /// or partly covered do not.
 const OWN_SHAPE_MM: f64 = 2.3;
-/// After this long without the listener's shape, a clear face may have a greater residual. It may
-/// be smiling, or someone else may have sat down.
-const OTHER_SHAPE_SECONDS: f64 = 2.0;
+/// A new template needs a clear face of the listener's shape. After this long without one, either
+/// will do: the light may be poor now, or someone else may have sat down.
+const PATIENCE_SECONDS: f64 = 2.5;
+/// The residual of another person's marks.
 const OTHER_SHAPE_MM: f64 = 5.0;
 /// The template is kept for this long after a loss, which is most often a passing hand.
 const KEEP_TEMPLATE_SECONDS: f64 = 0.3;
 const REFRESH_SECONDS: f64 = 0.2;
 const REFRESH_SHARE: f64 = 0.08;
+/// How far the marks and the match may differ in the turn, and as a part of the distance.
 const MAX_DISAGREEMENT_DEGREES: f64 = 8.0;
+const MAX_DISTANCE_DISAGREEMENT: f64 = 0.05;
 
 /// For this long, a lost face is looked for in every frame where it was.
 const RECENT_SECONDS: f64 = 0.5;
@@ -56,7 +59,7 @@ const SAME_PLACE_MM: f64 = 150.0;
 /// or if it is this near to the seat and not too far behind it.
 const SEAT_REACH_MM: f64 = 600.0;
 const BEHIND_SEAT_MM: f64 = 300.0;
-/// Just after a loss, the reach from the seat is only this. It then grows.
+/// Just after a loss, the reach from the seat is only this. It then grows with time.
 const FIRST_REACH_MM: f64 = 150.0;
 const REACH_MM_PER_SECOND: f64 = 100.0;
 
@@ -70,9 +73,9 @@ struct Sighting {
 }
 
 /// A face that could be the listener's.
-struct Candidate {
+struct Candidate<'a> {
+    face: &'a Face,
     fit: Fit,
-    is_clear: bool,
 }
 
 pub(super) struct Follower {
@@ -198,7 +201,9 @@ impl Follower {
             return;
         }
         let was_turned = template.view.angle_between(seat_view).to_degrees() > SEAT_VIEW_DEGREES;
-        let agree = marked.degrees_from_view(head.view()) < MAX_DISAGREEMENT_DEGREES;
+        let distance_ratio = marked.position_mm.z / head.position_mm.z;
+        let agree = marked.degrees_from_view(head.view()) < MAX_DISAGREEMENT_DEGREES
+            && (distance_ratio - 1.0).abs() < MAX_DISTANCE_DISAGREEMENT;
         // Harsh light misleads the marks, so they do not overrule a good match.
         if was_turned || (!agree && found.correlation < GOOD_CORRELATION) {
             self.start(shot, marked, seconds);
@@ -254,7 +259,7 @@ impl Follower {
     }
 
     /// The faces that are not those of passers-by, starting with the nearest to the seat.
-    fn candidates(&self, faces: &[Face], seconds: f64) -> Vec<Candidate> {
+    fn candidates<'a>(&self, faces: &'a [Face], seconds: f64) -> Vec<Candidate<'a>> {
         let seat = &self.seat.head;
         let grown_mm = FIRST_REACH_MM + REACH_MM_PER_SECOND * self.lost_seconds(seconds);
         let reach_mm = grown_mm.min(SEAT_REACH_MM);
@@ -267,8 +272,7 @@ impl Follower {
             let behind_mm = head.position_mm.z - seat.position_mm.z;
             let is_seated = head.distance_mm(seat) < reach_mm && behind_mm < BEHIND_SEAT_MM;
             if is_seated || head.distance_mm(&self.last_place()) < SAME_PLACE_MM {
-                let is_clear = face.is_clear;
-                candidates.push(Candidate { fit, is_clear });
+                candidates.push(Candidate { face, fit });
             }
         }
         let distance_mm = |candidate: &Candidate| candidate.fit.placement.distance_mm(seat);
@@ -290,11 +294,17 @@ impl Follower {
         let head = &candidate.fit.placement;
         let faces_camera = head.degrees_from_view(DVec3::Z) < MARKS_MAX_DEGREES;
         let is_as_at_seat = head.degrees_from_view(self.seat.head.view()) < SEAT_VIEW_DEGREES;
-        let waited_seconds = self.lost_seconds(seconds).min(seconds);
-        let max_residual_mm = match candidate.is_clear && waited_seconds > OTHER_SHAPE_SECONDS {
-            true => OTHER_SHAPE_MM,
-            false => OWN_SHAPE_MM,
-        };
-        (faces_camera || is_as_at_seat) && candidate.fit.residual_mm < max_residual_mm
+        if !faces_camera && !is_as_at_seat {
+            return false;
+        }
+
+        let face = candidate.face;
+        let residual_mm = candidate.fit.residual_mm;
+        let has_waited = self.lost_seconds(seconds).min(seconds) > PATIENCE_SECONDS;
+        if residual_mm < OWN_SHAPE_MM {
+            face.is_clear || has_waited || self.template.is_none()
+        } else {
+            face.is_clear && face.is_frontal && has_waited && residual_mm < OTHER_SHAPE_MM
+        }
     }
 }

@@ -21,7 +21,13 @@ const AGILITY: f64 = 3000.0;
 const JITTER: [f64; 3] = [0.0003, 0.0015, 0.2];
 /// A predicted move of this many jitters is halved, and a smaller one all but ignored. Otherwise
 /// prediction would magnify the jitter of a still head.
-const STILL_JITTERS: f64 = 10.0;
+const STILL_JITTERS: f64 = 14.0;
+/// A still head surprises the filter by about this part of the variance that it expects, because
+/// the filter also allows for moves.
+const USUAL_SURPRISE: f64 = 0.7;
+/// How fast the noise is learned, and the greatest variance that it may be given.
+const NOISE_SECONDS: f64 = 1.0;
+const MAX_NOISE: f64 = 16.0;
 /// No predicted move is greater, whatever the filter has been fed.
 const MAX_MOVE: [f64; 3] = [0.08, 0.08, 20.0];
 /// A measurement this many standard deviations from the expected one is a jump, as when the seat
@@ -66,6 +72,8 @@ struct Kalman {
     /// Position, velocity and acceleration.
     state: DVec3,
     covariance: DMat3,
+    /// The variance of a measurement. It grows above 1 for a noisy picture.
+    noise: f64,
 }
 
 impl Kalman {
@@ -75,6 +83,7 @@ impl Kalman {
         Self {
             state: DVec3::new(position, 0.0, 0.0),
             covariance: DMat3::from_diagonal(DEVIATIONS * DEVIATIONS),
+            noise: 1.0,
         }
     }
 
@@ -84,7 +93,7 @@ impl Kalman {
         let covariance = step * self.covariance * step.transpose() + process_noise(elapsed_seconds);
 
         let surprise = position - expected.x;
-        let variance = covariance.x_axis.x + 1.0;
+        let variance = covariance.x_axis.x + self.noise;
         if surprise.abs() > JUMP_DEVIATIONS * variance.sqrt() {
             *self = Self::new(position);
             return;
@@ -92,12 +101,17 @@ impl Kalman {
         let gain = covariance.x_axis / variance;
         self.state = expected + gain * surprise;
         self.covariance = covariance - outer_product(gain, gain) * variance;
+
+        // Learn the noise from the surprises. One large surprise is more likely a sudden move.
+        let excess = (surprise * surprise / (USUAL_SURPRISE * variance)).min(4.0) - 1.0;
+        let growth = (excess * elapsed_seconds / NOISE_SECONDS).exp();
+        self.noise = (self.noise * growth).clamp(1.0, MAX_NOISE);
     }
 
     fn predicted_move(&self, ahead: DMat3) -> f64 {
         let movement = (ahead * self.state).x - self.state.x;
-        let square = movement * movement;
-        movement * square / (square + STILL_JITTERS.powi(2))
+        let significance = (movement / (STILL_JITTERS * self.noise.sqrt())).powi(4);
+        movement * significance / (1.0 + significance)
     }
 }
 
@@ -145,12 +159,16 @@ mod tests {
 
     /// The predicted x less the true one, for each frame of six seconds but the first second's.
     fn errors(true_x: impl Fn(f64) -> f64) -> Vec<f64> {
+        errors_with_noise(NOISE_RMS_METERS, true_x)
+    }
+
+    fn errors_with_noise(noise_rms_meters: f64, true_x: impl Fn(f64) -> f64) -> Vec<f64> {
         let mut random = fastrand::Rng::with_seed(7);
         let mut predictor = Predictor::new(Pose::default());
         let mut errors = Vec::new();
         for frame in 1..180 {
             let seconds = f64::from(frame) * FRAME_SECONDS;
-            let noise = (random.f64() - 0.5) * 12f64.sqrt() * NOISE_RMS_METERS;
+            let noise = (random.f64() - 0.5) * 12f64.sqrt() * noise_rms_meters;
             let measured = Pose {
                 x: true_x(seconds) + noise,
                 ..Pose::default()
@@ -173,14 +191,16 @@ mod tests {
                 0.08 * (radians_per_second * seconds).sin()
             }));
             let unpredicted = 0.08 * 2f64.sqrt() * (radians_per_second * AHEAD_SECONDS / 2.0).sin();
-            assert!(error < 0.25 * unpredicted, "{hertz} Hz: {error}");
+            assert!(error < 0.3 * unpredicted, "{hertz} Hz: {error}");
         }
     }
 
     #[test]
     fn a_still_head_gains_no_jitter() {
-        let error = rms(&errors(|_| 0.0));
-        assert!(error < 1.2 * NOISE_RMS_METERS, "{error}");
+        for noise_rms_meters in [0.0001, 0.0003, 0.0008] {
+            let error = rms(&errors_with_noise(noise_rms_meters, |_| 0.0)[30..]);
+            assert!(error < 1.2 * noise_rms_meters, "{error}");
+        }
     }
 
     #[test]

@@ -24,7 +24,7 @@ fn other_light_sizes_and_rates_do_as_well() {
         ("far", "scale=320:240"),
         ("mixed", "trim=end=4,crop=640:360,scale=1920:1080"),
         // Its pixels are not square.
-        ("turn", "scale=480:480"),
+        ("turn", "scale=480:480,setsar=4/3"),
         ("near", "framestep=3"),
     ] {
         let rows = track(&variant(name, graph), &[]);
