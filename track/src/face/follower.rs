@@ -40,20 +40,20 @@ const PATIENCE_SECONDS: f64 = 2.5;
 const OTHER_SHAPE_MM: f64 = 5.0;
 /// The template is kept for this long after a loss, which is most often a passing hand.
 const KEEP_TEMPLATE_SECONDS: f64 = 0.3;
-const REFRESH_SECONDS: f64 = 0.2;
-const REFRESH_SHARE: f64 = 0.08;
+const REFRESH_SECONDS: f64 = 0.4;
+const REFRESH_SHARE: f64 = 0.12;
 /// How far the marks and the match may differ in the turn, and as a part of the distance.
 const MAX_DISAGREEMENT_DEGREES: f64 = 8.0;
 const MAX_DISTANCE_DISAGREEMENT: f64 = 0.05;
 
 /// For this long, a lost face is looked for in every frame where it was.
-const RECENT_SECONDS: f64 = 0.5;
+const RECENT_SECONDS: f64 = 0.3;
 /// Searches are costly, so they come seldom once the listener has been gone for a while.
-const EAGER_SECONDS: f64 = 5.0;
-const EAGER_SEARCH_SECONDS: f64 = 0.16;
-const IDLE_SEARCH_SECONDS: f64 = 0.33;
+const EAGER_SECONDS: f64 = 3.0;
+const EAGER_SEARCH_SECONDS: f64 = 0.19;
+const IDLE_SEARCH_SECONDS: f64 = 0.39;
 const WHOLE_SEARCH_EVERY: u32 = 6;
-const SEARCH_REACH_MM: f64 = 300.0;
+const SEARCH_REACH_MM: f64 = 270.0;
 /// A face is the listener's if it is this near to where that was lost,
 const SAME_PLACE_MM: f64 = 150.0;
 /// or if it is this near to the seat and not too far behind it.
@@ -187,7 +187,12 @@ impl Follower {
         let head = found.head;
         let seat_view = self.seat.head.view();
         let turn_degrees = head.degrees_from_view(seat_view);
-        if seconds < self.next_refresh_seconds || turn_degrees > MARKS_MAX_DEGREES {
+        // A poor match may be wrong about the turn too.
+        let max_turn_degrees = match found.correlation < GOOD_CORRELATION {
+            true => MARKS_MAX_DEGREES,
+            false => SEAT_VIEW_DEGREES,
+        };
+        if seconds < self.next_refresh_seconds || turn_degrees > max_turn_degrees {
             return;
         }
         self.next_refresh_seconds = seconds + REFRESH_SECONDS;

@@ -1,12 +1,15 @@
 //! Takes a seat: the mean marks of the nearest face over a steady second.
 
+use glam::DVec3;
+
 use super::finder::{self, Face, Region};
 use super::geometry::{Placement, Shot, Spread};
 use super::seat::Seat;
 use crate::model::Model;
 
-/// A little under a second, so that the frame at one second is not needed.
-const STEADY_SECONDS: f64 = 0.95;
+/// These are a little short, so that ten samples are taken within the second.
+const SAMPLE_SECONDS: f64 = 0.09;
+const STEADY_SECONDS: f64 = 0.88;
 /// A face that strays further from its mean starts the second again. The limit grows with the
 /// wait, so that a restless listener gets a seat too.
 const STEADY_MM: f64 = 15.0;
@@ -15,13 +18,16 @@ const STEADY_MM_PER_SECOND: f64 = 15.0;
 const MAX_VIEW_DEGREES: f64 = 35.0;
 /// A face that is missed for longer is gone.
 const MAX_GAP_SECONDS: f64 = 0.4;
-const SEARCH_SECONDS: f64 = 0.5;
-const FOLLOW_REACH_MM: f64 = 20.0;
+const FOLLOW_REACH_MM: f64 = 40.0;
+/// The whole picture is searched often while a camera starts, and then seldom, since it is costly.
+const EAGER_SECONDS: f64 = 3.0;
+const EAGER_SEARCH_SECONDS: f64 = 0.5;
+const IDLE_SEARCH_SECONDS: f64 = 1.0;
 
 /// The mean of a face so far.
 struct Average {
     seat: Seat,
-    frames: f64,
+    samples: f64,
     start_seconds: f64,
     latest_seconds: f64,
     latest_head: Placement,
@@ -31,7 +37,8 @@ struct Average {
 pub(super) struct Seating {
     average: Option<Average>,
     first_seen_seconds: Option<f64>,
-    next_search_seconds: f64,
+    next_sample_seconds: f64,
+    is_in_sight: bool,
 }
 
 /// A frame's part in the seat.
@@ -42,16 +49,35 @@ pub(super) struct Progress<'a> {
 }
 
 impl Seating {
-    /// None if the frame shows no face.
+    /// None if no face is in sight. Marks are costly, so most frames repeat the latest sample.
     pub(super) fn add(
         &mut self,
         model: &mut Model,
         shot: Shot,
         seconds: f64,
     ) -> Option<Progress<'_>> {
+        if seconds >= self.next_sample_seconds {
+            self.is_in_sight = self.sample(model, shot, seconds).is_some();
+            let wait_seconds = match self.average {
+                Some(_) => SAMPLE_SECONDS,
+                None if seconds < EAGER_SECONDS => EAGER_SEARCH_SECONDS,
+                None => IDLE_SEARCH_SECONDS,
+            };
+            self.next_sample_seconds = seconds + wait_seconds;
+        }
+        let average = self.average.as_ref().filter(|_| self.is_in_sight)?;
+        Some(Progress {
+            seat: &average.seat,
+            head: average.latest_head,
+            is_complete: average.latest_seconds - average.start_seconds >= STEADY_SECONDS,
+        })
+    }
+
+    /// Adds the nearest face to the mean, or starts a new mean from it.
+    fn sample(&mut self, model: &mut Model, shot: Shot, seconds: f64) -> Option<&Average> {
         let face = self.nearest_face(model, shot, seconds)?;
         let alone = Seat::new(face.marks)?;
-        if alone.head.degrees_from_view(glam::DVec3::Z) > MAX_VIEW_DEGREES {
+        if alone.head.degrees_from_view(DVec3::Z) > MAX_VIEW_DEGREES {
             return None;
         }
         let waited_seconds = seconds - *self.first_seen_seconds.get_or_insert(seconds);
@@ -59,18 +85,13 @@ impl Seating {
 
         let earlier = self.average.take();
         let continued = earlier.and_then(|average| average.with(&face, seconds, limit_mm));
-        let average = self.average.insert(continued.unwrap_or(Average {
+        Some(self.average.insert(continued.unwrap_or(Average {
             latest_head: alone.head,
             seat: alone,
-            frames: 1.0,
+            samples: 1.0,
             start_seconds: seconds,
             latest_seconds: seconds,
-        }));
-        Some(Progress {
-            seat: &average.seat,
-            head: average.latest_head,
-            is_complete: seconds - average.start_seconds >= STEADY_SECONDS,
-        })
+        })))
     }
 
     fn nearest_face(&mut self, model: &mut Model, shot: Shot, seconds: f64) -> Option<Face> {
@@ -81,11 +102,7 @@ impl Seating {
                 head: average.latest_head,
                 reach_mm: FOLLOW_REACH_MM,
             },
-            None if seconds < self.next_search_seconds => return None,
-            None => {
-                self.next_search_seconds = seconds + SEARCH_SECONDS;
-                Region::Whole
-            }
+            None => Region::Whole,
         };
         let size = |face: &Face| Spread::of(&face.marks).radius;
         let faces = finder::find_faces(model, shot, region);
@@ -96,12 +113,12 @@ impl Seating {
 impl Average {
     /// None if the face has strayed by more than `limit_mm`.
     fn with(self, face: &Face, seconds: f64, limit_mm: f64) -> Option<Self> {
-        let frames = self.frames + 1.0;
+        let samples = self.samples + 1.0;
         let mut marks = self.seat.marks;
         let mut square_sum = 0.0;
         for (mean, &mark) in marks.iter_mut().zip(&face.marks) {
             square_sum += mean.distance_squared(mark);
-            *mean += (mark - *mean) / frames;
+            *mean += (mark - *mean) / samples;
         }
         let strayed_mm = (square_sum / marks.len() as f64).sqrt() * self.seat.head.position_mm.z;
         if strayed_mm > limit_mm {
@@ -111,7 +128,7 @@ impl Average {
         Some(Self {
             latest_head: seat.fit(&face.marks)?.placement,
             seat,
-            frames,
+            samples,
             start_seconds: self.start_seconds,
             latest_seconds: seconds,
         })

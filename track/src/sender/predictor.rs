@@ -13,7 +13,7 @@ use glam::{DMat3, DVec3};
 
 use crate::pose::Pose;
 
-const ACCELERATION_SECONDS: f64 = 0.4;
+const ACCELERATION_SECONDS: f64 = 0.8;
 const SWAY_RADIANS_PER_SECOND: f64 = 3.0;
 /// The noise in the equation, as a multiple of a measurement's jitter, per second to the 2.5.
 const AGILITY: f64 = 3000.0;
