@@ -15,6 +15,8 @@ use crate::sender::Sender;
 use crate::status::{Judge, Observation, State, Status};
 
 const RETRY_WAIT: Duration = Duration::from_secs(1);
+/// PipeWire's source blocks for half a minute if its camera does not answer.
+const MAX_STOP_WAIT: Duration = Duration::from_secs(1);
 /// A source that never catches up still has a frame examined this often.
 const MAX_SKIP: Duration = Duration::from_millis(100);
 
@@ -25,23 +27,29 @@ struct Requests {
     recenter: AtomicBool,
 }
 
-/// A running tracker. It sends poses unless the option `csv` is set. Dropping it closes the camera
-/// and waits for its thread, which takes longest while the model is loading.
+/// A running tracker. It sends poses unless the option `csv` is set.
+///
+/// Dropping it closes the camera, which takes about 50 ms. If a camera hangs, the drop gives up
+/// after a second, and the thread ends by itself when it can.
 pub struct Tracker {
     requests: Arc<Requests>,
-    thread: Option<JoinHandle<()>>,
+    thread: JoinHandle<()>,
 }
 
 impl Tracker {
     /// Starts tracking. `on_event` is called on the tracker's thread, so it must not wait.
-    pub fn start(options: Options, on_event: impl FnMut(Event) + Send + 'static) -> Self {
+    pub fn start(options: Options, mut on_event: impl FnMut(Event) + Send + 'static) -> Self {
         let requests = Arc::new(Requests::default());
         let shared = requests.clone();
-        let thread = thread::spawn(|| Worker::new(options, shared, Box::new(on_event)).run());
-        Self {
-            requests,
-            thread: Some(thread),
-        }
+        let thread = thread::spawn(move || {
+            let mut unless_stopped = |event| {
+                if !shared.stop.load(Ordering::Relaxed) {
+                    on_event(event);
+                }
+            };
+            Worker::new(options, &shared, &mut unless_stopped).run();
+        });
+        Self { requests, thread }
     }
 
     /// Takes a new seat from the next second of a steady face.
@@ -51,33 +59,33 @@ impl Tracker {
 
     /// Whether the thread has ended, for whatever reason.
     pub(crate) fn has_ended(&self) -> bool {
-        self.thread.as_ref().is_none_or(JoinHandle::is_finished)
+        self.thread.is_finished()
     }
 }
 
 impl Drop for Tracker {
     fn drop(&mut self) {
         self.requests.stop.store(true, Ordering::Relaxed);
-        if let Some(thread) = self.thread.take() {
-            thread.thread().unpark();
-            // A panic there has been printed already.
-            let _ = thread.join();
+        self.thread.thread().unpark();
+        let deadline = Instant::now() + MAX_STOP_WAIT;
+        while !self.has_ended() && Instant::now() < deadline {
+            thread::sleep(Duration::from_millis(2));
         }
     }
 }
 
-struct Worker {
+struct Worker<'a> {
     options: Options,
-    requests: Arc<Requests>,
-    on_event: Box<dyn FnMut(Event)>,
+    requests: &'a Requests,
+    on_event: &'a mut dyn FnMut(Event),
     estimator: Estimator,
     status: Option<Status>,
     /// Why the stored seat was refused. It is told until a new one has been taken.
     seat_complaint: Option<String>,
 }
 
-impl Worker {
-    fn new(options: Options, requests: Arc<Requests>, on_event: Box<dyn FnMut(Event)>) -> Self {
+impl<'a> Worker<'a> {
+    fn new(options: Options, requests: &'a Requests, on_event: &'a mut dyn FnMut(Event)) -> Self {
         let mut estimator = Estimator::new(Optics {
             field_of_view_degrees: options.field_of_view,
             camera_distance_meters: options.camera_distance,
@@ -109,9 +117,7 @@ impl Worker {
         if let Some(mut model) = self.keep_trying(|_| loader.load()) {
             self.keep_trying(|worker| worker.follow_stream(&mut model));
         }
-        if !self.must_stop() {
-            (self.on_event)(Event::Ended);
-        }
+        (self.on_event)(Event::Ended);
     }
 
     /// Tells each fault. None if the tracker is stopped, or is one that does not try again.

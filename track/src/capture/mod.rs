@@ -21,8 +21,9 @@ use crate::picture::Picture;
 
 /// No call waits longer, so that the tracker can be stopped promptly.
 const MAX_WAIT: Duration = Duration::from_millis(50);
-/// A camera that sends nothing for this long has failed. Its first frame can take seconds.
-const MAX_SILENCE: Duration = Duration::from_secs(5);
+/// A camera that sends nothing for this long has failed. Its first frame may take longer.
+const MAX_SILENCE: Duration = Duration::from_secs(2);
+const MAX_FIRST_SILENCE: Duration = Duration::from_secs(5);
 const STALE: Duration = Duration::from_millis(150);
 
 pub(crate) enum Source<'a> {
@@ -110,7 +111,11 @@ impl Capture {
         if has_ended && self.held.is_empty() {
             return Ok(Next::End);
         }
-        if self.pipeline.is_live && self.last_heard.elapsed() > MAX_SILENCE {
+        let max_silence = match self.has_had_frame {
+            true => MAX_SILENCE,
+            false => MAX_FIRST_SILENCE,
+        };
+        if self.pipeline.is_live && self.last_heard.elapsed() > max_silence {
             return Err(self.silence());
         }
         Ok(Next::NotYet)

@@ -3,7 +3,7 @@
 use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rosc::{OscPacket, OscType};
 
@@ -50,7 +50,11 @@ fn tracking_starts_when_the_model_and_the_camera_appear_and_resumes_after_a_faul
     run.command("recenter");
     run.wait_for_seat();
     run.finish();
-    assert!(!is_open(&video));
+    let deadline = Instant::now() + PATIENCE;
+    while is_open(&video) {
+        assert!(Instant::now() < deadline);
+        std::thread::sleep(Duration::from_millis(10));
+    }
 }
 
 #[test]
