@@ -11,6 +11,7 @@ use crate::face::{Estimator, Optics};
 use crate::fault::Fault;
 use crate::model::{Model, ModelLoader};
 use crate::options::Options;
+use crate::pose::Pose;
 use crate::sender::Sender;
 use crate::status::{Judge, Observation, State, Status};
 
@@ -210,11 +211,11 @@ impl<'a> Worker<'a> {
         let estimate = self.estimator.estimate(model, &picture, seconds);
         let pose = estimate.as_ref().map(|estimate| estimate.pose);
         if let Some(sender) = sender {
-            // While the seat is being taken the listener is in it, and the marks' jitter is no move.
+            // While the seat is being taken, the listener is in it. Any move is the marks' jitter.
             let sent = if had_seat {
                 pose
             } else {
-                pose.map(|_| Default::default())
+                pose.and(Some(Pose::default()))
             };
             sender.update(sent, arrival);
         }
