@@ -68,21 +68,30 @@ impl Head {
 
     /// Whether a level direction was measured.
     pub fn has(&self, azimuth: f64) -> bool {
-        let mut positions = self.positions.iter();
-        positions.any(|&at| degrees_off(at, azimuth) <= MAX_MISS_DEGREES)
+        degrees_off(self.positions[self.nearest(azimuth)], azimuth) <= MAX_MISS_DEGREES
+    }
+
+    /// The index of the position that is nearest a level direction.
+    fn nearest(&self, azimuth: f64) -> usize {
+        let misses = self.positions.iter().map(|&at| degrees_off(at, azimuth));
+        let (index, _) = misses
+            .enumerate()
+            .min_by(|(_, a), (_, b)| a.total_cmp(b))
+            .unwrap();
+        index
+    }
+
+    /// The span nearest this one at which the head was really measured.
+    pub fn measured_span(&self, span: f64) -> f64 {
+        let [azimuth, ..] = self.positions[self.nearest(span / 2.0)];
+        2.0 * azimuth
     }
 
     /// Both ears' responses to the nearest level direction.
     pub fn ears(&self, azimuth: f64) -> Sound {
-        let misses = self.positions.iter().map(|&at| degrees_off(at, azimuth));
-        let (index, miss) = misses
-            .enumerate()
-            .min_by(|(_, a), (_, b)| a.total_cmp(b))
-            .unwrap();
-        assert!(
-            miss <= MAX_MISS_DEGREES,
-            "nothing was measured at {azimuth} degrees"
-        );
+        let index = self.nearest(azimuth);
+        let miss = degrees_off(self.positions[index], azimuth);
+        assert!(miss <= MAX_MISS_DEGREES, "nothing was measured at {azimuth} degrees");
         let length = self.taps.len() / self.positions.len();
         let (left, right) = self.taps[index * length..][..length].split_at(length / 2);
         vec![left.to_vec(), right.to_vec()]

@@ -27,11 +27,11 @@ use crate::matrix::{
 };
 use crate::settings::Settings;
 
-/// A speaker this near a measured direction is taken to stand there. Two centimeters at a meter is
-/// within anyone's placing, and a measurement is truer than a blend.
-const SNAP_DEGREES: f64 = 1.2;
 /// How far a blend may miss a speaker, as it does when a ring of measurements is not quite level.
 const MAX_MISS_DEGREES: f64 = 8.0;
+/// A direction with no neighbor serves a speaker that is off by up to this part of its azimuth.
+/// Farther off, the built-in head's correction would make more of the plant than the file does.
+const MAX_LONE_MISS: f64 = 1.0 / 3.0;
 /// Points nearer each other than this need no correction: in meters, or between unit vectors.
 const SAME_POINT: f64 = 1e-3;
 /// The fraction of a file's band that its anti-aliasing filter leaves alone.
@@ -169,24 +169,23 @@ impl Measured {
         }
     }
 
-    /// Where a speaker is taken to stand: in a measured direction if one is very near, or else
-    /// where it is, provided that a blend reaches it.
-    fn place_speaker(&self, speaker: Point) -> Result<Point, Error> {
-        let degrees_off = |direction: &Point| direction.angle(&speaker).to_degrees();
-        let nearest = self
-            .directions
-            .iter()
-            .min_by(|a, b| degrees_off(a).total_cmp(&degrees_off(b)))
-            .expect("files with no responses are refused");
-        // At a narrow span, even a small move would change the span by too large a part.
-        let snap_degrees = SNAP_DEGREES.min(azimuth_of(speaker).abs() / 3.0);
-        if degrees_off(nearest) <= snap_degrees {
-            return Ok(nearest * speaker.norm());
-        }
+    /// The measured direction that is nearest a speaker.
+    fn nearest_direction(&self, speaker: Point) -> Point {
+        let directions = self.directions.iter().copied();
+        directions
+            .min_by(|a, b| a.angle(&speaker).total_cmp(&b.angle(&speaker)))
+            .expect("files with no responses are refused")
+    }
 
+    /// Refuses a speaker that no blend comes near.
+    fn check_reach(&self, speaker: Point) -> Result<(), Error> {
         let blend = blend(&self.directions, speaker.normalize());
-        if blend.members.len() > 1 && degrees_off(&blend.direction) <= MAX_MISS_DEGREES {
-            return Ok(speaker);
+        let mut max_miss_degrees = MAX_MISS_DEGREES;
+        if blend.members.len() == 1 {
+            max_miss_degrees = max_miss_degrees.min(MAX_LONE_MISS * azimuth_of(speaker).abs());
+        }
+        if blend.direction.angle(&speaker).to_degrees() <= max_miss_degrees {
+            return Ok(());
         }
         let cause = format!(
             "its {} directions are too sparse for a speaker at {:.1} degrees: the nearest is at \
@@ -194,7 +193,7 @@ impl Measured {
              of each other",
             self.directions.len(),
             azimuth_of(speaker),
-            azimuth_of(*nearest),
+            azimuth_of(self.nearest_direction(speaker)),
         );
         Err(Error::file(&self.file.path, cause))
     }
@@ -221,8 +220,11 @@ impl Head for Measured {
     }
 
     fn speakers(&self, settings: &Settings) -> Result<[Point; 2], Error> {
-        let [left, right] = settings.speakers();
-        Ok([self.place_speaker(left)?, self.place_speaker(right)?])
+        let speakers = settings.speakers();
+        for speaker in speakers {
+            self.check_reach(speaker)?;
+        }
+        Ok(speakers)
     }
 }
 

@@ -32,8 +32,8 @@ pub(crate) trait Head: Send {
         f64::INFINITY
     }
 
-    /// Where the left and right speaker are taken to stand. It is an error if the head has no
-    /// response from there.
+    /// Where the left and right speaker stand. It is an error if the head has no response from
+    /// there.
     fn speakers(&self, settings: &Settings) -> Result<[Point; 2], Error> {
         Ok(settings.speakers())
     }

@@ -6,10 +6,12 @@
 //! amplitude panning (Pulkki, JAES 45, 1997). A blend that needs a negative weight does not
 //! surround `p`, and is passed over. With weights scaled to a sum of 1, the winner has the least
 //!
-//! `cost = Σ w · |d - p|² + MISS_PENALTY · |b - p|²`
+//! `cost = Σ w · |d - p|² + |b - p|`
 //!
 //! where `b` is the direction of `Σ w · d`. The first term prefers close neighbors: among the
 //! triangles that contain `p`, it picks Delaunay's. The second prefers a blend that reaches `p`.
+//! It is not squared, so that even the smallest miss counts for more than a far neighbor's small
+//! weight. The blend then changes smoothly as `p` passes a measured direction.
 
 use nalgebra::Matrix3;
 
@@ -19,8 +21,6 @@ use crate::geometry::Point;
 const CANDIDATES: usize = 10;
 /// Directions farther apart than this have too little in common to blend.
 pub(super) const WIDEST_GAP_DEGREES: f64 = 32.0;
-/// How much worse it is to miss the wanted direction than to reach it from afar.
-const MISS_PENALTY: f64 = 4.0;
 /// A member with no more weight than this adds nothing to the blend of the others.
 const MIN_WEIGHT: f64 = 1e-9;
 
@@ -155,7 +155,7 @@ impl<'a> Search<'a> {
             spread += self.squared_distance(index) * weight / total_weight;
         }
         let direction = vector_sum.normalize();
-        let cost = spread + MISS_PENALTY * (direction - self.wanted).norm_squared();
+        let cost = spread + (direction - self.wanted).norm();
 
         if cost < self.least_cost {
             let members = members

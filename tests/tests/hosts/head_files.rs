@@ -6,6 +6,7 @@ use xtc_tests::ears::{self, Head, LL, RL, RR};
 use xtc_tests::files::{data, mit_kemar};
 use xtc_tests::programs::Home;
 use xtc_tests::signal::*;
+use xtc_tests::sofa::Sofa;
 use xtc_tests::{check, rig};
 
 pub(crate) fn designed_for(path: &Path, span: f64) -> ears::Paths {
@@ -13,10 +14,11 @@ pub(crate) fn designed_for(path: &Path, span: f64) -> ears::Paths {
     ears::filter(&description, 48000)
 }
 
-/// The bounds are for spans of 10, 20 and 60 degrees.
+/// The bounds are for the measured spans that are nearest 10, 20 and 60 degrees.
 fn assert_cancels_itself(path: &Path, least_db: [f64; 3]) {
     let head = Head::read(path);
     for (span, least_db) in [10.0, 20.0, 60.0].into_iter().zip(least_db) {
+        let span = head.measured_span(span);
         let filter = designed_for(path, span);
         let separation = ears::separation(&head.plant(span), &filter);
         check!(separation, least_db.., "{} at {span}", path.display());
@@ -35,6 +37,39 @@ fn three_other_heads_are_cancelled_by_their_own_files() {
     assert_cancels_itself(&data("KEMAR_HRTFs_lfcorr.sofa"), [22.2, 28.3, 29.0]);
     assert_cancels_itself(&data("FHK_HRIR_L2354.sofa"), [21.3, 28.8, 28.2]);
     assert_cancels_itself(&data("dtf_nh2.sofa"), [22.5, 28.6, 38.8]);
+}
+
+/// KEMAR was measured every 5 degrees, so only the span of 20 falls on its directions.
+#[test]
+fn the_filter_changes_smoothly_with_the_span() {
+    let filter_at = |span: f64| {
+        let description = format!("xtcfilter span={span} hrtf-file={}", mit_kemar().display());
+        rig::paths(&description, 48000, 2)
+    };
+    let filters: Vec<Sound> = (64..=96).map(|n| filter_at(f64::from(n) / 4.0)).collect();
+    let steps_db: Vec<f64> = filters
+        .windows(2)
+        .map(|pair| error_db(&pair[1], &pair[0]))
+        .collect();
+    check!(most(steps_db.clone()), ..-27.5, "the largest step");
+    check!(least(steps_db.clone()), -36.0.., "the smallest step");
+    for pair in steps_db.windows(2) {
+        check!((pair[1] - pair[0]).abs(), ..1.5, "from step to step");
+    }
+}
+
+/// The head is thinned to every fifth degree, and scored between those.
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn speakers_just_beside_a_measured_direction_are_not_moved_to_it() {
+    let head = Head::read(&data("KEMAR_HRTFs_lfcorr.sofa"));
+    let home = Home::default();
+    let path = home.path("thinned.sofa");
+    Sofa::ring(&head, 5).write(&path);
+    for span in [18.0, 22.0] {
+        let separation = ears::separation(&head.plant(span), &designed_for(&path, span));
+        check!(separation, 30.0.., "at {span} degrees");
+    }
 }
 
 #[test]
