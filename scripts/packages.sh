@@ -48,6 +48,7 @@ name_missing() {
         libzita-convolver-dev) test -f /usr/include/zita-convolver.h ;;
         libfftw3-dev) pkg-config --exists fftw3f ;;
         liblua5.4-0) true ;; # Only the backports need it.
+        ladspa-sdk) command -v analyseplugin ;;
         systemd) command -v systemd-analyze ;;
         pipewire-bin) command -v pw-play ;;
         ninja-build) command -v ninja ;;

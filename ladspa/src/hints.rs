@@ -46,15 +46,16 @@ impl Hint {
 
     pub(crate) fn of(control: &Control) -> Self {
         let bounds = Bounds::exact(control).unwrap_or_else(|| Bounds::least_widened(control));
-        let kind_flag = if control.is_switch() {
+        let kind_flags = if control.is_switch() {
+            // `ladspa.h` allows a toggle no hint but its default.
             TOGGLED
         } else if control.is_integer() {
-            INTEGER
+            BOUNDED | INTEGER
         } else {
-            0
+            BOUNDED
         };
         Self {
-            flags: BOUNDED | kind_flag | bounds.default_flag,
+            flags: kind_flags | bounds.default_flag,
             lower: bounds.lower as f32,
             upper: bounds.upper as f32,
         }

@@ -140,3 +140,10 @@ fn the_recipe_for_mpv_gives_the_elements_output() {
     let to_a_file = "--no-config --ao=pcm --audio-format=float --ao-pcm-file=out.wav in.wav";
     assert_recipe_gives_the_elements_output(&recipe.replace("song.flac", to_a_file));
 }
+
+#[test]
+fn the_sdks_analyzer_finds_no_error() {
+    let analysis = Home::default().sh("analyseplugin xtc.so 2>&1");
+    assert!(analysis.contains("\"limiter\" input, control, toggled, default 1"));
+    assert!(!analysis.contains("ERROR"), "{analysis}");
+}
