@@ -6,8 +6,9 @@ use std::sync::Arc;
 use crate::cache::Cached;
 use crate::error::Error;
 use crate::files::{Audio, Measurements};
-use crate::settings::Settings;
-use crate::{head, race, xtc};
+use crate::settings::{Settings, file_name};
+use crate::xtc::FilterFile;
+use crate::{head, race};
 
 /// What the file of one setting holds, by its name. Both are none while the setting is empty.
 type CachedFile<T> = Cached<Option<String>, Option<T>>;
@@ -16,7 +17,8 @@ type CachedFile<T> = Cached<Option<String>, Option<T>>;
 #[derive(Default)]
 pub(crate) struct Assets {
     head: CachedFile<Arc<Measurements>>,
-    filter: CachedFile<Audio>,
+    /// By the names in `filter-file` and `filter-file-right`.
+    filter: Cached<[Option<String>; 2], Option<FilterFile>>,
     hall: CachedFile<Audio>,
 }
 
@@ -24,9 +26,9 @@ impl Assets {
     /// Reads the files whose names have changed, and checks that all of them suit the settings.
     pub(crate) fn load(&mut self, settings: &Settings) -> Result<(), Error> {
         refresh(&mut self.head, &settings.hrtf_file, Measurements::read)?;
-        refresh(&mut self.filter, &settings.filter_file, xtc::read_filter)?;
-        refresh(&mut self.hall, &settings.ambience_file, Audio::read)
-            .map_err(|error| race::explain_hall(error, settings))?;
+        self.refresh_filter(settings)?;
+        let read_hall = |path: &Path| race::read_hall(path, settings);
+        refresh(&mut self.hall, &settings.ambience_file, read_hall)?;
 
         if let Some(hall) = self.hall() {
             race::check_hall(hall, settings)?;
@@ -38,6 +40,28 @@ impl Assets {
         Ok(())
     }
 
+    fn refresh_filter(&mut self, settings: &Settings) -> Result<(), Error> {
+        let names = [&settings.filter_file, &settings.filter_file_right];
+        let [path, right_path] = names.map(|name| name.as_deref().map(file_name::to_path));
+        self.filter.get(names.map(Clone::clone), || match path {
+            Some(path) => FilterFile::read(&path, right_path.as_deref()).map(Some),
+            None => Ok(None),
+        })?;
+        Ok(())
+    }
+
+    /// What the user should know of the files that were loaded for these settings.
+    pub(crate) fn notices(&self, settings: &Settings) -> Vec<Error> {
+        let mut notices = Vec::new();
+        if let Some(measurements) = self.head() {
+            notices = head::Measured::new(measurements.clone(), settings).notices(settings);
+        }
+        if let Some(Some(filter)) = self.filter.last() {
+            notices.extend(filter.notice.clone());
+        }
+        notices
+    }
+
     /// What `hrtf-file` holds.
     pub(crate) fn head(&self) -> Option<&Arc<Measurements>> {
         self.head.last()?.as_ref()
@@ -45,7 +69,7 @@ impl Assets {
 
     /// What `filter-file` holds.
     pub(crate) fn filter(&self) -> Option<&Audio> {
-        self.filter.last()?.as_ref()
+        Some(&self.filter.last()?.as_ref()?.audio)
     }
 
     /// What `ambience-file` holds.
@@ -58,10 +82,10 @@ impl Assets {
 fn refresh<T>(
     cache: &mut CachedFile<T>,
     name: &Option<String>,
-    read: fn(&Path) -> Result<T, Error>,
+    read: impl FnOnce(&Path) -> Result<T, Error>,
 ) -> Result<(), Error> {
     cache.get(name.clone(), || match name {
-        Some(name) => read(Path::new(name)).map(Some),
+        Some(name) => read(&file_name::to_path(name)).map(Some),
         None => Ok(None),
     })?;
     Ok(())

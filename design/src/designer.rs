@@ -32,6 +32,13 @@ impl Designer {
         self.assets.load(settings)
     }
 
+    /// Loads the settings, and returns an [`Error::Notice`] for all that the user should know:
+    /// files that were mended or are doubtful, and settings that have no effect.
+    pub fn notices(&mut self, settings: &Settings) -> Result<Vec<Error>, Error> {
+        self.load(settings)?;
+        Ok([self.assets.notices(settings), settings.unused()].concat())
+    }
+
     /// The modeling delay, in samples, and the outputs that these settings would have.
     ///
     /// A host cannot change either while playing.

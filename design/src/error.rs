@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-/// Why there is no filter, in words for the user.
+/// Why there is no filter, or what is doubtful about one, in words for the user.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -17,6 +17,9 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// There is a filter, but the user should know this. It only ever comes as a warning.
+    #[error("{0}")]
+    Notice(String),
 }
 
 impl Error {
@@ -27,10 +30,14 @@ impl Error {
         }
     }
 
+    pub(crate) fn notice_about(path: &Path, cause: &str) -> Self {
+        Self::Notice(format!("{}: {cause}", path.display()))
+    }
+
     /// The message without a file's name.
     pub(crate) fn into_cause(self) -> String {
         match self {
-            Self::Settings(cause) | Self::File { cause, .. } => cause,
+            Self::Settings(cause) | Self::File { cause, .. } | Self::Notice(cause) => cause,
         }
     }
 }

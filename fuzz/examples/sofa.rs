@@ -30,6 +30,12 @@ fn wave(index: usize) -> f64 {
     (index as f64).sin()
 }
 
+/// The left and the right ear's delay in samples, as a head has them for [`ring`].
+fn interaural_delay(index: usize) -> f64 {
+    let azimuth = ring(index / 2 * 3).to_radians();
+    [-2.0, 2.0][index % 2] * azimuth.sin()
+}
+
 /// Rows of azimuth, elevation and distance: a source every 20 degrees, at one meter.
 fn ring(index: usize) -> f64 {
     let azimuth = 20.0 * (index / 3) as f64 - 10.0;
@@ -47,16 +53,20 @@ fn usual_variables(input: &mut Unstructured) -> Result<Vec<Variable>> {
         vec![directions, 2, taps]
     };
     Ok(vec![
-        Variable::new("Data.IR", &data_shape, wave),
+        Variable::new("Data.IR", &data_shape, |index| 0.1 * wave(index) + 1.0),
         Variable::new("Data.Real", &data_shape, wave),
         Variable::new("Data.Imag", &data_shape, wave),
         Variable::new("N", &[taps], |bin| 1000.0 * bin as f64),
         Variable::new("Data.SamplingRate", &[1], |_| 8000.0),
-        Variable::new("Data.Delay", &[directions, 2], wave),
+        Variable::new("Data.Delay", &[directions, 2], interaural_delay),
         Variable::new("SourcePosition", &[directions, 3], ring),
-        Variable::new("EmitterPosition", &[emitters, 3, 1], wave),
+        Variable::new("EmitterPosition", &[emitters, 3, 1], |index| {
+            0.1 * wave(index)
+        }),
         Variable::new("ListenerPosition", &[1, 3], |_| 0.0),
         Variable::new("ListenerView", &[1, 3], |axis| f64::from(axis == 0)),
+        Variable::new("ListenerUp", &[1, 3], |axis| f64::from(axis == 2)),
+        Variable::new("SourceView", &[1, 3], |axis| f64::from(axis == 0)),
     ])
 }
 
@@ -100,6 +110,9 @@ fn write_variable(
         .with_shape(&shape);
     if let Some(coordinates) = *input.choose(&[None, Some("spherical"), Some("cartesian")])? {
         dataset.set_attr("Type", AttrValue::String(coordinates.into()));
+    }
+    if let Some(units) = *input.choose(&[None, Some("rad, rad, mm"), Some("degree"), Some("s")])? {
+        dataset.set_attr("Units", AttrValue::String(units.into()));
     }
     Ok(())
 }

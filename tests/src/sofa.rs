@@ -14,8 +14,7 @@ pub const RING_RADIUS: f64 = 1.4;
 struct Variable {
     shape: Vec<u64>,
     values: Vec<f64>,
-    /// The `Type` of a position: `cartesian` or `spherical`.
-    coordinates: Option<&'static str>,
+    attributes: BTreeMap<&'static str, &'static str>,
 }
 
 /// The variables of a file, by name.
@@ -55,19 +54,24 @@ impl Sofa {
         let variable = Variable {
             shape: shape.iter().map(|&size| size as u64).collect(),
             values,
-            coordinates: None,
+            attributes: BTreeMap::new(),
         };
         self.0.insert(name, variable);
     }
 
     pub fn set_spherical(&mut self, name: &'static str, shape: &[usize], values: Vec<f64>) {
         self.set(name, shape, values);
-        self.0.get_mut(name).unwrap().coordinates = Some("spherical");
+        self.set_attribute(name, "Type", "spherical");
     }
 
     pub fn set_cartesian(&mut self, name: &'static str, shape: &[usize], values: Vec<f64>) {
         self.set(name, shape, values);
-        self.0.get_mut(name).unwrap().coordinates = Some("cartesian");
+        self.set_attribute(name, "Type", "cartesian");
+    }
+
+    pub fn set_attribute(&mut self, variable: &str, name: &'static str, text: &'static str) {
+        let variable = self.0.get_mut(variable).unwrap();
+        variable.attributes.insert(name, text);
     }
 
     /// Takes a variable out, and returns its values.
@@ -82,8 +86,8 @@ impl Sofa {
                 .create_dataset(name)
                 .with_f64_data(&variable.values)
                 .with_shape(&variable.shape);
-            if let Some(coordinates) = variable.coordinates {
-                dataset.set_attr("Type", AttrValue::String(coordinates.into()));
+            for (name, &text) in &variable.attributes {
+                dataset.set_attr(name, AttrValue::String(text.into()));
             }
         }
         builder.write(path).unwrap();

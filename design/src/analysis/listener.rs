@@ -9,7 +9,7 @@ use crate::geometry::{Point, Pose, SOUND_SPEED};
 use crate::grid::Grid;
 use crate::head::{self, Head, Measured};
 use crate::matrix::{Column, from_columns};
-use crate::settings::Settings;
+use crate::settings::{Settings, file_name};
 
 /// A simulated head in front of two speakers, which stand where the settings put them.
 pub struct Listener {
@@ -23,7 +23,7 @@ impl Listener {
     /// The head that the settings design for, with no smoothing.
     pub fn of(settings: &Settings) -> Result<Self, Error> {
         let measurements = match &settings.hrtf_file {
-            Some(name) => Some(Measurements::read(Path::new(name))?),
+            Some(name) => Some(Measurements::read(&file_name::to_path(name))?),
             None => None,
         };
         Self::new(head::choose(settings, measurements.as_ref()), settings)

@@ -8,15 +8,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::audio::Audio;
 use super::cause::{Cause, reject};
-use super::limits::MAX_TAPS;
-use super::measurement::{Measurement, RawHead};
-use super::read::parse_file;
-use super::sofa;
+use super::measurement::{Measurement, nearest};
+use super::paths::mean_power;
+use super::read::{Bytes, parse_file};
+use super::{physics, sofa, speaker_responses};
 use crate::error::Error;
 use crate::geometry::Point;
-use crate::grid::Grid;
 use crate::matrix::{LEFT, RIGHT};
 
 /// A response with less than this fraction of the strongest one's energy was not measured.
@@ -33,39 +31,47 @@ pub(crate) struct Measurements {
     pub responses: Vec<Measurement>,
     /// The factor on every tap that brings the level to about 1, and the polarity to positive.
     pub scale: f64,
+    /// Degrees between the speakers of an audio file, if its format says.
+    pub stated_span: Option<f64>,
+    /// The same, roughly, as its delays show it.
+    pub apparent_span: Option<f64>,
+    /// What was mended, in words for the user.
+    pub notices: Vec<String>,
 }
 
 impl Measurements {
-    /// Reads a SOFA file, or a WAV or FLAC file of the paths from two speakers to the ears.
+    /// Reads a SOFA file, or an audio file of the paths from two speakers to the ears.
     pub(crate) fn read(path: &Path) -> Result<Arc<Self>, Error> {
         let head = parse_file(path, |bytes| Self::decode(path, bytes))?;
         Ok(Arc::new(head))
     }
 
-    fn decode(path: &Path, bytes: Vec<u8>) -> Result<Self, Cause> {
-        let raw = if sofa::is_sofa(&bytes) {
+    fn decode(path: &Path, bytes: Bytes) -> Result<Self, Cause> {
+        let mut raw = if sofa::is_sofa(&bytes) {
             sofa::decode(bytes)?
-        } else if Audio::is_audio(&bytes) {
-            speaker_responses(&Audio::decode(path, &bytes)?)?
         } else {
-            reject!("this is not a SOFA, WAV or FLAC file");
+            speaker_responses::decode(path, bytes)?
         };
 
-        let responses = without_silence(raw.responses);
-        if responses.is_empty() {
+        raw.responses = without_silence(raw.responses);
+        if raw.responses.is_empty() {
             reject!("it holds only silence, in one ear or both");
         }
-        if responses.iter().all(Measurement::ears_are_identical) {
+        if raw.responses.iter().all(Measurement::ears_are_identical) {
             reject!(
                 "both ears have the very same response to every direction, so it is not of a head"
             );
         }
+        let findings = physics::check_and_mend(&mut raw)?;
 
         let mut head = Self {
             path: path.to_owned(),
             rate: raw.rate,
-            responses,
+            responses: raw.responses,
             scale: 1.0,
+            stated_span: raw.stated_span,
+            apparent_span: findings.apparent_span,
+            notices: findings.notices,
         };
         head.normalize()?;
         Ok(head)
@@ -99,44 +105,8 @@ impl Measurements {
 
     /// The response whose source is nearest a direction. Of an audio file, the left speaker's.
     pub(crate) fn nearest(&self, direction: Point) -> &Measurement {
-        let remoteness = |response: &Measurement| match response.source {
-            Some(source) => -source.normalize().dot(&direction),
-            None => 0.0,
-        };
-        self.responses
-            .iter()
-            .min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
-            .expect("files with no responses are refused")
+        nearest(&self.responses, direction)
     }
-}
-
-/// The left and the right speaker's responses, from the four paths of an audio file.
-fn speaker_responses(audio: &Audio) -> Result<RawHead, Cause> {
-    let [left_direct, left_cross, right_cross, right_direct] =
-        audio.paths().map_err(Error::into_cause)?;
-    if audio.frames() > MAX_TAPS {
-        reject!(
-            "its responses have {} taps, over the limit of {MAX_TAPS}",
-            audio.frames()
-        );
-    }
-    for direct in [left_direct, right_direct] {
-        if direct.iter().all(|&tap| tap == 0.0) {
-            reject!("a direct path (L>L or R>R) is silent");
-        }
-    }
-    let speaker = |left_ear: &[f32], right_ear: &[f32]| Measurement {
-        source: None,
-        ears: [left_ear.to_vec(), right_ear.to_vec()],
-        delays: [0.0; 2],
-    };
-    Ok(RawHead {
-        rate: audio.rate.into(),
-        responses: vec![
-            speaker(left_direct, left_cross),
-            speaker(right_cross, right_direct),
-        ],
-    })
 }
 
 /// Drops the directions that are silent in either ear: some files hold zeros where nothing was
@@ -168,15 +138,5 @@ fn direct_sound_level(taps: &[f32], arrival: usize, rate: f64) -> f64 {
         .take(milliseconds(20))
         .map(|&tap| tap.into())
         .collect();
-
-    let grid = Grid::new(8000.0, 256);
-    let response = grid.response(&direct_sound, rate);
-    let mut powers = Vec::new();
-    for (value, hz) in response.iter().zip(grid.frequencies()) {
-        if LEVEL_BAND_HZ.contains(&hz) {
-            powers.push(value.norm_sqr());
-        }
-    }
-    let mean_power = powers.iter().sum::<f64>() / powers.len() as f64;
-    mean_power.sqrt()
+    mean_power(&direct_sound, rate, LEVEL_BAND_HZ).sqrt()
 }

@@ -1,26 +1,30 @@
 //! Decoders for audio files and measured heads.
 //!
-//! [`Audio`] is a WAV or FLAC file. [`Measurements`] is a head, from a SOFA file or from an audio
+//! [`Audio`] is a file of samples. [`Measurements`] is a head, from a SOFA file or from an audio
 //! file of speaker-to-ear responses. Any file may be damaged, so sizes are checked against
-//! [`limits`] before memory is taken.
+//! [`limits`] before memory is taken. It may also hold something else than it should, so a head is
+//! checked against [`physics`].
 
 mod audio;
 mod cause;
-mod flac;
-mod interleaved;
+mod cues;
 mod limits;
 mod measurement;
 mod measurements;
 #[cfg(test)]
 mod mit_kemar;
+mod paths;
+mod physics;
 mod read;
 pub(crate) mod resample;
 mod sofa;
-mod wav;
+mod speaker_responses;
 
 pub use audio::Audio;
+pub(crate) use audio::Extent;
 pub(crate) use limits::MAX_SAMPLES;
 pub(crate) use measurement::Measurement;
 pub(crate) use measurements::Measurements;
 #[cfg(test)]
 pub(crate) use mit_kemar::read_mit_kemar;
+pub(crate) use paths::{Paths, is_impulse_response};

@@ -12,14 +12,15 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::coverage::Coverage;
 use super::kemar::Kemar;
 use super::model::Head;
-use super::neighbors::{Member, WIDEST_GAP_DEGREES, blend};
+use super::neighbors::{Member, blend};
 use super::shadow::outline;
 use super::sphere::Sphere;
 use crate::error::Error;
 use crate::files::{Measurement, Measurements};
-use crate::geometry::{Point, azimuth_of};
+use crate::geometry::{Point, mirrored, point_at};
 use crate::grid::{Grid, Spectrum};
 use crate::math::smooth_step;
 use crate::matrix::{
@@ -27,11 +28,6 @@ use crate::matrix::{
 };
 use crate::settings::Settings;
 
-/// How far a blend may miss a speaker, as it does when a ring of measurements is not quite level.
-const MAX_MISS_DEGREES: f64 = 8.0;
-/// A direction with no neighbor serves a speaker that is off by up to this part of its azimuth.
-/// Farther off, the built-in head's correction would make more of the plant than the file does.
-const MAX_LONE_MISS: f64 = 1.0 / 3.0;
 /// Points nearer each other than this need no correction: in meters, or between unit vectors.
 const SAME_POINT: f64 = 1e-3;
 /// The fraction of a file's band that its anti-aliasing filter leaves alone.
@@ -53,8 +49,10 @@ pub(crate) struct Measured {
 }
 
 impl Measured {
-    pub(super) fn new(file: Arc<Measurements>, settings: &Settings) -> Self {
-        let speakers = settings.speakers();
+    pub(crate) fn new(file: Arc<Measurements>, settings: &Settings) -> Self {
+        let span = file.stated_span.unwrap_or(settings.effective_span());
+        let left_speaker = point_at(span / 2.0, 0.0, settings.distance);
+        let speakers = [left_speaker, mirrored(left_speaker)];
         let mut sources = Vec::new();
         for (index, response) in file.responses.iter().enumerate() {
             // An audio file gives no positions. Its two responses are from the two speakers.
@@ -169,33 +167,19 @@ impl Measured {
         }
     }
 
-    /// The measured direction that is nearest a speaker.
-    fn nearest_direction(&self, speaker: Point) -> Point {
-        let directions = self.directions.iter().copied();
-        directions
-            .min_by(|a, b| a.angle(&speaker).total_cmp(&b.angle(&speaker)))
-            .expect("files with no responses are refused")
+    /// What the user should know of this head, for speakers that stand as in these settings.
+    pub(crate) fn notices(&self, settings: &Settings) -> Vec<Error> {
+        let mut causes = self.file.notices.clone();
+        causes.extend(self.coverage().doubt(settings));
+        let notice = |cause: &String| Error::notice_about(&self.file.path, cause);
+        causes.iter().map(notice).collect()
     }
 
-    /// Refuses a speaker that no blend comes near.
-    fn check_reach(&self, speaker: Point) -> Result<(), Error> {
-        let blend = blend(&self.directions, speaker.normalize());
-        let mut max_miss_degrees = MAX_MISS_DEGREES;
-        if blend.members.len() == 1 {
-            max_miss_degrees = max_miss_degrees.min(MAX_LONE_MISS * azimuth_of(speaker).abs());
+    fn coverage(&self) -> Coverage<'_> {
+        Coverage {
+            file: &self.file,
+            directions: &self.directions,
         }
-        if blend.direction.angle(&speaker).to_degrees() <= max_miss_degrees {
-            return Ok(());
-        }
-        let cause = format!(
-            "its {} directions are too sparse for a speaker at {:.1} degrees: the nearest is at \
-             {:.1}, and interpolation needs one on each side, within {WIDEST_GAP_DEGREES} degrees \
-             of each other",
-            self.directions.len(),
-            azimuth_of(speaker),
-            azimuth_of(self.nearest_direction(speaker)),
-        );
-        Err(Error::file(&self.file.path, cause))
     }
 }
 
@@ -222,7 +206,7 @@ impl Head for Measured {
     fn speakers(&self, settings: &Settings) -> Result<[Point; 2], Error> {
         let speakers = settings.speakers();
         for speaker in speakers {
-            self.check_reach(speaker)?;
+            self.coverage().check(speaker)?;
         }
         Ok(speakers)
     }

@@ -3,6 +3,7 @@
 //! [`model`] says what a head must offer. Four are built in: [`kemar`], [`sphere`], [`shadow`] and
 //! [`free_field`]. [`measured`] is a head from a file.
 
+mod coverage;
 mod free_field;
 mod kemar;
 mod measured;

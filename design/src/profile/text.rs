@@ -4,8 +4,7 @@ use std::path::Path;
 
 use super::line::{self, Assignment};
 use crate::error::Error;
-use crate::folders::expand_home;
-use crate::settings::{Filter, Kind, SPECS, Settings, Spec, Value};
+use crate::settings::{Filter, Kind, SPECS, Settings, Spec, Value, file_name};
 
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "format";
@@ -209,8 +208,8 @@ fn read_setting(spec: &Spec, text: &str, profile_path: &Path) -> Result<Value, E
     }
     let file = profile_path
         .with_file_name("")
-        .join(expand_home(Path::new(text)));
-    spec.parse(&file.to_string_lossy())
+        .join(file_name::to_path(text));
+    spec.parse(&file_name::to_text(&file))
 }
 
 fn unknown_key(key: &str, filter: Filter) -> String {

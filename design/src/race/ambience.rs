@@ -3,11 +3,13 @@
 //! A hall has either one impulse response for each speaker, all fed with the mid, or two. If it has
 //! two, the left input's responses all come first.
 
+use std::path::Path as FilePath;
+
 use super::hall;
 use crate::channels::Stream;
 use crate::error::Error;
 use crate::files::resample::Resampler;
-use crate::files::{Audio, MAX_SAMPLES};
+use crate::files::{Audio, Extent, MAX_SAMPLES};
 use crate::mix::{identity, mid_of};
 use crate::plan::{Core, Network, Path, Response};
 use crate::settings::Settings;
@@ -51,21 +53,32 @@ pub(crate) fn ambience(
     })
 }
 
-/// Refuses a file that is too long, or whose channels do not match `ambience-speakers`.
+/// Reads `ambience-file`, unless its header shows that it does not suit the settings.
+pub(crate) fn read_hall(path: &FilePath, settings: &Settings) -> Result<Audio, Error> {
+    Audio::read_checked(path, &|extent| check_extent(extent, settings))
+        .map_err(|error| explain_hall(error, settings))
+}
+
+/// Checks a hall that was read for other settings.
 pub(crate) fn check_hall(hall: &Audio, settings: &Settings) -> Result<(), Error> {
-    let channels = hall.channels.len();
-    let seconds = hall.seconds();
+    check_extent(hall.extent(), settings)
+        .map_err(|cause| explain_hall(Error::file(&hall.path, cause), settings))
+}
+
+/// Refuses a file that is too long, or whose channels do not match `ambience-speakers`.
+fn check_extent(extent: Extent, settings: &Settings) -> Result<(), String> {
+    let channels = extent.channel_count;
+    let seconds = extent.seconds();
     let speakers = settings.ambience_speakers as usize;
     let channels_match = channels == speakers || channels == 2 * speakers;
     if !channels_match || seconds > MAX_SECONDS {
-        let cause = format!("it holds {channels} channel(s) of {seconds:.2} s");
-        return Err(explain_hall(Error::file(&hall.path, cause), settings));
+        return Err(format!("it holds {channels} channel(s) of {seconds:.2} s"));
     }
     Ok(())
 }
 
 /// Adds what was expected to an error about `ambience-file`.
-pub(crate) fn explain_hall(error: Error, settings: &Settings) -> Error {
+fn explain_hall(error: Error, settings: &Settings) -> Error {
     let Error::File { path, cause } = error else {
         return error;
     };

@@ -11,6 +11,6 @@ mod lanes;
 mod layout;
 mod step;
 
-pub(crate) use ambience::{ambience, check_hall, explain_hall};
+pub(crate) use ambience::{ambience, check_hall, read_hall};
 pub(crate) use layout::{network, speakers};
 pub(crate) use step::Step;

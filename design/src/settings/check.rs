@@ -3,8 +3,12 @@
 use super::shape::Shape;
 use super::table::Settings;
 use super::tracker::TrackerAddress;
+use super::units::unit_hint;
 use super::value::Value;
 use crate::error::{Error, refuse};
+
+/// No two speakers stand closer, so no smaller spacing is suggested.
+const NARROWEST_METERS: f64 = 0.05;
 
 impl Settings {
     /// Finds what is wrong without reading a file or knowing the sample rate.
@@ -39,9 +43,10 @@ impl Settings {
         let spacing = self.speaker_spacing;
         let distance = self.distance;
         if spacing > 2.0 * distance {
+            let hint = unit_hint(spacing, "meters", &(NARROWEST_METERS..=2.0 * distance));
             refuse!(
                 "speaker-spacing ({spacing} m) cannot be wider than twice the distance \
-                 ({distance} m)"
+                 ({distance} m){hint}"
             );
         }
         if self.effective_span() < 2.0 {
@@ -57,7 +62,7 @@ impl Settings {
         let delay = self.modeling_delay;
         let taps = self.taps;
         if taps > 0 && delay >= taps {
-            refuse!("modeling-delay ({delay}) must be less than taps ({taps})");
+            refuse!("modeling-delay ({delay} samples) must be less than taps ({taps})");
         }
         Ok(())
     }
@@ -70,6 +75,9 @@ impl Settings {
                 "ambience-file ({file}) needs ambience-speakers: say how many outputs it should \
                  feed"
             );
+        }
+        if self.filter_file_right.is_some() && self.filter_file.is_none() {
+            refuse!("filter-file-right needs filter-file, which is then the left input's file");
         }
         if self.hrtf_file.is_some() && self.filter_file.is_some() {
             refuse!(

@@ -6,6 +6,8 @@
 
 mod check;
 mod choices;
+#[doc(hidden)]
+pub mod file_name;
 mod filter;
 mod positions;
 mod shape;
@@ -15,6 +17,7 @@ mod text;
 mod tracker;
 mod typed;
 mod units;
+mod unused;
 mod value;
 
 pub use choices::{Layout, Method, Model, Target};
@@ -23,5 +26,5 @@ pub(crate) use shape::Shape;
 pub use table::{SPECS, Settings, Spec};
 pub use tracker::{Protocol, TrackerAddress};
 #[doc(hidden)]
-pub use units::parse_quantity;
+pub use units::{parse_in_range, parse_quantity};
 pub use value::{Kind, Value};

@@ -6,7 +6,9 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use super::typed::plain;
+use super::units::parse_quantity;
 use crate::error::{Error, refuse};
+use crate::math::amplitude;
 
 const MAX_POINTS: usize = 256;
 const FREQUENCIES_HZ: RangeInclusive<f64> = 0.0..=1e6;
@@ -106,6 +108,8 @@ fn close_up_points(text: &str) -> String {
         .replace(": ", ":")
         .replace(" k", "k")
         .replace(" hz", "hz")
+        .replace(" db", "db")
+        .replace(" %", "%")
 }
 
 /// Reads one `Hz:magnitude` point. The hint ends the errors that a decimal comma could cause.
@@ -131,12 +135,11 @@ fn parse_point(word: &str, comma_hint: &str) -> Result<Breakpoint, Error> {
 
 fn parse_numbers(word: &str) -> Option<Breakpoint> {
     let (frequency, magnitude) = word.split_once(':')?;
-    let frequency = frequency.strip_suffix("hz").unwrap_or(frequency);
-    let hz = match frequency.strip_suffix('k') {
-        Some(kilohertz) => kilohertz.parse::<f64>().ok()? * 1e3,
-        None => frequency.parse().ok()?,
+    let magnitude = match magnitude.strip_suffix("db") {
+        Some(level) => amplitude(parse_quantity(level, "dB")?),
+        None => parse_quantity(magnitude, "")?,
     };
-    Some(Breakpoint::new(hz, magnitude.parse().ok()?))
+    Some(Breakpoint::new(parse_quantity(frequency, "Hz")?, magnitude))
 }
 
 #[cfg(test)]
@@ -165,6 +168,7 @@ mod tests {
         ];
         for text in [
             " 19.5k : 1 ,  13K:0.01 ",
+            "13k:-40 dB, 19.5k:100%",
             "13 kHz:1e-2; 19500 Hz:1,",
             "\u{feff}13000:.01\r\n19500:1\r\n",
         ] {

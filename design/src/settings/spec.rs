@@ -2,6 +2,7 @@
 
 use super::filter::Filter;
 use super::table::{SPECS, Settings, Spec};
+use super::units::unit_hint;
 use super::value::{Kind, Value};
 use crate::error::{Error, refuse};
 
@@ -55,6 +56,11 @@ impl Spec {
         }
     }
 
+    pub(super) fn allowed_with_unit(&self) -> String {
+        let words = format!("{} {}", self.allowed(), self.unit);
+        words.trim_end().into()
+    }
+
     fn allowed_numbers(&self, least: f64, most: f64) -> String {
         match self.least_given {
             Some(given) => format!("{least}, or {given} to {most}"),
@@ -70,11 +76,9 @@ impl Spec {
         let least_given = self.least_given.unwrap_or(least);
         let is_allowed = number == least || (least_given..=most).contains(&number);
         if !is_allowed {
-            refuse!(
-                "{} cannot be {number}: it takes {}",
-                self.name,
-                self.allowed()
-            );
+            let hint = unit_hint(number, self.unit, &(least_given..=most));
+            let allowed = self.allowed_with_unit();
+            refuse!("{} cannot be {number}: it takes {allowed}{hint}", self.name);
         }
         Ok(())
     }

@@ -204,7 +204,11 @@ table! {
 
     filter_file: Option<String> = None;
     XTC FIXED "filter-file" "" File;
-    "A ready-made filter (WAV, FLAC or .irs), played as it is times gain"
+    "A ready-made filter (WAV, FLAC, AIFF or .irs), played as it is times gain"
+
+    filter_file_right: Option<String> = None;
+    XTC FIXED "filter-file-right" "" File;
+    "For a filter that comes as two files: the right input's; filter-file is then the left input's"
 
     source_azimuth: f64 = 0.0;
     XTC LIVE "source-azimuth" "degrees" Real(-360.0, 360.0);

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::file_name;
 use super::filter::Filter;
 use super::table::{Settings, Spec};
 use super::typed::plain;
-use super::units::parse_quantity;
+use super::units::{comma_hint, parse_quantity};
 use super::value::{Kind, Value};
 use crate::error::{Error, refuse};
 
@@ -21,16 +22,9 @@ impl Spec {
             Kind::Choice(names) => parse_choice(&word, names),
         };
         let Some(number) = number else {
-            let hint = if text.contains(',') {
-                " (write decimals with a point, not a comma)"
-            } else {
-                ""
-            };
-            refuse!(
-                "{} cannot be {text:?}: it takes {}{hint}",
-                self.name,
-                self.allowed()
-            );
+            let allowed = self.allowed_with_unit();
+            let hint = comma_hint(text);
+            refuse!("{} cannot be {text:?}: it takes {allowed}{hint}", self.name);
         };
         self.check(number)?;
         Ok(Value::Number(number))
@@ -109,7 +103,7 @@ impl Settings {
                 && let Value::Text(name) = spec.get(self)
                 && !name.is_empty()
             {
-                files.push(name.into());
+                files.push(file_name::to_path(&name));
             }
         }
         files

@@ -1,5 +1,7 @@
 //! Numbers as people type them, such as `35cm`, `20°`, `-3 dB`, `8k` and `50%`.
 
+use std::ops::RangeInclusive;
+
 use super::typed::plain;
 
 /// The minus sign of typeset text, and the dash that word processors put in its place.
@@ -21,8 +23,26 @@ const fn unit(size: f64, spellings: &'static [&'static str]) -> Unit {
 
 const LENGTHS: &[Unit] = &[
     unit(1.0, &["m", "meter", "meters", "metre", "metres"]),
-    unit(1e-2, &["cm", "centimeter", "centimeters", "centimetres"]),
-    unit(1e-3, &["mm", "millimeter", "millimeters", "millimetres"]),
+    unit(
+        1e-2,
+        &[
+            "cm",
+            "centimeter",
+            "centimeters",
+            "centimetre",
+            "centimetres",
+        ],
+    ),
+    unit(
+        1e-3,
+        &[
+            "mm",
+            "millimeter",
+            "millimeters",
+            "millimetre",
+            "millimetres",
+        ],
+    ),
     unit(METERS_PER_INCH, &["in", "inch", "inches", "\"", "″", "”"]),
     unit(METERS_PER_FOOT, &["ft", "foot", "feet", "'", "′", "’"]),
 ];
@@ -75,6 +95,45 @@ pub fn parse_quantity(text: &str, wanted_unit: &str) -> Option<f64> {
         .find_map(|units| Some((units, size_of_unit(&wanted_unit, units)?)))?;
     let base = parse_term(&text, units).or_else(|| parse_feet_and_inches(&text, units))?;
     Some(without_rounding_error(base / wanted_size))
+}
+
+/// Like [`parse_quantity`], for a number that is not a setting. An error says what it takes.
+pub fn parse_in_range(text: &str, unit: &str, range: &RangeInclusive<f64>) -> Result<f64, String> {
+    let hint = match parse_quantity(text, unit) {
+        Some(number) if range.contains(&number) => return Ok(number),
+        Some(number) => unit_hint(number, unit, range),
+        None => comma_hint(text).into(),
+    };
+    let allowed = format!("{} to {} {unit}", range.start(), range.end());
+    Err(format!("it takes {}{hint}", allowed.trim_end()))
+}
+
+/// Ends the error for a number that is out of range, but would not be in another usual unit.
+pub(super) fn unit_hint(number: f64, unit: &str, range: &RangeInclusive<f64>) -> String {
+    let suffixes: &[&str] = match unit {
+        "meters" => &["cm", "mm"],
+        "Hz" => &["k"],
+        "seconds" => &["ms"],
+        "milliseconds" => &["s"],
+        "" if *range.end() == 1.0 => &["%"],
+        _ => &[],
+    };
+    for suffix in suffixes {
+        let guess = format!("{number}{suffix}");
+        if parse_quantity(&guess, unit).is_some_and(|meant| range.contains(&meant)) {
+            return format!("; did you mean {guess}?");
+        }
+    }
+    String::new()
+}
+
+/// Ends the error for text that is no number.
+pub(super) fn comma_hint(text: &str) -> &'static str {
+    if text.contains(',') {
+        " (write decimals with a point, not a comma)"
+    } else {
+        ""
+    }
 }
 
 fn size_of_unit(spelling: &str, units: &[Unit]) -> Option<f64> {

@@ -6,6 +6,7 @@
 mod admm;
 mod alignment;
 mod feeds;
+mod filter_file;
 mod fir;
 mod fit;
 mod length;
@@ -15,8 +16,8 @@ mod ready_made;
 use std::sync::Arc;
 
 pub(crate) use alignment::align;
+pub(crate) use filter_file::FilterFile;
 pub(crate) use length::FilterLength;
-pub(crate) use ready_made::read_filter;
 
 use self::fit::Fitter;
 use crate::cache::Cached;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use xtc_tests::ears::Head;
 use xtc_tests::files::mit_kemar;
-use xtc_tests::programs::Home;
+use xtc_tests::programs::{Home, project};
 use xtc_tests::rig;
 use xtc_tests::signal::*;
 use xtc_tests::sofa::Sofa;
@@ -127,4 +127,64 @@ fn a_sofa_file_with_one_variable_wrong() {
 #[test]
 fn a_head_given_as_a_filter() {
     assert_refused_as("filter-file", &mit_kemar(), "SOFA file");
+}
+
+#[test]
+fn sofa_conventions_that_are_not_read_are_called_unsupported() {
+    let home = Home::default();
+    let path = home.path("head.sofa");
+    let head = Head::mit_kemar();
+
+    let mut sofa = Sofa::ring(&head, 90);
+    sofa.remove("Data.IR");
+    sofa.set("Data.SOS", &[4, 2, 6], vec![1.0; 48]);
+    sofa.write(&path);
+    assert_refused_as("hrtf-file", &path, "(SOS), which are not supported");
+
+    let mut sofa = Sofa::ring(&head, 90);
+    sofa.set("EmitterPosition", &[1, 3], vec![0.0; 3]);
+    sofa.set_attribute("EmitterPosition", "Type", "Spherical Harmonics");
+    sofa.write(&path);
+    assert_refused_as("hrtf-file", &path, "harmonics, which are not supported");
+}
+
+/// h5py 3.16 wrote it, with `libver='latest'` and a `Data.IR` of ones under gzip.
+#[test]
+fn the_format_of_hdf5_2_is_called_unsupported() {
+    let path = project().join("tests/tests/hosts/fixtures/hdf5-2.0.sofa");
+    assert_refused_as("hrtf-file", &path, "HDF5 2.0, which is not supported");
+}
+
+#[test]
+fn lossy_audio_is_called_unsupported() {
+    let home = Home::default();
+    home.write_wav("good.wav", 48000, &good_sound()[..2]);
+    home.sh("for type in m4a ogg mp3; do ffmpeg -v error -i good.wav lossy.$type; done");
+    let files = [
+        ("lossy.m4a", "M4A file, which is not supported"),
+        ("lossy.ogg", "Ogg file, which is not supported"),
+        ("lossy.mp3", "AAC file, which is not supported"),
+    ];
+    assert_refused_as_head_and_filter(&home, &files);
+}
+
+#[test]
+fn a_file_over_a_limit_is_refused_before_it_takes_memory() {
+    let home = Home::default();
+    // From a pipe, the header leaves the length open. The rest of the file is then a hole.
+    for format in ["wav", "aiff", "w64"] {
+        let ffmpeg = format!("ffmpeg -v error -f lavfi -i sine=d=0.1 -ac 2 -f {format} -");
+        home.sh(&format!("{ffmpeg} | cat >long; truncate -s 256M long"));
+        for (option, cause) in [
+            ("--hrtf-file", "taps, over the limit"),
+            ("--filter-file", "over the limit"),
+            (
+                "--filter race --ambience-speakers 2 --ambience-file",
+                "20 s",
+            ),
+        ] {
+            let script = format!("ulimit -d 65536; xtc design {option} long -o out.wav");
+            home.refuses(&script, cause);
+        }
+    }
 }

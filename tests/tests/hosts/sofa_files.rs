@@ -156,3 +156,90 @@ fn a_second_ring_much_nearer_than_the_speakers() {
     sofa.set("SourcePosition", &[rows, 3], positions);
     assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
 }
+
+#[test]
+fn positions_in_other_units() {
+    let head = Head::mit_kemar();
+    for (units, per_degree, per_meter) in [
+        ("radian, radian, metre", 1f64.to_radians(), 1.0),
+        ("rad rad mm", 1f64.to_radians(), 1000.0),
+        ("Degrees,Degrees,Centimetres", 1.0, 100.0),
+    ] {
+        let mut sofa = Sofa::ring(&head, STEP);
+        let position = |azimuth| [azimuth * per_degree, 0.0, RING_RADIUS * per_meter];
+        let positions = azimuths(STEP).into_iter().flat_map(position).collect();
+        sofa.set_spherical("SourcePosition", &[DIRECTIONS, 3], positions);
+        sofa.set_attribute("SourcePosition", "Units", units);
+        assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+    }
+}
+
+/// The room's y is up, as in computer graphics, and the listener's left is then its -z.
+#[test]
+fn a_listener_whose_up_is_not_z() {
+    let head = Head::mit_kemar();
+    let mut positions = points(&azimuths(STEP), RING_RADIUS);
+    for point in positions.chunks_exact_mut(3) {
+        point[2] = -point[1];
+        point[1] = 0.0;
+    }
+    let mut sofa = Sofa::ring(&head, STEP);
+    sofa.set_cartesian("SourcePosition", &[DIRECTIONS, 3], positions);
+    sofa.set("ListenerUp", &[1, 3], vec![0.0, 1.0, 0.0]);
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+
+    // With no type of its own, it has that of the view.
+    sofa.set_spherical("ListenerView", &[1, 3], vec![0.0, 0.0, 1.0]);
+    sofa.set("ListenerUp", &[1, 3], vec![90.0, 0.0, 1.0]);
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+}
+
+#[test]
+fn one_emitter_that_is_placed_by_its_own_position() {
+    let head = Head::mit_kemar();
+    let mut sofa = Sofa::ring(&head, STEP);
+    sofa.set_cartesian("SourcePosition", &[1, 3], vec![0.0; 3]);
+    let level = vec![0.0; DIRECTIONS];
+    let moving = [azimuths(STEP), level, vec![RING_RADIUS; DIRECTIONS]].concat();
+    sofa.set_spherical("EmitterPosition", &[1, 3, DIRECTIONS], moving);
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+
+    // Now it stands still, on the right of a source that faces left, and the listener turns.
+    sofa.set_cartesian("SourceView", &[1, 3], vec![0.0, 1.0, 0.0]);
+    sofa.set_cartesian("EmitterPosition", &[1, 3, 1], vec![0.0, -RING_RADIUS, 0.0]);
+    let turns: Vec<f64> = azimuths(STEP).iter().map(|azimuth| -azimuth).collect();
+    sofa.set_cartesian("ListenerView", &[DIRECTIONS, 3], points(&turns, 1.0));
+    assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+}
+
+/// Two emitters and two measurements. The taps come late by what `Data.Delay` lacks of 40.
+#[test]
+fn delays_of_every_shape_with_several_emitters() {
+    const TOTAL: usize = 40;
+    let head = Head::mit_kemar();
+    for shape in [[2, 2, 1], [1, 2, 2], [1, 2, 1], [2, 2, 2]] {
+        let delay_at = |index: usize| (7 + 13 * index) % TOTAL;
+        let mut taps = Vec::new();
+        for (measurement, yaw) in [90.0, 0.0].into_iter().enumerate() {
+            let paths = padded(&head.plant_taps(20.0, yaw), TOTAL);
+            for (ear, emitter, path) in [(0, 0, LL), (0, 1, RL), (1, 0, LR), (1, 1, RR)] {
+                let index = (measurement % shape[0] * 2 + ear) * shape[2] + emitter % shape[2];
+                let mut late = paths[path].clone();
+                late.rotate_right(TOTAL - delay_at(index));
+                taps.extend(late.into_iter().map(f64::from));
+            }
+        }
+        let count = shape.iter().product();
+        let delays = (0..count).map(|index| delay_at(index) as f64).collect();
+
+        let mut sofa = Sofa::default();
+        sofa.set("Data.IR", &[2, 2, 2, TAPS + TOTAL], taps);
+        sofa.set("Data.Delay", &shape, delays);
+        sofa.set("Data.SamplingRate", &[1], vec![head.rate.into()]);
+        sofa.set_cartesian("SourcePosition", &[1, 3], vec![0.0; 3]);
+        sofa.set_cartesian("ListenerView", &[2, 3], points(&[90.0, 0.0], 1.0));
+        let emitters = points(&[10.0, -10.0], RING_RADIUS);
+        sofa.set_cartesian("EmitterPosition", &[2, 3, 1], emitters);
+        assert_cancels(&head, &sofa, AS_THE_ORIGINAL_DB);
+    }
+}

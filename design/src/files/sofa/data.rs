@@ -1,12 +1,10 @@
-//! Finding one response, and its delay, in the arrays of a SOFA file.
+//! Finding one response in the data of a SOFA file.
 
 use super::variables::SofaFile;
 use crate::files::cause::{Cause, reject};
 use crate::files::limits::{MAX_DIRECTIONS, MAX_TAPS};
 
-const EARS: usize = 2;
-/// `Data.Delay` may hold the time of flight, but not more.
-const MAX_DELAY_SECONDS: f64 = 1.0;
+pub(super) const EARS: usize = 2;
 
 /// All the responses of a file, in one array.
 pub(super) struct ImpulseResponses {
@@ -27,8 +25,12 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// Tells the axis of the emitters from that of the taps by its length, `emitter_count`.
-    pub(super) fn of(shape: &[usize], emitter_count: usize) -> Result<Self, Cause> {
+    /// Tells the axis of the emitters from that of the taps by how many the file lists.
+    pub(super) fn of(shape: &[usize], file: &SofaFile) -> Result<Self, Cause> {
+        let listed = file.shape("EmitterPosition")?.unwrap_or_default();
+        let emitter_count = listed.first().copied().unwrap_or(1);
+        // Only the data type can tell the two axes apart if they have the same length.
+        let is_fir_e = file.attribute(None, "DataType") == "fir-e";
         let layout = match *shape {
             [measurements, _, taps] => Self {
                 measurements,
@@ -36,12 +38,16 @@ impl Layout {
                 taps,
                 emitters_last: false,
             },
-            [measurements, _, emitters, taps] if emitters == emitter_count => Self {
-                measurements,
-                emitters,
-                taps,
-                emitters_last: false,
-            },
+            [measurements, _, emitters, taps]
+                if emitters == emitter_count && !(is_fir_e && taps == emitters) =>
+            {
+                Self {
+                    measurements,
+                    emitters,
+                    taps,
+                    emitters_last: false,
+                }
+            }
             [measurements, _, taps, emitters] if emitters == emitter_count => Self {
                 measurements,
                 emitters,
@@ -79,39 +85,5 @@ impl Layout {
         } else {
             block[emitter * self.taps..][..self.taps].to_vec()
         }
-    }
-}
-
-/// `Data.Delay`: how much later each response starts than its taps say.
-pub(super) struct Delays {
-    /// In samples, by measurement, ear and emitter. A file may give fewer, which then repeat.
-    samples: Vec<f32>,
-    /// How many delays each ear has in one measurement.
-    per_ear: usize,
-    rate: f64,
-}
-
-impl Delays {
-    pub(super) fn read(file: &SofaFile, rate: f64, emitters: usize) -> Result<Self, Cause> {
-        let samples = match file.optional("Data.Delay")? {
-            Some(variable) => variable.values,
-            None => vec![0.0],
-        };
-        let limit = MAX_DELAY_SECONDS * rate;
-        if samples.iter().any(|&delay| f64::from(delay).abs() > limit) {
-            reject!("its Data.Delay is over the limit of {MAX_DELAY_SECONDS} s");
-        }
-        // If there is just one delay for each ear, all emitters share it.
-        let per_ear = if samples.len() == EARS { 1 } else { emitters };
-        Ok(Self {
-            samples,
-            per_ear,
-            rate,
-        })
-    }
-
-    pub(super) fn seconds(&self, measurement: usize, ear: usize, emitter: usize) -> f64 {
-        let index = (EARS * measurement + ear) * self.per_ear + emitter % self.per_ear;
-        f64::from(self.samples[index % self.samples.len()]) / self.rate
     }
 }

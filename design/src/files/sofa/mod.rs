@@ -5,47 +5,65 @@
 //! placing of the source and the listener. The receivers are the ears, left first. The emitters
 //! are the loudspeakers that make up the source: usually there is one.
 
+mod conventions;
 mod data;
+mod delays;
+mod points;
 mod positions;
 mod shells;
 mod spectra;
 mod variables;
 
-use data::{Delays, ImpulseResponses, Layout};
+use data::{ImpulseResponses, Layout};
+use delays::Delays;
+use positions::Positions;
 use variables::SofaFile;
 
 use super::cause::{Cause, reject};
 use super::limits::check_rate;
 use super::measurement::{Measurement, RawHead};
+use super::read::Bytes;
 use crate::geometry::{NEAREST_METERS, Point, direction_of};
 use crate::matrix::{LEFT, RIGHT};
 
 const FARTHEST_METERS: f64 = 100.0;
 
-pub(super) fn is_sofa(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"\x89HDF")
+pub(super) fn is_sofa(bytes: &Bytes) -> bool {
+    bytes.has_at(0, b"\x89HDF") || is_netcdf_3(bytes)
 }
 
-pub(super) fn decode(bytes: Vec<u8>) -> Result<RawHead, Cause> {
-    let file = SofaFile::open(bytes)?;
+/// SOFA files are netCDF-4, but netCDF's tools can save them in this older format.
+fn is_netcdf_3(bytes: &Bytes) -> bool {
+    bytes.has_at(0, b"CDF")
+}
+
+pub(super) fn decode(bytes: Bytes) -> Result<RawHead, Cause> {
+    if is_netcdf_3(&bytes) {
+        reject!("it is in the netCDF-3 format, which is not supported; save it as netCDF-4");
+    }
+    let file = SofaFile::open(bytes.into_vec()?)?;
+    conventions::check(&file)?;
     let data = read_impulse_responses(&file)?;
     check_rate(data.rate)?;
-    let layout = Layout::of(&data.shape, positions::emitter_count(&file))?;
-    let delays = Delays::read(&file, data.rate, layout.emitters)?;
-    let sources = positions::sources(&file, layout.measurements, layout.emitters)?;
+    let layout = Layout::of(&data.shape, &file)?;
+    let delays = Delays::read(&file, data.rate, &layout)?;
+    let positions = Positions::read(&file, &layout)?;
 
     let mut responses = Vec::new();
-    for (index, source) in sources.into_iter().enumerate() {
-        let Some(source) = within_model_range(source) else {
-            continue;
-        };
-        let measurement = index / layout.emitters;
-        let emitter = index % layout.emitters;
-        responses.push(Measurement {
-            source: Some(source),
-            ears: [LEFT, RIGHT].map(|ear| layout.response(&data.taps, measurement, ear, emitter)),
-            delays: [LEFT, RIGHT].map(|ear| delays.seconds(measurement, ear, emitter)),
-        });
+    for measurement in 0..layout.measurements {
+        for emitter in 0..layout.emitters {
+            let Some(source) = within_model_range(positions.source(measurement, emitter)) else {
+                continue;
+            };
+            let response = |ear| layout.response(&data.taps, measurement, ear, emitter);
+            responses.push(Measurement {
+                source: Some(source),
+                // With one emitter, there are only other measurements to compare with.
+                take: if layout.emitters > 1 { measurement } else { 0 },
+                ears: [LEFT, RIGHT].map(response),
+                delays: [LEFT, RIGHT].map(|ear| delays.seconds(measurement, ear, emitter)),
+            });
+        }
     }
     if responses.is_empty() {
         reject!("its sources are all at the listener's own position, so they have no direction");
@@ -54,21 +72,24 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<RawHead, Cause> {
     Ok(RawHead {
         rate: data.rate,
         responses,
+        stated_span: None,
+        cancels_crosstalk: false,
     })
 }
 
 /// A file holds either impulse responses or spectra.
 fn read_impulse_responses(file: &SofaFile) -> Result<ImpulseResponses, Cause> {
-    let impulse_responses = file.optional("Data.IR")?;
-    let real_parts = file.optional("Data.Real")?;
-    if let Some(variable) = impulse_responses {
-        let rates = file.required("Data.SamplingRate")?;
+    if let Some(shape) = file.shape("Data.IR")? {
+        // This checks the limits before the taps are read.
+        Layout::of(&shape, file)?;
         Ok(ImpulseResponses {
-            rate: rates.values[0].into(),
-            shape: variable.shape,
-            taps: variable.values,
+            rate: read_rate(file)?,
+            shape,
+            taps: file.required("Data.IR")?.values,
         })
-    } else if let Some(real) = real_parts {
+    } else if let Some(shape) = file.shape("Data.Real")? {
+        Layout::of(&shape, file)?;
+        let real = file.required("Data.Real")?;
         let imaginary = file.required("Data.Imag")?;
         let frequencies = file.required("N")?;
         spectra::to_impulse_responses(&real, &imaginary, &frequencies.values)
@@ -78,6 +99,14 @@ fn read_impulse_responses(file: &SofaFile) -> Result<ImpulseResponses, Cause> {
              of a head"
         );
     }
+}
+
+fn read_rate(file: &SofaFile) -> Result<f64, Cause> {
+    let rates = file.required("Data.SamplingRate")?.values;
+    if rates.iter().any(|&rate| rate != rates[0]) {
+        reject!("its measurements have different sample rates, which is not supported");
+    }
+    Ok(rates[0].into())
 }
 
 /// Moves a source along its direction to a distance where the head models hold. None if it has no

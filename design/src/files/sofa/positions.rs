@@ -2,118 +2,171 @@
 //!
 //! Some files move the source around a fixed listener, and some turn the listener before a fixed
 //! source. Both come to the same thing once the source is given in the listener's coordinates.
+//! Emitters are placed in the source's own coordinates.
 
-use super::variables::Coordinates::{self, Cartesian, Spherical};
+use nalgebra::Matrix3;
+
+use super::data::Layout;
+use super::points::{Coordinates, Rows};
 use super::variables::{SofaFile, missing};
 use crate::files::cause::{Cause, reject};
-use crate::files::limits::MAX_DIRECTIONS;
-use crate::geometry::{Point, direction_of, point_at};
+use crate::geometry::{Point, direction_of};
 
-/// How many emitters the file lists, or 1 if it has no readable list.
-pub(super) fn emitter_count(file: &SofaFile) -> usize {
-    match read_points(file, "EmitterPosition", Cartesian) {
-        Ok(Some(emitters)) => emitters.len(),
-        _ => 1,
-    }
-}
+/// Straight up in Cartesian coordinates. Files leave it so even beside a spherical view.
+const UPRIGHT: [f64; 3] = [0.0, 0.0, 1.0];
 
-/// Where each emitter is from the center of the head: those of the first measurement, then those
-/// of the second, and so on.
-pub(super) fn sources(
-    file: &SofaFile,
-    measurements: usize,
-    emitters: usize,
-) -> Result<Vec<Point>, Cause> {
-    let sources = Positions::read(file, "SourcePosition", Spherical, measurements)?
-        .ok_or_else(|| missing("SourcePosition"))?;
-    let listeners = Positions::read(file, "ListenerPosition", Cartesian, measurements)?
-        .unwrap_or(Positions::Fixed(Point::zeros()));
-    let views = Positions::read(file, "ListenerView", Cartesian, measurements)?
-        .unwrap_or(Positions::Fixed(Point::x()));
-    let emitter_offsets = if emitters > 1 {
-        Positions::read(file, "EmitterPosition", Cartesian, emitters)?
-            .ok_or_else(|| missing("EmitterPosition"))?
-    } else {
-        Positions::Fixed(Point::zeros())
-    };
-
-    let mut seen = Vec::with_capacity(measurements * emitters);
-    for measurement in 0..measurements {
-        for emitter in 0..emitters {
-            let in_the_room = sources.get(measurement) + emitter_offsets.get(emitter);
-            let offset = in_the_room - listeners.get(measurement);
-            seen.push(in_head_coordinates(offset, views.get(measurement)));
-        }
-    }
-    Ok(seen)
-}
-
-/// Converts an offset in the room to the axes of an upright head that looks along `view`.
-fn in_head_coordinates(offset: Point, view: Point) -> Point {
-    let ahead = direction_of(view).unwrap_or(Point::x());
-    let left = direction_of(Point::z().cross(&ahead)).unwrap_or(Point::y());
-    let up = ahead.cross(&left);
-    Point::new(offset.dot(&ahead), offset.dot(&left), offset.dot(&up))
-}
-
-/// A file gives a position once, or once for each measurement or emitter.
-enum Positions {
-    Fixed(Point),
-    Varying(Vec<Point>),
+pub(super) struct Positions {
+    source: Body,
+    listener: Body,
+    emitters: Option<Emitters>,
 }
 
 impl Positions {
-    /// Reads a variable that has one row or `count` rows. None if the file lacks it.
+    pub(super) fn read(file: &SofaFile, layout: &Layout) -> Result<Self, Cause> {
+        let source = Body::read(file, "Source", Coordinates::SPHERICAL, layout)?;
+        let emitters = Emitters::read(file, layout)?;
+        if source.position.is_none() && emitters.is_none() {
+            return Err(missing("SourcePosition"));
+        }
+        Ok(Self {
+            source,
+            listener: Body::read(file, "Listener", Coordinates::CARTESIAN, layout)?,
+            emitters,
+        })
+    }
+
+    /// Where an emitter was from the center of the head.
+    pub(super) fn source(&self, measurement: usize, emitter: usize) -> Point {
+        let mut in_the_room = self.source.position(measurement);
+        if let Some(emitters) = &self.emitters {
+            in_the_room += self.source.axes(measurement) * emitters.get(measurement, emitter);
+        }
+        let offset = in_the_room - self.listener.position(measurement);
+        self.listener.axes(measurement).transpose() * offset
+    }
+}
+
+/// A variable that has one row, or one for each measurement.
+struct Track {
+    rows: Rows,
+    coordinates: Coordinates,
+}
+
+impl Track {
     fn read(
         file: &SofaFile,
         name: &str,
         usual: Coordinates,
-        count: usize,
+        layout: &Layout,
     ) -> Result<Option<Self>, Cause> {
-        let Some(points) = read_points(file, name, usual)? else {
+        let Some(rows) = Rows::read(file, name)? else {
             return Ok(None);
         };
-        match points.len() {
-            1 => Ok(Some(Self::Fixed(points[0]))),
-            rows if rows == count => Ok(Some(Self::Varying(points))),
-            rows => reject!("its {name} has {rows} rows for {count} responses"),
+        let count = rows.count;
+        let measurements = layout.measurements;
+        if count != 1 && count != measurements {
+            reject!("its {name} has {count} rows for {measurements} responses");
         }
+        let coordinates = Coordinates::of(file, name, usual);
+        Ok(Some(Self { rows, coordinates }))
     }
 
-    fn get(&self, index: usize) -> Point {
-        match self {
-            Self::Fixed(point) => *point,
-            Self::Varying(points) => points[index],
-        }
+    fn row(&self, measurement: usize) -> [f64; 3] {
+        self.rows.get(measurement, 0)
+    }
+
+    fn direction(&self, measurement: usize) -> Option<Point> {
+        direction_of(self.coordinates.direction(self.row(measurement)))
     }
 }
 
-/// The rows of a variable as points. If it does not name its coordinates, they are the `usual`.
-fn read_points(
-    file: &SofaFile,
-    name: &str,
-    usual: Coordinates,
-) -> Result<Option<Vec<Point>>, Cause> {
-    let Some(variable) = file.optional(name)? else {
-        return Ok(None);
-    };
-    // Emitters have a further axis, for the measurements. They are taken not to move, so only the
-    // first value along it is read.
-    let stride: usize = match variable.shape.as_slice() {
-        [rows, 3, further_axes @ ..] if *rows <= MAX_DIRECTIONS => further_axes.iter().product(),
-        shape => reject!(
-            "its {name} has the shape {shape:?}, not up to {MAX_DIRECTIONS} rows of three \
-             coordinates"
-        ),
-    };
+/// The source or the listener. Unless the file says otherwise, it stands upright at the origin
+/// and looks along x.
+struct Body {
+    position: Option<Track>,
+    view: Option<Track>,
+    up: Option<Track>,
+}
 
-    let mut points = Vec::new();
-    for row in variable.values.chunks_exact(3 * stride) {
-        let [first, second, third] = [row[0], row[stride], row[2 * stride]].map(f64::from);
-        points.push(match variable.coordinates.unwrap_or(usual) {
-            Spherical => point_at(first, second, third),
-            Cartesian => Point::new(first, second, third),
-        });
+impl Body {
+    fn read(
+        file: &SofaFile,
+        name: &str,
+        usual_for_position: Coordinates,
+        layout: &Layout,
+    ) -> Result<Self, Cause> {
+        let read = |part, usual| Track::read(file, &format!("{name}{part}"), usual, layout);
+        let view = read("View", Coordinates::CARTESIAN)?;
+        // The standard gives the up vector the coordinates of the view.
+        let usual_for_up = match &view {
+            Some(view) => view.coordinates,
+            None => Coordinates::CARTESIAN,
+        };
+        Ok(Self {
+            position: read("Position", usual_for_position)?,
+            up: read("Up", usual_for_up)?,
+            view,
+        })
     }
-    Ok(Some(points))
+
+    fn position(&self, measurement: usize) -> Point {
+        match &self.position {
+            Some(track) => track.coordinates.point(track.row(measurement)),
+            None => Point::zeros(),
+        }
+    }
+
+    /// Its own directions ahead, left and up, as columns.
+    fn axes(&self, measurement: usize) -> Matrix3<f64> {
+        let stated = |track: Option<&Track>| track?.direction(measurement);
+        let ahead = stated(self.view.as_ref()).unwrap_or(Point::x());
+        let tilted_up = self.up.as_ref().filter(|up| up.row(measurement) != UPRIGHT);
+        let left_of = |up: Point| direction_of(up.cross(&ahead));
+        let left = stated(tilted_up)
+            .and_then(left_of)
+            .or(left_of(Point::z()))
+            .unwrap_or(Point::y());
+        Matrix3::from_columns(&[ahead, left, ahead.cross(&left)])
+    }
+}
+
+/// `EmitterPosition`.
+struct Emitters {
+    rows: Rows,
+    coordinates: Coordinates,
+    /// Some files with one emitter give it a row for each measurement.
+    has_row_per_measurement: bool,
+}
+
+impl Emitters {
+    fn read(file: &SofaFile, layout: &Layout) -> Result<Option<Self>, Cause> {
+        const NAME: &str = "EmitterPosition";
+        let Some(rows) = Rows::read(file, NAME)? else {
+            return Ok(None);
+        };
+        let has_row_per_measurement = rows.count != layout.emitters;
+        if has_row_per_measurement && rows.count != layout.measurements {
+            // The emitters sounded together, so only the source's own position tells anything.
+            return Ok(None);
+        }
+        let depth = rows.depth;
+        let measurements = layout.measurements;
+        if depth != 1 && depth != measurements {
+            reject!("its {NAME} is given {depth} times for {measurements} measurements");
+        }
+        Ok(Some(Self {
+            rows,
+            coordinates: Coordinates::of(file, NAME, Coordinates::CARTESIAN),
+            has_row_per_measurement,
+        }))
+    }
+
+    fn get(&self, measurement: usize, emitter: usize) -> Point {
+        let row = if self.has_row_per_measurement {
+            measurement
+        } else {
+            emitter
+        };
+        self.coordinates.point(self.rows.get(row, measurement))
+    }
 }
