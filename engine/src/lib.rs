@@ -47,6 +47,6 @@ pub use engine::{Engine, Exchange};
 pub use impulse::Impulses;
 pub use session::Session;
 #[doc(hidden)]
-pub use tracker::parse_packet;
+pub use tracker::PacketReader;
 #[doc(hidden)]
 pub use worker::{Redesign, RedesignCause};

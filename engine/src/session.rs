@@ -41,7 +41,7 @@ impl Session {
     }
 
     /// Designs the first filter and starts a worker, which calls `warn` about settings that it
-    /// cannot follow.
+    /// cannot follow. Each [`Error::Notice`] goes there too.
     ///
     /// A later engine has the same outputs as the first. Drop each before asking for the next.
     pub fn engine(
@@ -57,16 +57,22 @@ impl Session {
     pub fn observed_engine(
         &self,
         stream: &Stream,
-        mut warn: impl Fn(Error) + Send + 'static,
+        warn: impl Fn(Error) + Send + 'static,
         on_redesign: impl Fn(Redesign) + Send + 'static,
     ) -> Result<Engine, Error> {
         let mut state = locked(&self.state);
         let controls = Arc::clone(&state.controls);
         // Read before the design, so that a change made during it is not taken as answered.
         let revision = controls.revision();
-        let plan = state.plan_for_controls(stream, None, &mut warn)?;
+        let mut warnings = Vec::new();
+        let plan = state.plan_for_controls(stream, None, &mut |warning| warnings.push(warning));
         let designed_for = state.tracker.snapshot();
+        // The host's callback may call back into the session.
         drop(state);
+        for warning in warnings {
+            warn(warning);
+        }
+        let plan = plan?;
 
         let mut builder = UpdateBuilder::new(stream.rate);
         let processor = Processor::new(&plan, stream, &mut builder);

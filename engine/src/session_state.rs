@@ -20,6 +20,8 @@ pub(crate) struct SessionState {
     designer: Designer,
     /// The settings that are playing, without the tracker's pose.
     last_good: Option<Settings>,
+    /// The notices for those settings. A change of another setting must not repeat them.
+    given_notices: Vec<Error>,
 }
 
 impl SessionState {
@@ -33,6 +35,7 @@ impl SessionState {
             tracker,
             designer,
             last_good: None,
+            given_notices: Vec::new(),
         })
     }
 
@@ -96,8 +99,26 @@ impl SessionState {
         if let Err(error) = self.tracker.listen(&settings) {
             warn(error);
         }
+        self.give_notices(&settings, stream, warn)?;
         self.last_good = Some(settings);
         Ok(plan)
+    }
+
+    fn give_notices(
+        &mut self,
+        settings: &Settings,
+        stream: &Stream,
+        warn: &mut dyn FnMut(Error),
+    ) -> Result<(), Error> {
+        let mut notices = self.designer.notices(settings)?;
+        notices.extend(settings.unused_with_inputs(stream.channels.len()));
+        for notice in &notices {
+            if !self.given_notices.contains(notice) {
+                warn(notice.clone());
+            }
+        }
+        self.given_notices = notices;
+        Ok(())
     }
 
     fn plan(&mut self, settings: &Settings, stream: &Stream) -> Result<Plan, Error> {

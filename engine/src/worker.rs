@@ -87,7 +87,9 @@ impl Worker {
     /// Works until the engine is dropped.
     pub(crate) fn run(mut self, mut link: WorkerEnd) {
         while !link.should_stop() {
-            match self.work_once(&mut link) {
+            let poll_interval = self.work_once(&mut link);
+            self.report_stray_packets();
+            match poll_interval {
                 Some(poll_interval) => thread::park_timeout(poll_interval),
                 None => thread::park(),
             }
@@ -185,6 +187,13 @@ impl Worker {
     fn send(&mut self, link: &mut WorkerEnd, plan: Plan) {
         link.send(self.builder.build(&plan, Some(&self.sent_plan)));
         self.sent_plan = plan;
+    }
+
+    fn report_stray_packets(&self) {
+        let notice = locked(&self.session).tracker.take_notice(Instant::now());
+        if let Some(notice) = notice {
+            (self.callbacks.warn)(notice);
+        }
     }
 
     fn report_new_warnings(&mut self, warnings: Vec<Error>) {

@@ -3,9 +3,11 @@
 //! The worker polls it, so a flood of packets never touches the audio thread. Each poll takes the
 //! newest packet's pose, measures it from the seat, and smooths it.
 
+mod osc;
 mod packet;
 mod receiver;
 mod smoother;
+mod strays;
 
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -13,7 +15,7 @@ use std::time::{Duration, Instant};
 use xtc_design::settings::TrackerAddress;
 use xtc_design::{Error, Pose, Settings};
 
-pub use self::packet::parse_packet;
+pub use self::packet::PacketReader;
 use self::receiver::Receiver;
 use self::smoother::{Smoother, difference, size_in_jitters};
 use crate::controls::Controls;
@@ -91,6 +93,12 @@ impl Tracker {
         let from_seat = received.map(|pose| difference(pose, self.origin));
         self.smoother.follow(from_seat, now);
         controls.set_tracked_pose(self.is_receiving.then_some(self.pose()));
+    }
+
+    /// Says once that packets arrive, if none of them is understood.
+    pub(crate) fn take_notice(&self, now: Instant) -> Option<Error> {
+        let port = self.port.as_ref()?;
+        locked(&port.receiver).strays.take_notice(now)
     }
 
     /// How soon to poll again, if at all.

@@ -1,26 +1,58 @@
 //! Reads what trackers send, and converts each sender's axes and signs to those of [`Pose`].
 
-use rosc::{OscMessage, OscPacket, OscType};
+use rosc::OscPacket;
 use xtc_design::Pose;
 use xtc_design::settings::Protocol;
+
+use super::osc::OscState;
 
 /// No pose needs more, and this bounds how deep OSC bundles can nest.
 pub(super) const MAX_PACKET_BYTES: usize = 512;
 const MAX_DEGREES: f64 = 360.0;
 const CENTIMETERS_PER_METER: f64 = 100.0;
 
-/// The pose in a packet, unless it is malformed, not finite or absurd.
-pub fn parse_packet(protocol: Protocol, packet: &[u8]) -> Option<Pose> {
+/// Reads one sender's packets, each of which may hold only a part of the pose.
+pub struct PacketReader {
+    protocol: Protocol,
+    osc: OscState,
+}
+
+impl PacketReader {
+    /// A reader that has seen no packet.
+    pub fn new(protocol: Protocol) -> Self {
+        Self {
+            protocol,
+            osc: OscState::default(),
+        }
+    }
+
+    /// The pose after a packet. One that is malformed, not finite or absurd gives none, and
+    /// changes nothing.
+    pub fn read(&mut self, packet: &[u8]) -> Option<Pose> {
+        match self.protocol {
+            Protocol::Opentrack => plausible(parse_opentrack(packet)?),
+            Protocol::Osc => {
+                let mut osc = self.osc;
+                if !osc.update(&decode_osc(packet)?) {
+                    return None;
+                }
+                let pose = plausible(osc.pose?)?;
+                self.osc = osc;
+                Some(pose)
+            }
+        }
+    }
+}
+
+pub(super) fn decode_osc(packet: &[u8]) -> Option<OscPacket> {
     if packet.len() > MAX_PACKET_BYTES {
         return None;
     }
-    let Pose { x, y, yaw } = match protocol {
-        Protocol::Opentrack => parse_opentrack(packet)?,
-        Protocol::Osc => {
-            let (_rest, packet) = rosc::decoder::decode_udp(packet).ok()?;
-            last_osc_pose(&packet)?
-        }
-    };
+    let (_rest, packet) = rosc::decoder::decode_udp(packet).ok()?;
+    Some(packet)
+}
+
+fn plausible(Pose { x, y, yaw }: Pose) -> Option<Pose> {
     // NaN fails each of these comparisons.
     let is_plausible = x.abs() <= Pose::REACH && y.abs() <= Pose::REACH && yaw.abs() <= MAX_DEGREES;
     is_plausible.then_some(Pose {
@@ -49,60 +81,15 @@ fn parse_opentrack(packet: &[u8]) -> Option<Pose> {
     })
 }
 
-fn last_osc_pose(packet: &OscPacket) -> Option<Pose> {
-    match packet {
-        OscPacket::Message(message) => parse_osc_message(message),
-        OscPacket::Bundle(bundle) => bundle.content.iter().rev().find_map(last_osc_pose),
-    }
-}
-
-fn parse_osc_message(message: &OscMessage) -> Option<Pose> {
-    let numbers: Option<Vec<f64>> = message.args.iter().map(finite_number).collect();
-    let yaw = match (message.addr.as_str(), numbers?.as_slice()) {
-        ("/xtc/pose", &[x, y, yaw]) => return Some(Pose { x, y, yaw }),
-        // These two have the axes of Ambisonics: x ahead, y to the left, z up.
-        ("/SceneRotator/ypr", &[yaw, _pitch, _roll]) => yaw,
-        ("/SceneRotator/quaternions", &[w, x, y, z]) => quaternion_yaw(w, x, y, z)?,
-        // opentrack has the nose along z, and turns about y by its own yaw, which is to the right.
-        ("/bridge/quat", &[w, x, y, z]) => -quaternion_yaw(w, z, x, y)?,
-        _ => return None,
-    };
-    Some(Pose {
-        yaw,
-        ..Pose::default()
-    })
-}
-
-fn finite_number(argument: &OscType) -> Option<f64> {
-    let number = match *argument {
-        OscType::Float(number) => f64::from(number),
-        OscType::Double(number) => number,
-        OscType::Int(number) => f64::from(number),
-        _ => return None,
-    };
-    number.is_finite().then_some(number)
-}
-
-/// The degrees by which a quaternion turns the x axis about the z axis. A quaternion whose length
-/// is far from 1 is not a rotation, and gives none.
-fn quaternion_yaw(w: f64, x: f64, y: f64, z: f64) -> Option<f64> {
-    let length_squared = w * w + x * x + y * y + z * z;
-    if !(0.5..2.0).contains(&length_squared) {
-        return None;
-    }
-    // Where the x axis points after the rotation.
-    let turned_x = w * w + x * x - y * y - z * z;
-    let turned_y = 2.0 * (w * z + x * y);
-    Some(turned_y.atan2(turned_x).to_degrees())
-}
-
 #[cfg(test)]
 mod tests {
+    use rosc::OscMessage;
+
     use super::*;
 
     fn from_opentrack(numbers: &[f64]) -> Option<Pose> {
         let bytes = numbers.iter().flat_map(|number| number.to_ne_bytes());
-        parse_packet(Protocol::Opentrack, &bytes.collect::<Vec<u8>>())
+        PacketReader::new(Protocol::Opentrack).read(&bytes.collect::<Vec<u8>>())
     }
 
     fn from_osc(address: &str, numbers: &[f32]) -> Option<Pose> {
@@ -111,7 +98,7 @@ mod tests {
             args: numbers.iter().map(|&number| number.into()).collect(),
         };
         let packet = rosc::encoder::encode(&OscPacket::Message(message)).unwrap();
-        parse_packet(Protocol::Osc, &packet)
+        PacketReader::new(Protocol::Osc).read(&packet)
     }
 
     fn pose(x: f64, y: f64, yaw: f64) -> Option<Pose> {

@@ -8,7 +8,8 @@ use std::time::Instant;
 use xtc_design::settings::{Protocol, TrackerAddress};
 use xtc_design::{Error, Pose};
 
-use super::packet::{MAX_PACKET_BYTES, parse_packet};
+use super::packet::{MAX_PACKET_BYTES, PacketReader};
+use super::strays::Strays;
 use crate::lock::locked;
 
 /// This bounds what a flood costs. A socket's buffer holds about as many packets.
@@ -25,6 +26,8 @@ struct SharedPort {
 pub(super) struct Receiver {
     socket: UdpSocket,
     protocol: Protocol,
+    reader: PacketReader,
+    pub strays: Strays,
     newest: Option<Reading>,
 }
 
@@ -52,6 +55,8 @@ impl Receiver {
         let receiver = Arc::new(Mutex::new(Self {
             socket,
             protocol: address.protocol,
+            reader: PacketReader::new(address.protocol),
+            strays: Strays::default(),
             newest: None,
         }));
         if share {
@@ -71,12 +76,15 @@ impl Receiver {
             let Ok(length) = self.socket.recv(&mut packet) else {
                 break;
             };
-            if let Some(pose) = parse_packet(self.protocol, &packet[..length]) {
-                self.newest = Some(Reading {
-                    pose,
-                    received_at: now,
-                });
-            }
+            let Some(pose) = self.reader.read(&packet[..length]) else {
+                self.strays.note(self.protocol, &packet[..length], now);
+                continue;
+            };
+            self.strays = Strays::Settled;
+            self.newest = Some(Reading {
+                pose,
+                received_at: now,
+            });
         }
         self.newest
     }

@@ -286,11 +286,15 @@ fn log_redesign(element: &BaseTransform, redesign: Redesign) {
 
 fn post_warning(element: &BaseTransform, error: &Error) {
     gst::warning!(CATEGORY, obj = element, "{error}");
+    let outcome = match error {
+        Error::Notice(_) => "the filter plays all the same",
+        _ => "the last good filter stays",
+    };
     gst::element_warning!(
         element,
         gst::LibraryError::Settings,
         ("{error}"),
-        ["the last good filter stays"]
+        ["{outcome}"]
     );
 }
 

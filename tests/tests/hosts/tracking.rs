@@ -194,11 +194,7 @@ fn opentrack_steers_a_running_element() {
 
 #[test]
 fn osc_steers_a_running_element() {
-    let message = OscPacket::Message(OscMessage {
-        addr: "/xtc/pose".into(),
-        args: vec![0.125f32.into(), 0f32.into(), 15f32.into()],
-    });
-    assert_packets_steer("osc", &rosc::encoder::encode(&message).unwrap());
+    assert_packets_steer("osc", &osc_packet("/xtc/pose", &[0.125, 0.0, 15.0]));
 }
 
 #[test]
@@ -228,4 +224,72 @@ fn the_port_is_held_only_while_running_and_only_on_the_given_address() {
 
     drop(running);
     eventually("the port is free", || listeners(port).is_empty());
+}
+
+fn osc_packet(address: &str, numbers: &[f32]) -> Vec<u8> {
+    let message = OscMessage {
+        addr: address.into(),
+        args: numbers.iter().map(|&number| number.into()).collect(),
+    };
+    rosc::encoder::encode(&OscPacket::Message(message)).unwrap()
+}
+
+/// Like `while_sending`, for several packets.
+fn while_sending_all(port: u16, packets: &[Vec<u8>], work: &mut dyn FnMut()) {
+    match packets {
+        [] => work(),
+        [first, rest @ ..] => while_sending(port, first, || while_sending_all(port, rest, work)),
+    }
+}
+
+#[test]
+fn trackers_that_send_one_axis_a_message_or_ypr_steer_too() {
+    let turned = Reference::new("xtcfilter listener-yaw=30");
+    let (z, w) = 15f32.to_radians().sin_cos();
+    let rotator = |axis, value| osc_packet(&format!("/SceneRotator/{axis}"), &[value]);
+    for packets in [
+        vec![osc_packet("/ypr", &[30.0, 5.0, -5.0])],
+        vec![osc_packet("/yaw", &[30.0]), osc_packet("/roll", &[9.0])],
+        vec![rotator("yaw", 30.0), rotator("pitch", 5.0)],
+        vec![rotator("qw", w), rotator("qx", 0.0), rotator("qz", z)],
+    ] {
+        let port = free_port();
+        let mut rig = Rig::new(
+            &format!("xtcfilter tracker=osc://127.0.0.1:{port}"),
+            48000,
+            2,
+        );
+        while_sending_all(port, &packets, &mut || {
+            eventually("the turn is followed", || turned.error_db(&mut rig) < -80.0);
+        });
+        assert_eq!(rig.messages(), [""; 0]);
+    }
+}
+
+#[test]
+fn packets_of_which_none_is_understood_get_one_warning() {
+    let pose = osc_packet("/xtc/pose", &[0.0; 3]);
+    let opentrack = opentrack_packet(0.0, 0.0);
+    for (scheme, stray, words, good) in [
+        ("osc", &osc_packet("/gyro", &[1.0]), "\"/gyro\"", &pose),
+        ("osc", &opentrack, "start with opentrack://", &pose),
+        ("opentrack", &pose, "start with osc://", &opentrack),
+    ] {
+        let port = free_port();
+        let description = format!("xtcfilter tracker={scheme}://127.0.0.1:{port}");
+        let mut rig = Rig::new(&description, 48000, 2);
+        rig.push(&silence(2, 480), &[480]);
+        let mut warnings = Vec::new();
+        while_sending(port, stray, || {
+            eventually("it warns", || {
+                warnings.extend(rig.messages());
+                !warnings.is_empty()
+            });
+            while_sending(port, good, || eventually("it tracks", || is_tracked(&rig)));
+            eventually("only strays are left", || !is_tracked(&rig));
+        });
+        warnings.extend(rig.messages());
+        assert_eq!(warnings.len(), 1, "{warnings:?}");
+        assert!(warnings[0].contains(words), "{warnings:?}");
+    }
 }
