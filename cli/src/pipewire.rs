@@ -9,6 +9,7 @@ use xtc_desktop::channels::Channels;
 use xtc_desktop::system_filter::{self, Change, Editor, Outcome, State, Status};
 use xtc_desktop::{output, profiles, service};
 
+use crate::notices;
 use crate::options::{self, FilterOptions};
 
 pub(crate) const EXAMPLES: &str = "Examples:
@@ -121,6 +122,10 @@ impl Options {
 fn install(options: &Options) -> Result<()> {
     let change = options.change(|| Ok(Settings::new(Filter::Xtc)))?;
     let outcome = Editor::open()?.install(&change)?;
+    // Settings that were typed have had their warnings already.
+    if change.settings.is_none() {
+        warn_about_profile(&outcome);
+    }
     let when = if outcome.is_in_effect {
         "now and at every login"
     } else {
@@ -146,7 +151,15 @@ fn use_profile(name: String) -> Result<()> {
         profile: Some(name),
         ..Change::default()
     };
-    print_settings(&Editor::open()?.change(&change)?)
+    let outcome = Editor::open()?.change(&change)?;
+    warn_about_profile(&outcome);
+    print_settings(&outcome)
+}
+
+fn warn_about_profile(outcome: &Outcome) {
+    if let Ok(profile) = Profile::read(&outcome.profile) {
+        notices::warn_about(&profile.settings);
+    }
 }
 
 fn print_settings(outcome: &Outcome) -> Result<()> {
@@ -204,6 +217,9 @@ fn describe(status: &Status) -> String {
     }
     if let Some(error) = &status.profile_error {
         text += &format!("The last good filter stays, since the profile has a fault: {error}\n");
+    }
+    for notice in &status.notices {
+        text += &format!("Warning: {notice}\n");
     }
     if !status.playing.is_empty() {
         let programs = status.playing.join(", ");

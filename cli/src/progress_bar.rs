@@ -3,6 +3,8 @@
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use xtc_desktop::progress::Progress;
 
+use crate::notices;
+
 /// A bar on standard error. It is drawn only on a terminal, and erased when it is dropped.
 pub(crate) struct TerminalProgress {
     bar: ProgressBar,
@@ -27,6 +29,6 @@ impl Progress for TerminalProgress {
     }
 
     fn warn(&self, warning: &str) {
-        self.bar.suspend(|| eprintln!("xtc: warning: {warning}"));
+        self.bar.suspend(|| notices::warn(warning));
     }
 }

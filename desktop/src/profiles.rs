@@ -1,11 +1,11 @@
 //! Writing and deleting profiles. `xtc_design::profile` finds and reads them.
 
 use std::fs::{self, File};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use xtc_design::profile::{self, Profile};
-use xtc_design::settings::{Kind, Value};
+use xtc_design::settings::{Kind, Value, file_name};
 use xtc_design::{Settings, folders};
 
 use crate::output;
@@ -79,8 +79,8 @@ pub fn with_absolute_files(settings: &Settings) -> Result<Settings> {
             && let Value::Text(name) = spec.get(&settings)
             && !name.is_empty()
         {
-            let path = folders::expand_home(Path::new(&name));
-            spec.set(&mut settings, Value::Text(output::absolute(&path)?));
+            let path = std::path::absolute(file_name::to_path(&name))?;
+            spec.set(&mut settings, Value::Text(file_name::to_text(&path)));
         }
     }
     Ok(settings)

@@ -20,8 +20,9 @@ fn main() -> ExitCode {
 }
 
 fn play() -> Result<(), Box<dyn Error>> {
-    let mut arguments = std::env::args().skip(1);
+    let mut arguments = std::env::args_os().skip(1);
     let file = arguments.next().ok_or("usage: player FILE [SPAN] [SINK]")?;
+    let mut arguments = arguments.map(|word| word.to_string_lossy().into_owned());
     let span = arguments.next();
     let sink = arguments.next();
 

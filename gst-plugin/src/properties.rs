@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use glib::prelude::*;
 use glib::{ParamFlags, ParamSpec};
-use xtc_design::settings::{Kind, Spec, Value};
+use xtc_design::settings::{Kind, Spec, Value, file_name};
 use xtc_design::{Filter, Pose, Settings};
 
 pub(crate) const LATENCY: &str = "latency";
@@ -145,11 +145,11 @@ pub(crate) fn from_glib(value: &glib::Value) -> Value {
     Value::Number(number)
 }
 
-/// A file name need not be UTF-8, and reading such a name as `str` would panic. Read as a path, it
-/// only loses its odd bytes, and the file is later reported as missing.
+/// A file name need not be UTF-8, and reading such a name as `str` would panic. So any text is read
+/// as a path.
 pub(crate) fn text_from_glib(value: &glib::Value) -> String {
     match value.get::<Option<PathBuf>>() {
-        Ok(Some(path)) => path.to_string_lossy().into_owned(),
+        Ok(Some(path)) => file_name::to_text(&path),
         _ => String::new(),
     }
 }

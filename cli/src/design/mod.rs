@@ -12,8 +12,10 @@ use xtc_desktop::channels::Channels;
 use xtc_desktop::{export, filter_chain, output};
 use xtc_engine::Impulses;
 
+use crate::notices;
 use crate::options::FilterOptions;
 use crate::overwrite;
+use crate::options::numbers::sample_rate;
 
 const AFTER_HELP: &str = "\
 The channels are L>L, L>R, R>L, R>R: for each input, its path to every output.
@@ -30,7 +32,7 @@ pub(crate) struct Design {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = 48000)]
+    #[arg(long, value_name = "HZ", default_value_t = 48000, value_parser = sample_rate)]
     rate: u32,
     /// Also write a configuration for this program beside it
     #[arg(long = "for", value_name = "HOST")]
@@ -77,6 +79,9 @@ impl Design {
             rate: self.rate,
             channels: self.channels.positions(),
         };
+        for notice in settings.unused_with_inputs(stream.channels.len()) {
+            notices::warn(notice);
+        }
         let impulses = Impulses::of(&settings, &stream)?;
         // This comes first, so that a name that the host cannot take leaves no filter behind.
         let configuration = match self.host {

@@ -1,6 +1,6 @@
 //! Describes `--filter` and each setting to clap, with its help.
 
-use clap::builder::PossibleValue;
+use clap::builder::{PossibleValue, ValueParser};
 use clap::{Arg, ValueHint};
 use xtc_design::settings::{Kind, Spec};
 use xtc_design::{Filter, Settings};
@@ -59,6 +59,7 @@ pub(super) fn setting_argument(spec: &Spec) -> Arg {
         .hide_short_help(!EVERYDAY.contains(&spec.name))
         .long(spec.name)
         .value_name(value_name(spec))
+        .value_parser(ValueParser::os_string())
         .value_hint(hint)
         .help(help(spec))
         .help_heading(heading(spec))

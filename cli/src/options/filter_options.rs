@@ -1,14 +1,17 @@
 //! From the options that were typed to the filter's settings.
 
+use std::ffi::{OsStr, OsString};
+
 use anyhow::{Result, bail};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use xtc_design::profile::Profile;
-use xtc_design::settings::SPECS;
+use xtc_design::settings::{Kind, SPECS, Spec, file_name};
 use xtc_design::{Filter, Settings};
 
 use super::arguments::{
     FILTER_OPTION, PROFILE_OPTION, filter_argument, profile_argument, setting_argument,
 };
+use crate::notices;
 
 /// The filter and the settings that a command line gives.
 pub(crate) struct FilterOptions {
@@ -52,7 +55,7 @@ impl FilterOptions {
     }
 
     /// `base`, changed by these options. If they choose the other filter, the settings that both
-    /// filters have carry over.
+    /// filters have carry over. This also gives the warnings that the result calls for.
     pub(crate) fn applied_to(&self, base: &Settings) -> Result<Settings> {
         let filter = self.filter.unwrap_or(base.filter);
         let mut settings = base.for_filter(filter);
@@ -65,6 +68,7 @@ impl FilterOptions {
             settings.speaker_spacing = 0.0;
         }
         settings.check()?;
+        notices::warn_about(&settings);
         Ok(settings)
     }
 
@@ -108,10 +112,10 @@ impl FromArgMatches for FilterOptions {
             .and_then(|word| Filter::named(word));
         let mut given = Vec::new();
         for spec in SPECS.iter() {
-            if let Some(text) = matches.get_one::<String>(spec.name) {
+            if let Some(text) = matches.get_one::<OsString>(spec.name) {
                 given.push(GivenSetting {
                     name: spec.name,
-                    text: text.clone(),
+                    text: text_of(spec, text),
                 });
             }
         }
@@ -125,5 +129,13 @@ impl FromArgMatches for FilterOptions {
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         *self = Self::from_arg_matches(matches)?;
         Ok(())
+    }
+}
+
+/// Only a file's name has any use for bytes that are not UTF-8.
+fn text_of(spec: &Spec, word: &OsStr) -> String {
+    match spec.kind {
+        Kind::File => file_name::to_text(word.as_ref()),
+        _ => word.to_string_lossy().into(),
     }
 }

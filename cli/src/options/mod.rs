@@ -3,6 +3,7 @@
 mod arguments;
 mod audio_track;
 mod filter_options;
+pub(crate) mod numbers;
 mod switches;
 
 pub(crate) use arguments::is_setting;

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
-use xtc_design::Settings;
 use xtc_design::profile::Profile;
+use xtc_design::{Designer, Settings};
 
 use super::editor::Editor;
 use crate::daemon::{Connection, Destination, Node, Objects};
@@ -35,6 +35,9 @@ pub struct Status {
     pub profile_error: Option<String>,
     /// `filter`, and each setting that is not at its default, as they would be typed.
     pub settings: BTreeMap<&'static str, String>,
+    /// Files that were mended or are doubtful, and settings that have no effect. Finding these
+    /// reads the files, so [`Status::now`] leaves them out.
+    pub notices: Vec<String>,
     /// The programs whose sound is passing through the filter.
     pub playing: Vec<String>,
     /// The profile's settings, if it can be read.
@@ -77,9 +80,19 @@ impl Status {
             let can_settle = status.installed && status.state == State::Problem;
             let has_waited = |daemon: &Connection| daemon.wait(SETTLING_TIME / 5).is_ok();
             if !can_settle || Instant::now() > deadline || !daemon.as_ref().is_ok_and(has_waited) {
-                return status;
+                return status.with_notices();
             }
         }
+    }
+
+    fn with_notices(mut self) -> Self {
+        // The service reports a file that cannot be read.
+        if let Some(settings) = &self.profile_settings
+            && let Ok(notices) = Designer::default().notices(settings)
+        {
+            self.notices = notices.iter().map(ToString::to_string).collect();
+        }
+        self
     }
 
     /// How things stand, as far as this connection has heard.

@@ -16,6 +16,7 @@ on_both_versions! {
     a_profile_that_is_edited_takes_effect_and_a_broken_one_leaves_the_last,
     a_change_that_fails_loses_nothing_and_two_at_once_both_count,
     more_channels_become_virtual_speakers,
+    a_pair_of_filter_files_plays_and_status_has_the_notices,
 }
 
 fn every_change_is_heard_in_the_same_graph(version: Version) {
@@ -183,4 +184,23 @@ fn more_channels_become_virtual_speakers(version: Version) {
     let expected = run("xtcfilter", 48000, &input);
     let take = || mismatch_db(&desktop.play(&input, 2), &expected, 1.0);
     check!(Desktop::best_take(-100.0, take), ..-100.0, "5.1");
+}
+
+fn a_pair_of_filter_files_plays_and_status_has_the_notices(version: Version) {
+    let desktop = Desktop::new(version);
+    let home = &desktop.home;
+    let left = home.write_wav("left.wav", 48000, &[vec![0.8, 0.0], vec![0.0, -0.3]]);
+    let right = home.write_wav("right.wav", 48000, &[vec![0.0, -0.2], vec![0.6, 0.0]]);
+    home.sh("cp right.wav \"$(printf 'r\\351.wav')\"");
+    desktop.xtc("install --filter-file left.wav --filter-file-right r?.wav --strength 0.5");
+    let element = format!(
+        "xtcfilter filter-file={} filter-file-right={}",
+        left.display(),
+        right.display()
+    );
+    desktop.assert_sounds_like(&element, 1.0);
+
+    let notice = "strength has no effect: filter-file is played as it is";
+    assert_eq!(desktop.status()["notices"], serde_json::json!([notice]));
+    assert!(desktop.xtc("status").contains(notice));
 }
