@@ -8,6 +8,8 @@ use anyhow::Result;
 use xtc_desktop::{output, report};
 
 use crate::options::FilterOptions;
+use crate::options::numbers::sample_rate;
+use crate::overwrite;
 
 /// Predict what the settings will do, as figures or as a page with plots
 #[derive(clap::Args)]
@@ -26,7 +28,7 @@ pub(crate) struct Report {
     #[arg(long, value_name = "FILE")]
     listener: Option<PathBuf>,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = report::USUAL_RATE)]
+    #[arg(long, value_name = "HZ", default_value_t = report::USUAL_RATE, value_parser = sample_rate)]
     rate: u32,
     #[command(flatten)]
     filter: FilterOptions,
@@ -41,7 +43,7 @@ impl Report {
         if let Some(path) = &self.output {
             let inputs = settings.files().into_iter().chain(self.listener.clone());
             output::protect_inputs(inputs, path)?;
-            output::write(path, report.page()?)?;
+            output::write(overwrite::destination(path)?, report.page()?)?;
         }
         if self.json {
             output::print(&text::json(&report)?)

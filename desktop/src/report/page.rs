@@ -9,6 +9,7 @@ use super::figures::Figures;
 use super::inverse_filters::InverseFilter;
 use super::pictures;
 use super::study::Study;
+use crate::output::SIGNATURE;
 use crate::shell;
 
 const STYLE: &str = include_str!("style.css");
@@ -34,6 +35,7 @@ pub(super) fn render(
     Ok(format!(
         r#"<!doctype html>
 <html lang="en"><head><meta charset="utf-8">{VIEWPORT}
+<meta name="generator" content="{SIGNATURE}">
 <title>{title}</title><style>{STYLE}</style></head>
 <body><h1>{title}</h1>
 <p class="headline">{headline}</p>

@@ -132,6 +132,7 @@ fn a_file_that_xtc_did_not_write_is_kept_as_a_backup() {
         ("render in.wav", "a.ogg"),
         ("render in.wav", "a.mp3"),
         ("design -o", "b.wav"),
+        ("report -o", "b.html"),
         ("test-track", "c.wav"),
         ("measure --sweep", "d.wav"),
     ] {

@@ -1,3 +1,0 @@
-//! Users' text in a shell command.
-
-pub(crate) use xtc_desktop::shell::quote;
