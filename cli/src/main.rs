@@ -15,7 +15,6 @@ mod profile;
 mod progress_bar;
 mod render;
 mod report;
-mod shell;
 mod test_track;
 
 use std::process::ExitCode;

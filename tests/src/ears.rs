@@ -91,7 +91,10 @@ impl Head {
     pub fn ears(&self, azimuth: f64) -> Sound {
         let index = self.nearest(azimuth);
         let miss = degrees_off(self.positions[index], azimuth);
-        assert!(miss <= MAX_MISS_DEGREES, "nothing was measured at {azimuth} degrees");
+        assert!(
+            miss <= MAX_MISS_DEGREES,
+            "nothing was measured at {azimuth} degrees"
+        );
         let length = self.taps.len() / self.positions.len();
         let (left, right) = self.taps[index * length..][..length].split_at(length / 2);
         vec![left.to_vec(), right.to_vec()]

@@ -4,9 +4,8 @@
 //! until each path has a channel of its own, and the results are summed into the outputs. The
 //! filter's delay is then cut off, which leaves the sound aligned and as long as the element would.
 
+use xtc_desktop::shell;
 use xtc_engine::Impulses;
-
-use crate::shell;
 
 /// The input's layout for 2, 4, 6 and 8 channels.
 const LAYOUTS: [&str; 4] = ["stereo", "quad", "5.1", "7.1"];

@@ -12,10 +12,9 @@ use xtc_desktop::channels::Channels;
 use xtc_desktop::{export, filter_chain, output};
 use xtc_engine::Impulses;
 
-use crate::notices;
 use crate::options::FilterOptions;
-use crate::overwrite;
 use crate::options::numbers::sample_rate;
+use crate::{notices, overwrite};
 
 const AFTER_HELP: &str = "\
 The channels are L>L, L>R, R>L, R>R: for each input, its path to every output.

@@ -10,7 +10,7 @@ use super::responses::{Responses, decibels};
 use super::stereo::{LEFT, RIGHT, SIDE_NAMES};
 use super::sweep::ALL_SWEEPS_SECONDS;
 
-const MAX_RECORDING_SECONDS: f64 = 120.0;
+pub(super) const MAX_RECORDING_SECONDS: f64 = 120.0;
 const MIN_RATE_HZ: u32 = 16000;
 /// With less, the noise would limit the separation.
 const MIN_SIGNAL_TO_NOISE_DB: f64 = 35.0;

@@ -17,12 +17,13 @@ mod timing;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use xtc_design::Audio;
+use xtc_desktop::media::Decoder;
 use xtc_desktop::output::{self, Destination, PendingFile};
+use xtc_desktop::shell;
 
 use self::analysis::Measurement;
 use crate::progress_bar::TerminalProgress;
-use crate::{notices, overwrite, shell};
+use crate::{notices, overwrite};
 
 const AFTER_HELP: &str = "\
 Sit in your seat with a microphone in each ear, the left on the first channel, \
@@ -44,7 +45,7 @@ pub(crate) struct Measure {
     /// Only write the sweeps, to be played by something else
     #[arg(long, value_name = "FILE")]
     sweep: Option<PathBuf>,
-    /// Use this WAV or FLAC recording of the sweeps
+    /// Use this recording of the sweeps
     #[arg(long, value_name = "RECORDING")]
     from: Option<PathBuf>,
     /// The sweeps' level, from -60 to -3
@@ -113,8 +114,9 @@ impl Measure {
     }
 
     fn measure_from(&self, recording: &Path) -> Result<Measurement> {
-        let audio = Audio::read(recording)?;
-        analysis::analyze(&audio.channels, audio.rate, self.window_seconds())
+        let (channels, rate) = Decoder::read_all(recording, checks::MAX_RECORDING_SECONDS)
+            .with_context(|| format!("cannot read {}", recording.display()))?;
+        analysis::analyze(&channels, rate, self.window_seconds())
             .with_context(|| recording.display().to_string())
     }
 

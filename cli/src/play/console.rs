@@ -7,6 +7,8 @@ use anyhow::Result;
 use crossterm::event::{self, Event, KeyEvent};
 use crossterm::terminal;
 
+use crate::notices;
+
 /// Goes to the start of the line, and erases it.
 const ERASE_LINE: &str = "\r\x1b[K";
 
@@ -46,6 +48,9 @@ impl Console {
     }
 
     pub(super) fn warn(&self, warning: &str) {
+        if !notices::is_new(warning) {
+            return;
+        }
         if self.interactive {
             // In raw mode, a line feed does not return to the margin.
             eprint!("{ERASE_LINE}xtc: warning: {warning}\r\n");

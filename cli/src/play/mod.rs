@@ -10,14 +10,14 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use xtc_desktop::interrupt::Interrupted;
 use xtc_desktop::media::{self, Player, StreamState};
-use xtc_desktop::output;
+use xtc_desktop::{output, shell};
 
 use self::console::Console;
 use self::keys::Action;
 use self::queue::Queue;
 use self::tuner::Tuner;
+use crate::notices;
 use crate::options::{self, AudioTrack, FilterOptions};
-use crate::{notices, shell};
 
 const EXAMPLES: &str = "Examples:
   xtc play --span 20 song.flac

@@ -7,6 +7,8 @@ use xtc_design::{Settings, Stream};
 use xtc_desktop::media::Block;
 use xtc_engine::{Controls, Engine, Session};
 
+use crate::notices;
+
 /// Filters one unbroken run of sound. All its outputs together are as long as its inputs.
 pub(super) struct Run {
     engine: Engine,
@@ -24,7 +26,7 @@ pub(super) fn open_session(settings: &Settings) -> Result<Session> {
 
 impl Run {
     pub(super) fn start(session: &Session, stream: Stream) -> Result<Self> {
-        let engine = session.engine(&stream, |warning| eprintln!("xtc: warning: {warning}"))?;
+        let engine = session.engine(&stream, notices::warn)?;
         Ok(Self {
             frames_to_trim: engine.latency(),
             engine,

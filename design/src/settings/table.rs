@@ -141,7 +141,7 @@ table! {
 
     limiter: bool = true;
     BOTH LIVE "limiter" "" Switch;
-    "One look-ahead limiter linked over all outputs; idle below -1 dBFS"
+    "Keeps the outputs under -1 dBFS, by turning the side down before the center"
 
     bypass: bool = false;
     BOTH LIVE "bypass" "" Switch;

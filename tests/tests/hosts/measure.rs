@@ -56,14 +56,19 @@ fn assert_measurements_cancel(head: &Head, yaw: f64, least_db: f64) {
     // Another rate, and a clock that is 83 parts per million fast.
     let drift = "aresample=96008:filter_size=64,asetrate=96000";
     home.sh(&format!(
-        "ffmpeg -v error -i room.wav -af {drift} drifted.flac"
+        "ffmpeg -v error -i room.wav -af {drift} drifted.flac -b:a 256k phone.m4a"
     ));
     let live = format!(
         "--rate {rate} --source 'filesrc location=room.wav ! wavparse' \
          --sink 'wavenc ! filesink location=played.wav'"
     );
     let plant = head.turned_plant(20.0, yaw);
-    for how in ["--from room.wav", "--from drifted.flac", &live] {
+    for how in [
+        "--from room.wav",
+        "--from drifted.flac",
+        "--from phone.m4a",
+        &live,
+    ] {
         home.sh(&format!("xtc measure {how} -o head.wav"));
         let filter = designed_for(&home.path("head.wav"), 20.0);
         check!(ears::separation(&plant, &filter), least_db.., "{how}");
