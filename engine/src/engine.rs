@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use xtc_design::{Channel, Plan};
 
 use crate::controls::Controls;
-use crate::dsp::Processor;
+use crate::dsp::{Levels, Processor};
 use crate::link::EngineEnd;
 
 /// How long [`Engine::catch_up`] sleeps between looks at the worker.
@@ -69,6 +69,12 @@ impl Engine {
     /// Frames for which the ambience rings on.
     pub fn tail(&self) -> usize {
         self.processor.tail()
+    }
+
+    /// The levels of the last block, for a meter.
+    #[doc(hidden)]
+    pub fn levels(&self) -> Levels {
+        self.processor.levels()
     }
 
     /// Exchanges up to `most` frames, and at least one if `most` is not zero.

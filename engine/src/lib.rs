@@ -43,6 +43,8 @@ mod tracker;
 mod worker;
 
 pub use controls::Controls;
+#[doc(hidden)]
+pub use dsp::Levels;
 pub use engine::{Engine, Exchange};
 pub use impulse::Impulses;
 pub use session::Session;

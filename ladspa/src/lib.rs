@@ -17,6 +17,6 @@ mod ports;
 mod tracker;
 
 #[doc(hidden)]
-pub use player::{Player, Wiring, assign_speakers};
+pub use player::{Monitor, Player, Wiring, assign_speakers};
 #[doc(hidden)]
 pub use ports::{Plugin, control_values};

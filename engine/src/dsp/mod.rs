@@ -25,6 +25,8 @@ mod sections;
 mod stage;
 mod update;
 
+pub use processor::Levels;
+
 pub(crate) use self::aligner::INTERPOLATOR_LATENCY;
 pub(crate) use self::processor::Processor;
 pub(crate) use self::stage::Stage;

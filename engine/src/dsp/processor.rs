@@ -18,7 +18,7 @@ const PRIMING_BLOCKS: usize = 32;
 
 /// What a level meter shows. All are amplitude ratios.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Levels {
+pub struct Levels {
     /// The largest sample of the last block, over all outputs.
     pub peak: f32,
     /// The limiter's gain for a centered sound. It is 1 while the center fits.
@@ -162,7 +162,6 @@ impl Processor {
     }
 
     /// The levels at the end of the last block. They cost one pass over it, and only when asked for.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no host has a meter yet"))]
     pub(crate) fn levels(&self) -> Levels {
         let channels = 0..self.output_lines.len();
         let peaks = channels.map(|channel| kernels::peak(self.output(channel)));

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use try_lock::TryLock;
 use xtc_engine::Engine;
 
+use super::monitor::Monitor;
 use crate::effect::{Buffers, Effect};
 use crate::lock::wait_for;
 
@@ -38,6 +39,7 @@ pub(super) struct Shared {
     /// Whether the host has run the plugin since it last started or stopped it.
     pub is_running: AtomicBool,
     pub deck: TryLock<Deck>,
+    pub monitor: Arc<Monitor>,
 }
 
 #[derive(Default)]
@@ -85,7 +87,7 @@ impl Effect for DeckInstance {
         if let Some(mut tray) = self.shared.tray.try_lock() {
             deck.look_at(&mut tray, was_running, self.rate);
         }
-        deck.play(ports, self.rate);
+        deck.play(ports, self.rate, &self.shared.monitor);
     }
 
     fn latency(&self) -> Option<usize> {
@@ -116,7 +118,7 @@ impl Deck {
         };
     }
 
-    fn play(&mut self, ports: &mut dyn Buffers, rate: u32) {
+    fn play(&mut self, ports: &mut dyn Buffers, rate: u32, monitor: &Monitor) {
         let Some(playing) = self.playing.as_mut().filter(|loaded| loaded.rate == rate) else {
             return;
         };
@@ -141,6 +143,7 @@ impl Deck {
                 ports.write(speaker, done, piece);
             }
             let frames = exchange.finish();
+            monitor.note(playing.engine.levels());
             self.fade = self.fade.advanced(step * frames as f32);
             done += frames;
         }

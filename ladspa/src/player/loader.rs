@@ -181,6 +181,7 @@ impl Loader {
         let outdated = [tray.incoming.replace(loaded), tray.retired.take()];
         drop(tray);
         drop(outdated);
+        self.shared.monitor.follow(&controls);
         Ok(controls)
     }
 

@@ -6,6 +6,7 @@
 
 mod deck;
 mod loader;
+mod monitor;
 mod speakers;
 mod wiring;
 
@@ -21,6 +22,7 @@ use xtc_design::{Error, Settings};
 
 use self::deck::{DeckInstance, Shared};
 use self::loader::{Job, Loader};
+pub use self::monitor::Monitor;
 pub use self::speakers::assign_speakers;
 pub use self::wiring::Wiring;
 use crate::ffi::{Blueprint, Descriptor, leak_descriptor};
@@ -35,6 +37,7 @@ const RATE_PATIENCE: Duration = Duration::from_millis(500);
 pub struct Player {
     descriptor: &'static Descriptor,
     jobs: Sender<Job>,
+    monitor: Arc<Monitor>,
     /// Only `drop` takes it.
     worker: Option<JoinHandle<()>>,
 }
@@ -45,7 +48,9 @@ impl Player {
 
     /// Makes the plugin, and starts its worker.
     pub fn new(wiring: &Wiring) -> std::io::Result<Self> {
+        let monitor = Arc::<Monitor>::default();
         let shared = Arc::new(Shared {
+            monitor: Arc::clone(&monitor),
             tray: TryLock::default(),
             is_running: AtomicBool::new(false),
             deck: TryLock::default(),
@@ -72,6 +77,7 @@ impl Player {
         Ok(Self {
             descriptor,
             jobs,
+            monitor,
             worker: Some(worker),
         })
     }
@@ -79,6 +85,11 @@ impl Player {
     /// The plugin's `LADSPA_Descriptor`, which stays valid for as long as the process lives.
     pub fn descriptor(&self) -> *const c_void {
         std::ptr::from_ref(self.descriptor).cast()
+    }
+
+    /// Its levels and the listener's pose.
+    pub fn monitor(&self) -> &Arc<Monitor> {
+        &self.monitor
     }
 
     /// Changes to these settings, without a click. It returns at once, and the worker calls `done`
