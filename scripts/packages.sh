@@ -4,6 +4,8 @@
 # shellcheck disable=SC2034 # The scripts that source this use it.
 BUILD_PACKAGES=(build-essential pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
     libpipewire-0.3-dev libclang-dev gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
+# shellcheck disable=SC2034 # The scripts that source this use it.
+CAMERA_PACKAGES=(libdlib-dev libblas-dev liblapack-dev libdlib-data)
 
 # On Debian and its kin, installs the packages that are missing. Elsewhere, names what is.
 need_packages() {
@@ -44,6 +46,10 @@ name_missing() {
         gstreamer1.0-plugins-bad) gst-inspect-1.0 --exists aiffparse ;;
         gstreamer1.0-plugins-ugly) gst-inspect-1.0 --exists a52dec ;;
         gstreamer1.0-libav) gst-inspect-1.0 --exists avdec_aac ;;
+        libdlib-dev) pkg-config --exists dlib-1 ;;
+        libblas-dev) pkg-config --exists blas ;;
+        liblapack-dev) pkg-config --exists lapack ;;
+        libdlib-data) test -f "${XTC_FACE_MODEL:-/usr/share/dlib/shape_predictor_68_face_landmarks.dat}" ;;
         libmysofa1) test -d /usr/share/libmysofa ;;
         libzita-convolver-dev) test -f /usr/include/zita-convolver.h ;;
         libfftw3-dev) pkg-config --exists fftw3f ;;

@@ -1,5 +1,6 @@
 //! Every measured figure in the manual. Run it with `scripts/bench [SECTION...]`.
 
+mod camera;
 mod clock;
 mod costs;
 mod peers;
@@ -11,13 +12,14 @@ mod tracking;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 9] = [
+const SECTIONS: [(&str, fn()); 10] = [
     ("peers", peers::run),
     ("costs", costs::throughput),
     ("blocks", costs::blocks),
     ("memory", costs::memory),
     ("design", costs::design),
     ("tracking", tracking::run),
+    ("camera", camera::run),
     ("quality", quality::run),
     ("soak", soak::run),
     ("plot", plot::run),

@@ -16,6 +16,7 @@ mod progress_bar;
 mod render;
 mod report;
 mod test_track;
+mod track;
 
 use std::process::ExitCode;
 
@@ -49,6 +50,7 @@ enum Command {
     Design(design::Design),
     TestTrack(test_track::TestTrack),
     Measure(measure::Measure),
+    Track(track::Track),
     /// Filter every program's sound, through PipeWire
     #[command(subcommand, after_help = pipewire::EXAMPLES)]
     Pipewire(pipewire::Command),
@@ -71,6 +73,7 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Design(design) => design.run(),
         Command::TestTrack(track) => track.run(),
         Command::Measure(measure) => measure.run(),
+        Command::Track(track) => track.run(),
         Command::Pipewire(command) => return command.run(),
         Command::Profile(command) => command.run(),
         Command::Completions { shell } => output::print(&completions(shell)?),

@@ -2,12 +2,12 @@
 
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use xtc_design::profile::Profile;
 use xtc_design::{Filter, Settings};
 use xtc_desktop::channels::Channels;
 use xtc_desktop::system_filter::{self, Change, Editor, Outcome, State, Status};
-use xtc_desktop::{output, profiles, service};
+use xtc_desktop::{camera, output, profiles, service};
 
 use crate::notices;
 use crate::options::{self, FilterOptions};
@@ -39,6 +39,8 @@ pub(crate) enum Command {
     Off,
     /// Switch between on and off
     Toggle,
+    /// Take the place where you sit next, while sound plays, as the camera's seat
+    Recenter,
     /// Say whether sound is passing through the filter, and if not, why
     Status {
         /// Print it as JSON
@@ -89,6 +91,7 @@ impl Command {
             Self::On => switch(|_| true)?,
             Self::Off => switch(|_| false)?,
             Self::Toggle => switch(|is_on| !is_on)?,
+            Self::Recenter => recenter()?,
             Self::Status { json } => status(json)?,
             Self::Remove => remove()?,
             Self::Print(options) => print(&options)?,
@@ -173,6 +176,15 @@ fn remarks(outcome: &Outcome) -> String {
     if let Some(default) = &outcome.other_default {
         text += &format!("The default output is {default}, which is left alone.\n");
     }
+    if let Ok(Profile { settings }) = Profile::read(&outcome.profile)
+        && settings.uses_camera()
+    {
+        match camera::program() {
+            Err(error) => text += &format!("Your head is not followed: {error}.\n"),
+            Ok(_) if settings.camera_seat.is_none() => text += NEW_SEAT,
+            Ok(_) => {}
+        }
+    }
     if !outcome.on {
         text += OFF;
     }
@@ -190,6 +202,23 @@ fn switch(choose: fn(bool) -> bool) -> Result<()> {
     let is_on = editor.change(&change)?.on;
     output::print(if is_on { "on\n" } else { "off\n" })
 }
+
+fn recenter() -> Result<()> {
+    let mut editor = Editor::open()?;
+    let mut settings = Profile::read(editor.profile_name()?)?.settings;
+    ensure!(
+        settings.uses_camera(),
+        "only the camera has a seat; see xtc pipewire set --tracker camera"
+    );
+    settings.camera_seat = None;
+    editor.change(&Change {
+        settings: Some(settings),
+        ..Change::default()
+    })?;
+    output::print(NEW_SEAT)
+}
+
+const NEW_SEAT: &str = "Sit in your seat, play something, and keep still for two seconds.\n";
 
 fn status(json: bool) -> Result<()> {
     let status = Status::find();
@@ -214,6 +243,9 @@ fn describe(status: &Status) -> String {
     }
     if let Some(profile) = &status.profile {
         text += &format!("Profile: {profile}\n");
+    }
+    if let Some(camera) = &status.camera {
+        text += &format!("Camera: {}\n", camera.sentence());
     }
     if let Some(error) = &status.profile_error {
         text += &format!("The last good filter stays, since the profile has a fault: {error}\n");

@@ -17,6 +17,17 @@ pub(crate) fn command() -> Result<PathBuf> {
     }
 }
 
+/// Another of our programs: the one beside this, or else the first on the path.
+pub(crate) fn find(name: &str) -> Option<PathBuf> {
+    let beside = running().ok().map(|running| running.with_file_name(name));
+    let path = env::var_os("PATH").unwrap_or_default();
+    let on_path = env::split_paths(&path).map(|folder| folder.join(name));
+    beside
+        .into_iter()
+        .chain(on_path)
+        .find(|file| file.is_file())
+}
+
 fn running() -> Result<PathBuf> {
     let path = env::current_exe().context("this program cannot find its own file")?;
     // Linux adds this to the name of a file that an upgrade has replaced.

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::camera::CameraStatus;
 use crate::runtime;
 
 pub(crate) const SOCKET: &str = "xtc.socket";
@@ -24,6 +25,30 @@ pub(crate) enum Request {
     Report,
     /// Reads the record and the profile anew, and answers when they are in effect.
     Reload,
+    /// Like `Report`, with the levels since the last such request.
+    Meter,
+    /// Has the service let go of something until the caller hangs up, and answers when it has.
+    Borrow(Loan),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Loan {
+    /// The caller tracks in its place, as for a preview.
+    Camera,
+    /// There is no graph, so that the caller's sound reaches the speakers as it is.
+    Speakers,
+}
+
+/// What the filter is doing at this moment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Meter {
+    /// These three are amplitude ratios.
+    pub peak: f32,
+    pub center_gain: f32,
+    pub side_gain: f32,
+    /// The tracked head's x, y and yaw.
+    pub pose: Option<[f64; 3]>,
 }
 
 /// The answer to every request. It holds what the daemon cannot tell.
@@ -34,6 +59,13 @@ pub(crate) struct Report {
     pub profile_fault: Option<String>,
     /// Why there is no graph, though the speakers are there.
     pub graph_fault: Option<String>,
+    /// None unless the tracker is the camera.
+    pub camera: Option<CameraStatus>,
+    /// Where the filter listens for the camera's poses.
+    pub camera_address: Option<String>,
+    /// Whether a measurement has borrowed the speakers.
+    pub is_measuring: bool,
+    pub meter: Option<Meter>,
 }
 
 /// A connection to the service.

@@ -1,5 +1,6 @@
 //! Users' text and settings in a shell command.
 
+use xtc_design::settings::SEAT_SETTING;
 use xtc_design::{Filter, Settings};
 
 /// Quotes `text` so that a shell reads it as one word, and as nothing but text.
@@ -19,7 +20,10 @@ pub fn typed(settings: &Settings) -> String {
         options += &format!(" --filter {}", settings.filter.word());
     }
     for (name, text) in settings.changes() {
-        options += &format!(" --{name} {}", quote(&text));
+        // Nobody types a seat.
+        if name != SEAT_SETTING {
+            options += &format!(" --{name} {}", quote(&text));
+        }
     }
     options
 }

@@ -93,6 +93,7 @@ impl Default for Home {
             ("libgstxtc.so", "plugins/libgstxtc.so"),
             ("libxtc_ladspa.so", "ladspa/xtc.so"),
             ("xtc", "bin/xtc"),
+            ("xtc-track", "bin/xtc-track"),
         ] {
             std::os::unix::fs::symlink(built(product), home.path(link)).unwrap();
         }

@@ -1,9 +1,9 @@
 //! The tracker's options, as the command line gives them.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::Parser;
+use xtc_design::settings::parse_in_range;
 
 use crate::sender::Destination;
 
@@ -83,37 +83,20 @@ fn face_model() -> PathBuf {
     }
 }
 
-/// A length in meters. Every length is read here.
-fn parse_length(text: &str) -> Result<f64, String> {
-    parse_number(text)
-}
-
-fn parse_number(text: &str) -> Result<f64, String> {
-    text.parse().map_err(|_| "it is not a number".to_owned())
-}
-
-fn within(number: f64, range: RangeInclusive<f64>, unit: &str) -> Result<f64, String> {
-    if !range.contains(&number) {
-        let (least, most) = range.into_inner();
-        return Err(format!("it must be from {least} to {most} {unit}"));
-    }
-    Ok(number)
-}
-
 fn parse_distance(text: &str) -> Result<f64, String> {
-    within(parse_length(text)?, 0.2..=5.0, "meters")
+    parse_in_range(text, "meters", &(0.2..=5.0))
 }
 
 fn parse_angle(text: &str) -> Result<f64, String> {
-    within(parse_number(text)?, 10.0..=140.0, "degrees")
+    parse_in_range(text, "degrees", &(10.0..=140.0))
 }
 
 fn parse_latency(text: &str) -> Result<f64, String> {
-    within(parse_number(text)?, 0.0..=250.0, "milliseconds")
+    parse_in_range(text, "milliseconds", &(0.0..=250.0))
 }
 
 fn parse_delay(text: &str) -> Result<f64, String> {
-    within(parse_number(text)?, 0.0..=1000.0, "milliseconds")
+    parse_in_range(text, "milliseconds", &(0.0..=1000.0))
 }
 
 #[cfg(test)]
@@ -123,9 +106,9 @@ mod tests {
     #[test]
     fn a_bad_option_is_named() {
         for (arguments, cause) in [
-            ("--camera-distance 70", "from 0.2 to 5 meters"),
-            ("--field-of-view nan", "from 10 to 140 degrees"),
-            ("--latency soon", "not a number"),
+            ("--camera-distance 70", "70cm"),
+            ("--field-of-view nan", "10 to 140 degrees"),
+            ("--latency soon", "0 to 250 milliseconds"),
             ("--send http://127.0.0.1:7000", "osc://"),
             ("--csv --supervised", "cannot be used with"),
             ("--video a --camera b", "cannot be used with"),

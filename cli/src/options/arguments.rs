@@ -88,6 +88,7 @@ fn help(spec: &Spec) -> String {
 
 fn heading(spec: &Spec) -> String {
     match sole_filter(spec) {
+        _ if spec.is_for_camera() => format!("{HEADING} of --tracker camera"),
         Some(filter) => format!("{HEADING} of --filter {}", filter.word()),
         None => HEADING.into(),
     }

@@ -5,7 +5,7 @@ use std::ffi::{OsStr, OsString};
 use anyhow::{Result, bail};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use xtc_design::profile::Profile;
-use xtc_design::settings::{Kind, SPECS, Spec, file_name};
+use xtc_design::settings::{ALL_SPECS, Kind, Spec, file_name};
 use xtc_design::{Filter, Settings};
 
 use super::arguments::{
@@ -58,22 +58,14 @@ impl FilterOptions {
     /// filters have carry over. This also gives the warnings that the result calls for.
     pub(crate) fn applied_to(&self, base: &Settings) -> Result<Settings> {
         let filter = self.filter.unwrap_or(base.filter);
-        let mut settings = base.for_filter(filter);
+        let mut given = Vec::new();
         for GivenSetting { name, text } in &self.given {
             check_filter_has(filter, name)?;
-            settings.set_text(name, text)?;
+            given.push((*name, text.as_str()));
         }
-        // A spacing that was saved would silently overrule the new span.
-        if self.gives("span") && !self.gives("speaker-spacing") {
-            settings.speaker_spacing = 0.0;
-        }
-        settings.check()?;
+        let settings = base.for_filter(filter).with_given(&given)?;
         notices::warn_about(&settings);
         Ok(settings)
-    }
-
-    fn gives(&self, name: &str) -> bool {
-        self.given.iter().any(|setting| setting.name == name)
     }
 }
 
@@ -97,7 +89,7 @@ impl Args for FilterOptions {
         command
             .arg(profile_argument())
             .arg(filter_argument())
-            .args(SPECS.iter().map(setting_argument))
+            .args(ALL_SPECS.iter().map(setting_argument))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -111,7 +103,7 @@ impl FromArgMatches for FilterOptions {
             .get_one::<String>(FILTER_OPTION)
             .and_then(|word| Filter::named(word));
         let mut given = Vec::new();
-        for spec in SPECS.iter() {
+        for spec in ALL_SPECS.iter() {
             if let Some(text) = matches.get_one::<OsString>(spec.name) {
                 given.push(GivenSetting {
                     name: spec.name,

@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 
-use xtc_design::settings::{Kind, SPECS, Spec};
+use xtc_design::settings::{ALL_SPECS, Kind, Spec};
 
 /// Rewrites a bare `--bypass` as `--bypass=true`, and likewise for every switch.
 ///
@@ -30,7 +30,7 @@ pub(crate) fn complete_bare_switches(words: impl Iterator<Item = OsString>) -> V
 
 fn switch_named(word: &OsStr) -> Option<&'static Spec> {
     let name = word.to_str()?.strip_prefix("--")?;
-    SPECS
+    ALL_SPECS
         .iter()
         .find(|spec| spec.kind == Kind::Switch && spec.name == name)
 }

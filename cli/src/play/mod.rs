@@ -4,6 +4,7 @@ mod console;
 mod keys;
 mod queue;
 mod tuner;
+mod webcam;
 
 use std::path::PathBuf;
 
@@ -22,7 +23,7 @@ use crate::options::{self, AudioTrack, FilterOptions};
 const EXAMPLES: &str = "Examples:
   xtc play --span 20 song.flac
   xtc play --span 40 album/
-  xtc play --tracker opentrack://127.0.0.1:4242 binaural.ogg";
+  xtc play --tracker camera binaural.ogg";
 
 /// Play files through the filter, and tune it by ear
 #[derive(clap::Args)]
@@ -47,7 +48,7 @@ impl Play {
         let files = entries.into_iter().map(|entry| entry.path).collect();
         let mut queue = Queue::new(files, self.audio_track.number());
         media::init()?;
-        let mut tuner = Tuner::new(settings)?;
+        let mut tuner = Tuner::new(settings, self.filter.profile())?;
         let sink = media::device(&self.sink)?;
         let player = Player::start(Some(tuner.element()), sink).context("cannot play")?;
         notices::warn_if_filtering("this will be filtered twice");
@@ -82,6 +83,9 @@ fn listen(mut player: Player, queue: &mut Queue, tuner: &mut Tuner) -> Result<()
     let mut console = Console::open(keys::HELP)?;
     loop {
         let warn = |warning: &str| console.warn(warning);
+        for warning in tuner.take_warnings() {
+            warn(&warning);
+        }
         queue.supply(&mut player, warn)?;
         if player.running.poll(warn)? == StreamState::Ended {
             return Ok(());

@@ -4,7 +4,9 @@ use anyhow::Result;
 use gst::prelude::*;
 use xtc_design::settings::Value;
 use xtc_design::{Filter, Settings};
-use xtc_desktop::media;
+use xtc_desktop::{camera, media};
+
+use super::webcam::Webcam;
 
 /// One change. A number is added to the setting, in the setting's own unit.
 pub(super) enum Adjustment {
@@ -20,12 +22,32 @@ pub(super) enum Adjustment {
 pub(super) struct Tuner {
     element: gst::Element,
     settings: Settings,
+    webcam: Option<Webcam>,
 }
 
 impl Tuner {
-    pub(super) fn new(settings: Settings) -> Result<Self> {
-        let element = media::filter_element(&settings)?;
-        Ok(Self { element, settings })
+    /// `profile` names the profile that the settings came from.
+    pub(super) fn new(settings: Settings, profile: Option<&str>) -> Result<Self> {
+        if !settings.uses_camera() {
+            return Ok(Self {
+                element: media::filter_element(&settings)?,
+                settings,
+                webcam: None,
+            });
+        }
+        let address = camera::free_address()?;
+        Ok(Self {
+            element: media::filter_element(&camera::listening_at(&settings, &address))?,
+            webcam: Some(Webcam::start(&settings, &address, profile.map(Into::into))),
+            settings,
+        })
+    }
+
+    pub(super) fn take_warnings(&self) -> Vec<String> {
+        self.webcam
+            .as_ref()
+            .map(Webcam::take_warnings)
+            .unwrap_or_default()
     }
 
     pub(super) fn element(&self) -> &gst::Element {
@@ -53,8 +75,10 @@ impl Tuner {
         }
     }
 
-    fn recenter(&self) {
-        if self.settings.filter == Filter::Xtc {
+    fn recenter(&mut self) {
+        if let Some(webcam) = &mut self.webcam {
+            webcam.recenter();
+        } else if self.settings.filter == Filter::Xtc {
             self.element.emit_by_name::<()>("recenter", &[]);
         }
     }

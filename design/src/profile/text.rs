@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::line::{self, Assignment};
 use crate::error::Error;
-use crate::settings::{Filter, Kind, SPECS, Settings, Spec, Value, file_name};
+use crate::settings::{ALL_SPECS, Filter, Kind, Settings, Spec, Value, file_name};
 
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "format";
@@ -135,7 +135,7 @@ impl Profile {
         }
         let before = &line[..assignment.value_bytes.start];
         let after = &line[assignment.value_bytes.end..];
-        let is_known = SPECS.iter().any(|spec| spec.name == assignment.key);
+        let is_known = ALL_SPECS.iter().any(|spec| spec.name == assignment.key);
         match wanted {
             Some(Wanted { toml, .. }) => Some(format!("{before}{toml}{after}")),
             None if is_known && after.trim().is_empty() => None,

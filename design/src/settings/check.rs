@@ -22,7 +22,7 @@ impl Settings {
     }
 
     fn check_ranges(&self) -> Result<(), Error> {
-        for spec in self.filter.specs() {
+        for spec in self.filter.all_specs() {
             if let Value::Number(number) = spec.get(self) {
                 spec.check(number)?;
             }

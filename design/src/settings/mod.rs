@@ -4,6 +4,7 @@
 //! help. The elements' properties, the LADSPA ports, the command's options and the reference page
 //! all derive from [`SPECS`].
 
+mod camera;
 mod check;
 mod choices;
 #[doc(hidden)]
@@ -20,9 +21,13 @@ mod units;
 mod unused;
 mod value;
 
+#[doc(hidden)]
+pub use camera::{CAMERA_TRACKER, SEAT_SETTING};
 pub use choices::{Layout, Method, Model, Target};
 pub use filter::Filter;
 pub(crate) use shape::Shape;
+#[doc(hidden)]
+pub use table::ALL_SPECS;
 pub use table::{SPECS, Settings, Spec};
 pub use tracker::{Protocol, TrackerAddress};
 #[doc(hidden)]

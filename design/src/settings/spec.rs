@@ -1,7 +1,7 @@
 //! Finding a setting's description, and reaching its value through it.
 
 use super::filter::Filter;
-use super::table::{SPECS, Settings, Spec};
+use super::table::{ALL_SPECS, SPECS, Settings, Spec};
 use super::units::unit_hint;
 use super::value::{Kind, Value};
 use crate::error::{Error, refuse};
@@ -14,7 +14,12 @@ impl Filter {
 
     /// The setting with this name, such as `max-boost`, if this filter has it.
     pub fn spec(self, name: &str) -> Option<&'static Spec> {
-        self.specs().find(|spec| spec.name == name)
+        self.all_specs().find(|spec| spec.name == name)
+    }
+
+    /// With the camera's settings.
+    pub(super) fn all_specs(self) -> impl Iterator<Item = &'static Spec> {
+        ALL_SPECS.iter().filter(move |spec| spec.applies_to(self))
     }
 }
 

@@ -95,8 +95,9 @@ macro_rules! table {
             }
         }
 
-        /// The settings of both filters. [`Filter::specs`] gives those of one.
-        pub static SPECS: &[Spec] = &[$(Spec {
+        /// [`SPECS`], and then the camera's settings.
+        #[doc(hidden)]
+        pub static ALL_SPECS: &[Spec] = &[$(Spec {
             name: $name,
             unit: $unit,
             help: $help,
@@ -109,6 +110,12 @@ macro_rules! table {
         }),+];
     };
 }
+
+/// The settings of both filters. [`Filter::specs`] gives those of one.
+pub static SPECS: &[Spec] = ALL_SPECS.split_at(ALL_SPECS.len() - CAMERA_SETTINGS).0;
+/// The last so many in the table. Only xtc's own programs open a camera, so these are options and
+/// keys of a profile, but not properties or controls.
+const CAMERA_SETTINGS: usize = 5;
 
 table! {
     span: f64 = 20.0;
@@ -232,7 +239,8 @@ table! {
 
     tracker: Option<String> = None;
     XTC LIVE "tracker" "" Text;
-    "Where to listen for a head tracker: opentrack://127.0.0.1:4242 or osc://127.0.0.1:7000"
+    "camera, or where to listen for a head tracker: opentrack://127.0.0.1:4242 or \
+     osc://127.0.0.1:7000"
 
     delay: f64 = 0.0;
     RACE LIVE "delay" "microseconds" Real(0.0, 1000.0);
@@ -287,4 +295,24 @@ table! {
     ambience_gain: f64 = -12.0;
     RACE LIVE "ambience-gain" "dB" Real(-60.0, 12.0);
     "Level of each ambience output, relative to the front"
+
+    camera: Option<String> = None;
+    XTC LIVE "camera" "" Text;
+    "The camera for tracker=camera: a path, a PipeWire node or a name; none is the first"
+
+    camera_distance: f64 = 0.0;
+    XTC LIVE "camera-distance" "meters" Real(0.0, 5.0), given from 0.2;
+    "From the camera to the middle of the head, at the seat; 0 judges it from the face's size"
+
+    field_of_view: f64 = 65.0;
+    XTC LIVE "field-of-view" "degrees" Real(10.0, 140.0);
+    "The angle that the camera sees from side to side"
+
+    camera_mirrored: bool = false;
+    XTC LIVE "camera-mirrored" "" Switch;
+    "For a camera that mirrors its picture"
+
+    camera_seat: Option<String> = None;
+    XTC LIVE "camera-seat" "" Text;
+    "How the camera sees the face in the seat; xtc stores it, and none takes it anew"
 }

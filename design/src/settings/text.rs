@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::camera::SEAT_SETTING;
 use super::file_name;
 use super::filter::Filter;
 use super::table::{Settings, Spec};
@@ -69,11 +70,33 @@ impl Settings {
         Ok(())
     }
 
+    /// These settings with some others typed over them, each as its name and its text.
+    #[doc(hidden)]
+    pub fn with_given(mut self, given: &[(&str, &str)]) -> Result<Self, Error> {
+        let earlier = self.clone();
+        for (name, text) in given {
+            self.set_text(name, text)?;
+        }
+        let gives = |wanted| given.iter().any(|&(name, _)| name == wanted);
+        // A spacing that was saved would silently overrule the new span.
+        if gives("span") && !gives("speaker-spacing") {
+            self.speaker_spacing = 0.0;
+        }
+        // A seat holds only for the picture in which it was taken.
+        let has_other_picture =
+            self.camera != earlier.camera || self.camera_mirrored != earlier.camera_mirrored;
+        if has_other_picture && !gives(SEAT_SETTING) {
+            self.camera_seat = None;
+        }
+        self.check()?;
+        Ok(self)
+    }
+
     /// The name and text of every setting that is not at its default.
     pub fn changes(&self) -> Vec<(&'static str, String)> {
         let defaults = Self::new(self.filter);
         let mut changes = Vec::new();
-        for spec in self.filter.specs() {
+        for spec in self.filter.all_specs() {
             let value = spec.get(self);
             if value != spec.get(&defaults) {
                 changes.push((spec.name, spec.format(&value)));

@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 use std::str::FromStr;
 
+use super::camera::CAMERA_TRACKER;
 use super::typed::plain;
 use crate::error::{Error, refuse};
 
@@ -28,12 +29,16 @@ impl FromStr for TrackerAddress {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let url = plain(text);
+        let mut url = plain(text);
+        if url == CAMERA_TRACKER {
+            // Where `xtc track` sends. xtc's own programs put a port of their choice in its place.
+            url = "osc://127.0.0.1:7000".into();
+        }
         let (protocol, address) = match url.split_once("://") {
             Some(("opentrack", address)) => (Protocol::Opentrack, address),
             Some(("osc", address)) => (Protocol::Osc, address),
             _ => refuse!(
-                "tracker {text:?} must start with opentrack:// or osc://, as in \
+                "tracker {text:?} must be camera, or start with opentrack:// or osc://, as in \
                  opentrack://127.0.0.1:4242"
             ),
         };

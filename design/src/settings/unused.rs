@@ -67,6 +67,11 @@ impl Settings {
             "crosstalk-factor" if self.method != Method::Sibbald => "it needs method=sibbald",
             "model" | "ear-angle" if self.hrtf_file.is_some() => "hrtf-file replaces the model",
             "ear-angle" if self.model != Model::Sphere => "it needs model=sphere",
+            "camera" | "camera-distance" | "field-of-view" | "camera-mirrored"
+                if !self.uses_camera() =>
+            {
+                "it needs tracker=camera"
+            }
             "rear-gain" if !copies_to_rear => "it needs layout=rear or rear-sides",
             "rear-span" if !has_rear => "it needs a layout with rear speakers",
             "side-gain" | "side-delay" if !has_sides => "it needs layout=sides or rear-sides",

@@ -45,7 +45,7 @@ pub fn filter_element(settings: &Settings) -> Result<gst::Element> {
     // A bad file is found here, where no pipeline wraps the error in words of its own.
     Designer::default().load(settings)?;
     let element = make(settings.filter.element())?;
-    for (name, text) in settings.changes() {
+    for (name, text) in settings.without_camera().changes() {
         element.set_property_from_str(name, &text);
     }
     Ok(element)

@@ -5,12 +5,13 @@
 use std::io::BufReader;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
 
 use anyhow::{Context, Result};
+use xtc_ladspa::Monitor;
 
-use crate::protocol::{self, Report, Request, SOCKET};
+use crate::protocol::{self, Loan, Meter, Report, Request, SOCKET};
 use crate::{output, runtime};
 
 #[derive(Clone, Default)]
@@ -22,6 +23,10 @@ pub(super) struct Mailbox {
 struct Contents {
     report: Report,
     reloads: Vec<Reload>,
+    /// One for each caller who has borrowed something.
+    loans: Vec<Loan>,
+    /// The graph's, while there is one.
+    monitor: Weak<Monitor>,
     /// Wakes the main loop.
     bell: Option<pipewire::channel::Sender<()>>,
 }
@@ -41,8 +46,7 @@ impl Mailbox {
         thread::spawn(move || {
             for stream in listener.incoming().flatten() {
                 let mailbox = for_listener.clone();
-                // An error means that the caller has hung up.
-                thread::spawn(move || mailbox.converse(stream));
+                thread::spawn(move || mailbox.attend(stream));
             }
         });
         Ok(mailbox)
@@ -81,15 +85,61 @@ impl Mailbox {
         }
     }
 
-    fn converse(&self, stream: UnixStream) -> Result<()> {
+    pub(super) fn is_lent(&self, loan: Loan) -> bool {
+        self.contents().loans.contains(&loan)
+    }
+
+    pub(super) fn set_monitor(&self, monitor: &Arc<Monitor>) {
+        self.contents().monitor = Arc::downgrade(monitor);
+    }
+
+    fn attend(&self, stream: UnixStream) {
+        let mut borrowed = Vec::new();
+        // An error means that the caller has hung up.
+        let _ = self.converse(stream, &mut borrowed);
+        for loan in borrowed {
+            let mut contents = self.contents();
+            if let Some(index) = contents.loans.iter().position(|&lent| lent == loan) {
+                contents.loans.remove(index);
+            }
+            drop(contents);
+            self.ring();
+        }
+    }
+
+    fn converse(&self, stream: UnixStream, borrowed: &mut Vec<Loan>) -> Result<()> {
         let mut stream = BufReader::new(stream);
         loop {
-            let report = match protocol::receive(&mut stream)? {
+            let mut report = match protocol::receive(&mut stream)? {
                 Request::Report => self.contents().report.clone(),
                 Request::Reload => self.wait_for_reload()?,
+                Request::Meter => self.report_with_meter(),
+                Request::Borrow(loan) => {
+                    borrowed.push(loan);
+                    self.contents().loans.push(loan);
+                    self.wait_for_reload()?
+                }
             };
+            report.is_measuring = self.is_lent(Loan::Speakers);
             protocol::send(stream.get_ref(), &report)?;
         }
+    }
+
+    fn report_with_meter(&self) -> Report {
+        let contents = self.contents();
+        let mut report = contents.report.clone();
+        if let Some(monitor) = contents.monitor.upgrade() {
+            let levels = monitor.take_levels();
+            report.meter = Some(Meter {
+                peak: levels.peak,
+                center_gain: levels.center_gain,
+                side_gain: levels.side_gain,
+                pose: monitor
+                    .tracked_pose()
+                    .map(|pose| [pose.x, pose.y, pose.yaw]),
+            });
+        }
+        report
     }
 
     fn wait_for_reload(&self) -> Result<Report> {

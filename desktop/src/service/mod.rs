@@ -16,6 +16,7 @@ mod session;
 mod shape;
 mod source;
 mod takeover;
+mod tracking;
 
 use std::process::ExitCode;
 use std::time::Duration;
@@ -50,7 +51,7 @@ pub fn serve(ends_with_daemon: bool) -> Result<ExitCode> {
 
     let mailbox = Mailbox::open()?;
     while let Some(daemon) = connect(ends_with_daemon, &mailbox)? {
-        let outcome = Session::new(&daemon, &forwarder, &mailbox).run();
+        let outcome = Session::new(&daemon, &forwarder, &mailbox).and_then(Session::run);
         match outcome {
             Ok(()) => break,
             Err(_) if daemon.is_broken() && ends_with_daemon => break,

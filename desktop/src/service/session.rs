@@ -17,10 +17,12 @@ use super::routing::Diversions;
 use super::shape::{Insertion, Shape};
 use super::source::{self, Source, Wanted};
 use super::takeover;
+use super::tracking::{Situation, Tracking};
 use crate::daemon::{Connection, Destination};
 use crate::filter_chain::SINK;
 use crate::installation::{self, Record};
-use crate::interrupt;
+use crate::protocol::Loan;
+use crate::{camera, interrupt};
 
 /// How often the files are looked at.
 const TICK: Duration = Duration::from_millis(400);
@@ -36,6 +38,7 @@ pub(super) struct Session<'a> {
     /// What the graph plays, or last played. The record's switch is not in these.
     playing: Option<Settings>,
     diversions: Diversions,
+    tracking: Tracking,
     /// Set after a failure.
     retry_at: Option<Instant>,
     next_tick: Instant,
@@ -47,8 +50,9 @@ impl<'a> Session<'a> {
         daemon: &'a Connection,
         forwarder: &'a Forwarder,
         mailbox: &'a Mailbox,
-    ) -> Self {
-        Self {
+    ) -> Result<Self> {
+        Ok(Self {
+            tracking: Tracking::new(mailbox)?,
             daemon,
             forwarder,
             mailbox,
@@ -59,7 +63,7 @@ impl<'a> Session<'a> {
             retry_at: None,
             next_tick: Instant::now(),
             clients_seen: daemon.clients_seen(),
-        }
+        })
     }
 
     /// Returns when the filter has been removed, or with an error when the daemon has gone.
@@ -93,6 +97,7 @@ impl<'a> Session<'a> {
                 should_load = true;
             }
             self.reconcile(&mut wanted, should_load)?;
+            self.update_tracking(&wanted.record);
             self.mailbox.answer(reloads);
             if !self.mailbox.has_reloads() {
                 self.daemon.wait(TICK)?;
@@ -113,13 +118,25 @@ impl<'a> Session<'a> {
         Ok(self.source.has_changed())
     }
 
+    fn update_tracking(&mut self, record: &Record) {
+        let monitor = self.graph.as_ref().map(|graph| graph.player.monitor());
+        let has_sounded = monitor.is_some_and(|monitor| monitor.take_has_sounded());
+        let is_on = record.on && self.playing.as_ref().is_some_and(|playing| !playing.bypass);
+        self.tracking.update(&Situation {
+            settings: self.playing.as_ref(),
+            profile_name: &record.profile,
+            has_sounded: has_sounded && is_on,
+        });
+    }
+
     fn reconcile(&mut self, wanted: &mut Wanted, should_load: bool) -> Result<()> {
         let muted = self.take_over(&mut wanted.record)?;
         let record = &wanted.record;
         self.keep_speakers_the_default(record);
 
         let objects = self.daemon.objects();
-        let shape = Shape::wanted(&objects, record);
+        let is_lent = self.mailbox.is_lent(Loan::Speakers);
+        let shape = Shape::wanted(&objects, record).filter(|_| !is_lent);
         let is_outdated = self
             .graph
             .as_mut()
@@ -217,6 +234,7 @@ impl<'a> Session<'a> {
         self.route(&wanted.record, None);
         let fault = match self.start(shape, wanted) {
             Ok(graph) => {
+                self.mailbox.set_monitor(graph.player.monitor());
                 self.graph = Some(graph);
                 None
             }
@@ -297,7 +315,7 @@ impl<'a> Session<'a> {
         record: &Record,
         insertion: Option<Insertion>,
     ) -> Result<Result<(), xtc_design::Error>> {
-        let mut settings = settings.clone();
+        let mut settings = camera::listening_at(settings, &self.tracking.address);
         settings.bypass |= !record.on;
         let (sender, outcome) = mpsc::channel();
         let mailbox = self.mailbox.clone();

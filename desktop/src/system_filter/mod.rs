@@ -5,10 +5,14 @@
 
 mod change;
 mod editor;
+mod live;
 mod print;
 mod status;
 
 pub use change::Change;
 pub use editor::{Editor, Outcome};
+pub use live::Live;
 pub use print::print;
 pub use status::{State, Status, is_filtering};
+
+pub use crate::protocol::Meter;

@@ -8,9 +8,11 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 use xtc_design::profile::Profile;
+use xtc_design::settings::SEAT_SETTING;
 use xtc_design::{Designer, Settings};
 
 use super::editor::Editor;
+use crate::camera::CameraStatus;
 use crate::daemon::{Connection, Destination, Node, Objects};
 use crate::filter_chain::{OUTPUT, SINK};
 use crate::installation::{self, Record};
@@ -40,6 +42,8 @@ pub struct Status {
     pub notices: Vec<String>,
     /// The programs whose sound is passing through the filter.
     pub playing: Vec<String>,
+    /// None unless the tracker is the camera.
+    pub camera: Option<CameraStatus>,
     /// The profile's settings, if it can be read.
     #[serde(skip)]
     pub profile_settings: Option<Settings>,
@@ -120,6 +124,11 @@ impl Status {
         )?;
         let report = service.ask(&Request::Report)?;
         self.profile_error = self.profile_error.take().or(report.profile_fault.clone());
+        self.camera.clone_from(&report.camera);
+        ensure!(
+            !report.is_measuring,
+            "it is paused while a head is measured"
+        );
 
         let speakers = find_speakers(&objects, &record)?;
         let [sink, output] = find_graph(&objects, report)?;
@@ -158,6 +167,7 @@ impl Status {
             Ok(Profile { settings, .. }) => {
                 self.on &= !settings.bypass;
                 self.settings = settings.changes().into_iter().collect();
+                self.settings.remove(SEAT_SETTING);
                 self.settings
                     .insert("filter", settings.filter.word().into());
                 self.profile_settings = Some(settings);

@@ -2,7 +2,7 @@
 
 use gst::glib;
 use gst::prelude::*;
-use xtc_design::settings::{SPECS, Spec};
+use xtc_design::settings::{ALL_SPECS, Spec};
 use xtc_design::{Filter, Settings};
 use xtc_tests::ladspa::Plugin;
 use xtc_tests::programs::{Home, project};
@@ -19,6 +19,7 @@ const COMMANDS: &[&str] = &[
     "man",
     "pipewire install",
     "pipewire set",
+    "pipewire recenter",
     "pipewire status",
     "pipewire remove",
     "pipewire print",
@@ -120,7 +121,7 @@ fn options_in(help: &str) -> Vec<&str> {
 
 fn is_setting(option: &str) -> bool {
     let name = option.strip_prefix("--");
-    SPECS.iter().any(|spec| name == Some(spec.name))
+    ALL_SPECS.iter().any(|spec| name == Some(spec.name))
 }
 
 fn command_line(home: &Home, command: &str) -> String {
@@ -130,7 +131,7 @@ fn command_line(home: &Home, command: &str) -> String {
         .partition(|option| is_setting(option));
     let mut line = format!("xtc {command} {}", own.join(" "));
     if !settings.is_empty() {
-        assert_eq!(settings.len(), SPECS.len());
+        assert_eq!(settings.len(), ALL_SPECS.len());
         line += " and every setting";
     }
     line + "\n"
@@ -181,7 +182,7 @@ fn the_man_page_and_completions_have_every_setting() {
     ] {
         // A man page escapes its hyphens.
         let text = home.sh(&format!("xtc {command}")).replace('\\', "");
-        for word in SPECS.iter().map(|spec| spec.name).chain(["install"]) {
+        for word in ALL_SPECS.iter().map(|spec| spec.name).chain(["install"]) {
             assert!(text.contains(word), "xtc {command} lacks {word}");
         }
     }
@@ -190,6 +191,7 @@ fn the_man_page_and_completions_have_every_setting() {
 /// The heading of the reference page that a setting is under.
 fn heading_of(spec: &Spec) -> &'static str {
     match (Filter::Xtc.spec(spec.name), Filter::Race.spec(spec.name)) {
+        _ if spec.is_for_camera() => "The camera",
         (Some(_), Some(_)) => "Both filters",
         (Some(_), None) => "xtcfilter",
         (None, _) => "racefilter",
@@ -222,10 +224,10 @@ fn the_reference_page_is_the_settings_table() {
     let page = std::fs::read_to_string(project().join("docs/settings.md")).unwrap();
     let (introduction, _) = page.split_once("\n## Both filters\n").unwrap();
     let mut text = introduction.to_owned();
-    for heading in ["Both filters", "xtcfilter", "racefilter"] {
+    for heading in ["Both filters", "xtcfilter", "racefilter", "The camera"] {
         text += &format!("\n## {heading}\n\n");
         text += "| setting | default | values | meaning |\n|---|---|---|---|\n";
-        for spec in SPECS.iter().filter(|spec| heading_of(spec) == heading) {
+        for spec in ALL_SPECS.iter().filter(|spec| heading_of(spec) == heading) {
             text += &table_row(spec);
         }
     }

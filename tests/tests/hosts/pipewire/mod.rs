@@ -25,6 +25,7 @@ macro_rules! on_both_versions {
 }
 
 mod by_hand;
+mod camera;
 mod changes;
 mod routing;
 mod status;
