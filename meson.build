@@ -4,24 +4,36 @@ dependency('gstreamer-1.0', version: '>= 1.20')
 dependency('gstreamer-audio-1.0', version: '>= 1.20')
 dependency('libpipewire-0.3')
 
+# The programs, and the features of cargo's that they need.
+features = []
+programs = ['xtc']
+if dependency('dlib-1', required: get_option('camera')).found()
+  features += 'camera'
+  programs += 'xtc-track'
+endif
+
+folders = [
+  get_option('gst-plugin-dir') != '' ? get_option('gst-plugin-dir') : get_option('libdir') / 'gstreamer-1.0',
+  get_option('ladspa-dir'),
+  get_option('mandir') / 'man1',
+  get_option('datadir') / 'bash-completion' / 'completions',
+  get_option('datadir') / 'zsh' / 'site-functions',
+  get_option('datadir') / 'fish' / 'vendor_completions.d',
+]
+foreach program : programs
+  folders += get_option('bindir')
+endforeach
+
 # Cargo knows what is out of date, so it is always asked.
 built = custom_target(
   'cargo',
-  output: ['libgstxtc.so', 'xtc.so', 'xtc', 'xtc.1', 'xtc.bash', '_xtc', 'xtc.fish'],
-  command: [find_program('scripts/stage'), '@OUTDIR@', find_program('cargo')],
+  output: ['libgstxtc.so', 'xtc.so', 'xtc.1', 'xtc.bash', '_xtc', 'xtc.fish'] + programs,
+  command: [find_program('scripts/stage'), '@OUTDIR@', find_program('cargo'), ','.join(features), programs],
   console: true,
   build_by_default: true,
   build_always_stale: true,
   install: true,
-  install_dir: [
-    get_option('gst-plugin-dir') != '' ? get_option('gst-plugin-dir') : get_option('libdir') / 'gstreamer-1.0',
-    get_option('ladspa-dir'),
-    get_option('bindir'),
-    get_option('mandir') / 'man1',
-    get_option('datadir') / 'bash-completion' / 'completions',
-    get_option('datadir') / 'zsh' / 'site-functions',
-    get_option('datadir') / 'fish' / 'vendor_completions.d',
-  ],
+  install_dir: folders,
 )
 
 install_data('LICENSE', 'README.md', install_dir: get_option('datadir') / 'doc' / 'xtc')
