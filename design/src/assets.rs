@@ -53,8 +53,12 @@ impl Assets {
     /// What the user should know of the files that were loaded for these settings.
     pub(crate) fn notices(&self, settings: &Settings) -> Vec<Error> {
         let mut notices = Vec::new();
-        if let Some(measurements) = self.head() {
-            notices = head::Measured::new(measurements.clone(), settings).notices(settings);
+        if let Some(file) = self.head().cloned() {
+            notices = if file.is_own {
+                head::Turned::new(file, settings).notices(settings)
+            } else {
+                head::Measured::new(file, settings).notices(settings)
+            };
         }
         if let Some(Some(filter)) = self.filter.last() {
             notices.extend(filter.notice.clone());

@@ -45,7 +45,11 @@ pub use channels::{Channel, MAX_INPUTS, RATES, Stream};
 pub use designer::Designer;
 pub use error::Error;
 pub use files::Audio;
+#[doc(hidden)]
+pub use files::{OWN_FORMAT, OWN_FORMAT_ATTRIBUTE};
 pub use geometry::Pose;
+#[doc(hidden)]
+pub use head::{EarTake, TAKE_RATE};
 #[doc(hidden)]
 pub use plan::Plan;
 pub use settings::{Filter, Settings};

@@ -31,8 +31,11 @@ impl Listener {
 
     /// The head in a file that `hrtf-file` would take, exactly as it was measured.
     pub fn measured(path: &Path, settings: &Settings) -> Result<Self, Error> {
-        let head = Measured::untouched(Measurements::read(path)?, settings);
-        Self::new(Box::new(head), settings)
+        let file = Measurements::read(path)?;
+        if file.is_own {
+            return Self::new(head::choose(settings, Some(&file)), settings);
+        }
+        Self::new(Box::new(Measured::untouched(file, settings)), settings)
     }
 
     fn new(head: Box<dyn Head>, settings: &Settings) -> Result<Self, Error> {
@@ -48,19 +51,25 @@ impl Listener {
     ///
     /// They include the change in level and in time of flight that comes from leaving the seat.
     pub fn plant(&self, pose: Pose) -> Transfer {
-        let [left, right] = self.speakers.map(|speaker| self.ears(speaker, pose));
+        let seen = self.speakers.map(|speaker| pose.sees(speaker));
+        let mut responses = self.head.speaker_responses(seen, &self.grid, 0.0);
+        for (speaker, response) in responses.iter_mut().enumerate() {
+            self.move_away(
+                response,
+                self.speakers[speaker].norm(),
+                seen[speaker].norm(),
+            );
+        }
+        let [left, right] = responses;
         Transfer::new(from_columns(&left, &right))
     }
 
-    /// Both ears' response to one speaker.
-    fn ears(&self, speaker: Point, pose: Pose) -> Column {
-        let seen = pose.sees(speaker);
-        let extra_seconds = (seen.norm() - speaker.norm()) / SOUND_SPEED;
-        let distance_gain = speaker.norm() / seen.norm();
-        let mut response = self.head.ears(seen, &self.grid);
+    /// Makes a response later and quieter, for a speaker that is no longer at its first distance.
+    fn move_away(&self, response: &mut Column, from_meters: f64, to_meters: f64) {
+        let extra_seconds = (to_meters - from_meters) / SOUND_SPEED;
+        let distance_gain = from_meters / to_meters;
         for (ears, delay) in response.iter_mut().zip(self.grid.delay(extra_seconds)) {
             *ears *= delay * distance_gain;
         }
-        response
     }
 }

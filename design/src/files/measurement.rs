@@ -26,6 +26,8 @@ pub(super) struct RawHead {
     pub stated_span: Option<f64>,
     /// Whether the paths of an audio file are those of a crosstalk canceller.
     pub cancels_crosstalk: bool,
+    /// Whether xtc has measured it.
+    pub is_own: bool,
 }
 
 /// The response whose source is nearest a direction. Of an audio file, the left speaker's.

@@ -35,6 +35,8 @@ pub(crate) struct Measurements {
     pub stated_span: Option<f64>,
     /// The same, roughly, as its delays show it.
     pub apparent_span: Option<f64>,
+    /// Whether xtc has measured it. The responses then come in pairs, one from each speaker.
+    pub is_own: bool,
     /// What was mended, in words for the user.
     pub notices: Vec<String>,
 }
@@ -53,7 +55,9 @@ impl Measurements {
             speaker_responses::decode(path, bytes)?
         };
 
+        let count = raw.responses.len();
         raw.responses = without_silence(raw.responses);
+        raw.is_own &= raw.responses.len() == count;
         if raw.responses.is_empty() {
             reject!("it holds only silence, in one ear or both");
         }
@@ -69,6 +73,7 @@ impl Measurements {
             rate: raw.rate,
             responses: raw.responses,
             scale: 1.0,
+            is_own: raw.is_own,
             stated_span: raw.stated_span,
             apparent_span: findings.apparent_span,
             notices: findings.notices,

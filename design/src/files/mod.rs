@@ -28,3 +28,4 @@ pub(crate) use measurements::Measurements;
 #[cfg(test)]
 pub(crate) use mit_kemar::read_mit_kemar;
 pub(crate) use paths::{Paths, is_impulse_response};
+pub use sofa::{OWN_FORMAT, OWN_FORMAT_ATTRIBUTE};

@@ -45,6 +45,7 @@ pub(super) fn decode(path: &Path, bytes: Bytes) -> Result<RawHead, Cause> {
         delays: [0.0; 2],
     };
     Ok(RawHead {
+        is_own: false,
         rate: audio.rate.into(),
         responses: vec![
             speaker(paths.left_to_left, paths.left_to_right),

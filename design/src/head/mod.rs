@@ -1,7 +1,7 @@
 //! Heads: anything that gives both ears' response to a point in space.
 //!
 //! [`model`] says what a head must offer. Four are built in: [`kemar`], [`sphere`], [`shadow`] and
-//! [`free_field`]. [`measured`] is a head from a file.
+//! [`free_field`]. [`measured`] is a head from a file, and [`turned`] is one that xtc has measured.
 
 mod coverage;
 mod free_field;
@@ -12,6 +12,8 @@ mod neighbors;
 mod shadow;
 mod smoothing;
 mod sphere;
+mod take;
+mod turned;
 
 use std::sync::Arc;
 
@@ -21,14 +23,18 @@ pub(crate) use measured::Measured;
 pub(crate) use model::Head;
 use shadow::Shadow;
 pub(crate) use sphere::Sphere;
+pub use take::{EarTake, TAKE_RATE};
+pub(crate) use turned::Turned;
 
 use crate::files::Measurements;
 use crate::settings::{Model, Settings};
 
 /// The head that the settings ask for. It may cache responses, so it serves one grid only.
 pub(crate) fn choose(settings: &Settings, file: Option<&Arc<Measurements>>) -> Box<dyn Head> {
-    if let Some(file) = file {
-        return Box::new(Measured::new(file.clone(), settings));
+    match file {
+        Some(file) if file.is_own => return Box::new(Turned::new(file.clone(), settings)),
+        Some(file) => return Box::new(Measured::new(file.clone(), settings)),
+        None => {}
     }
     let radius = settings.head_radius;
     match settings.model {

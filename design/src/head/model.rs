@@ -22,6 +22,21 @@ pub(crate) trait Head: Send {
         multiply_columns(&outline, &smoothed_detail)
     }
 
+    /// Both ears' response to the left speaker, and to the right one. They are smoothed if
+    /// `octaves` is above zero.
+    fn speaker_responses(&self, speakers: [Point; 2], grid: &Grid, octaves: f64) -> [Column; 2] {
+        speakers.map(|speaker| self.response(speaker, grid, octaves))
+    }
+
+    /// Both ears' response, smoothed if `octaves` is above zero.
+    fn response(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
+        if octaves > 0.0 {
+            self.smoothed(source, grid, octaves)
+        } else {
+            self.ears(source, grid)
+        }
+    }
+
     /// The octaves that `smoothing=-1` stands for.
     fn usual_smoothing(&self) -> f64 {
         0.0
@@ -36,17 +51,6 @@ pub(crate) trait Head: Send {
     /// there.
     fn speakers(&self, settings: &Settings) -> Result<[Point; 2], Error> {
         Ok(settings.speakers())
-    }
-}
-
-impl dyn Head + '_ {
-    /// Both ears' response, smoothed if `octaves` is above zero.
-    pub(crate) fn response(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
-        if octaves > 0.0 {
-            self.smoothed(source, grid, octaves)
-        } else {
-            self.ears(source, grid)
-        }
     }
 }
 

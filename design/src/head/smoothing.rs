@@ -52,7 +52,7 @@ fn delay_ears(ears: &[Pair], grid: &Grid, left_seconds: f64, right_seconds: f64)
 }
 
 /// Replaces each bin by the mean of a band around it, `octaves` wide.
-fn moving_average(spectrum: impl Iterator<Item = Complex>, octaves: f64) -> Spectrum {
+pub(super) fn moving_average(spectrum: impl Iterator<Item = Complex>, octaves: f64) -> Spectrum {
     // With the sum below each bin at hand, the sum of any band takes one subtraction.
     let mut sum = Complex::ZERO;
     let mut sum_below = vec![sum];

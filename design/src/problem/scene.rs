@@ -85,7 +85,7 @@ impl<'a> Scene<'a> {
 
     fn plant_at(&self, speakers: [Point; 2]) -> Plant {
         let octaves = self.smoothing_octaves;
-        let [left, right] = speakers.map(|speaker| self.head.response(speaker, self.grid, octaves));
+        let [left, right] = self.head.speaker_responses(speakers, self.grid, octaves);
         let mut plant = from_columns(&left, &right);
         // Where the head is unknown the plant becomes the identity, which leaves nothing to invert.
         for (paths, hz) in plant.iter_mut().zip(self.grid.frequencies()) {

@@ -8,5 +8,5 @@ mod line;
 mod store;
 mod text;
 
-pub use store::{folder, names, no_such_profile, path, read_text, stored_name};
+pub use store::{folder, names, no_such_profile, path, read_text, stored_name, unused_name};
 pub use text::Profile;

@@ -58,6 +58,17 @@ pub fn stored_name(typed: &str) -> Result<String, Error> {
     }
 }
 
+/// `stem`, or else the first of `stem-2`, `stem-3` and so on that no profile has.
+pub fn unused_name(stem: &str) -> Result<String, Error> {
+    let mut name = stem.to_owned();
+    let mut number = 1;
+    while path(&name)?.exists() {
+        number += 1;
+        name = format!("{stem}-{number}");
+    }
+    Ok(name)
+}
+
 fn is_valid(name: &str) -> bool {
     let has_odd_letter = name.contains(|letter: char| letter == '/' || letter.is_control());
     (1..=MAX_NAME_BYTES).contains(&name.len()) && !name.starts_with('.') && !has_odd_letter

@@ -27,6 +27,10 @@ use crate::geometry::{NEAREST_METERS, Point, direction_of};
 use crate::matrix::{LEFT, RIGHT};
 
 const FARTHEST_METERS: f64 = 100.0;
+/// The attribute that marks a head that xtc has measured, with the number of its format.
+pub const OWN_FORMAT_ATTRIBUTE: &str = "XtcMeasurementFormat";
+/// Two emitters, the left speaker first, and a measurement for each turn of the head.
+pub const OWN_FORMAT: &str = "1";
 
 pub(super) fn is_sofa(bytes: &Bytes) -> bool {
     bytes.has_at(0, b"\x89HDF") || is_netcdf_3(bytes)
@@ -68,13 +72,26 @@ pub(super) fn decode(bytes: Bytes) -> Result<RawHead, Cause> {
     if responses.is_empty() {
         reject!("its sources are all at the listener's own position, so they have no direction");
     }
-    shells::keep_fullest(&mut responses);
+    let is_own = is_own(&file, &layout, &responses)?;
+    if !is_own {
+        shells::keep_fullest(&mut responses);
+    }
     Ok(RawHead {
+        is_own,
         rate: data.rate,
         responses,
         stated_span: None,
         cancels_crosstalk: false,
     })
+}
+
+/// Another program may have kept our attribute, and changed the rest.
+fn is_own(file: &SofaFile, layout: &Layout, responses: &[Measurement]) -> Result<bool, Cause> {
+    match file.attribute(None, OWN_FORMAT_ATTRIBUTE).as_str() {
+        "" => Ok(false),
+        OWN_FORMAT => Ok(layout.emitters == 2 && responses.len() == 2 * layout.measurements),
+        format => reject!("a newer xtc measured it, in format {format}"),
+    }
 }
 
 /// A file holds either impulse responses or spectra.
