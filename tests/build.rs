@@ -4,6 +4,7 @@ fn main() {
     for (variable, cfg) in [
         ("XTC_TEST_DATA", "test_data"),
         ("XTC_TEST_SCORER", "test_scorer"),
+        ("XTC_TEST_SOFAR", "test_sofar"),
         ("XTC_TEST_BACKPORTS", "test_backports"),
     ] {
         println!("cargo::rerun-if-env-changed={variable}");

@@ -3,6 +3,7 @@
 mod camera;
 mod clock;
 mod costs;
+mod measuring;
 mod peers;
 mod pipeline;
 mod plot;
@@ -12,7 +13,7 @@ mod tracking;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 10] = [
+const SECTIONS: [(&str, fn()); 11] = [
     ("peers", peers::run),
     ("costs", costs::throughput),
     ("blocks", costs::blocks),
@@ -21,6 +22,7 @@ const SECTIONS: [(&str, fn()); 10] = [
     ("tracking", tracking::run),
     ("camera", camera::run),
     ("quality", quality::run),
+    ("measuring", measuring::run),
     ("soak", soak::run),
     ("plot", plot::run),
 ];

@@ -52,9 +52,8 @@ pub enum Event {
 
 /// The command for `xtc-track`.
 pub fn program() -> Result<Command> {
-    let path = programs::find("xtc-track").context(
-        "the program xtc-track is not installed; build xtc with the feature camera",
-    )?;
+    let path = programs::find("xtc-track")
+        .context("the program xtc-track is not installed; build xtc with the feature camera")?;
     Ok(Command::new(path))
 }
 

@@ -12,6 +12,7 @@ pub mod ears;
 pub mod files;
 #[allow(unsafe_code)]
 pub mod ladspa;
+pub mod measuring;
 pub mod people;
 pub mod pipewire;
 pub mod programs;

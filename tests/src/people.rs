@@ -8,12 +8,17 @@ const COLLECTIONS: [&str; 2] = ["people/hutubs", "people/sonicom"];
 
 /// Everyone, in the order of their files' names.
 pub fn everyone() -> Vec<Head> {
-    let mut paths = Vec::new();
-    for collection in COLLECTIONS {
-        for entry in std::fs::read_dir(data(collection)).unwrap() {
-            paths.push(entry.unwrap().path());
-        }
-    }
+    COLLECTIONS.into_iter().flat_map(collection).collect()
+}
+
+/// Those who were measured every 5 degrees.
+pub fn sonicom() -> Vec<Head> {
+    collection(COLLECTIONS[1])
+}
+
+fn collection(folder: &str) -> Vec<Head> {
+    let entries = std::fs::read_dir(data(folder)).unwrap();
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|ending| ending == "sofa"));
     paths.sort();
     paths.iter().map(|path| Head::read(path)).collect()

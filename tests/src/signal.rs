@@ -233,7 +233,7 @@ fn blackman_harris(position: f64) -> f64 {
     0.35875 + 0.48829 * angle.cos() + 0.14128 * (2.0 * angle).cos() + 0.01168 * (3.0 * angle).cos()
 }
 
-fn sinc(x: f64) -> f64 {
+pub fn sinc(x: f64) -> f64 {
     if x == 0.0 {
         1.0
     } else {

@@ -79,6 +79,10 @@ impl Connection {
         &self.main_loop
     }
 
+    pub(crate) fn core(&self) -> &CoreRc {
+        &self.core
+    }
+
     /// Whether the daemon has gone.
     pub(crate) fn is_broken(&self) -> bool {
         self.progress.is_broken.get()

@@ -1,10 +1,11 @@
-//! From a recording of the sweeps to a measurement that `--hrtf-file` can use.
+//! From a recording of the sweeps at both ears to the four paths that a WAV file of a head holds.
 
 use anyhow::Result;
 
 use super::checks;
 use super::responses::Responses;
 use super::stereo::{self, Paths};
+use super::sweep::Sweeps;
 
 /// The largest tap of a measurement. Only the ratios between the paths matter to a design.
 const PEAK: f64 = 0.5;
@@ -12,7 +13,7 @@ const PEAK: f64 = 0.5;
 const MAX_SIGNAL_TO_NOISE_DB: f64 = 120.0;
 
 /// The direct sound from each speaker at each ear.
-pub(crate) struct Measurement {
+pub struct Measurement {
     pub rate: u32,
     /// Impulse responses in the order L>L, L>R, R>L, R>R.
     pub taps: [Vec<f32>; 4],
@@ -22,13 +23,9 @@ pub(crate) struct Measurement {
 
 /// Measures from a recording with the left ear on its first channel, and keeps `window_seconds` of
 /// sound after the first arrives. An error names what the listener should mend.
-pub(crate) fn analyze(
-    channels: &[Vec<f32>],
-    rate: u32,
-    window_seconds: f64,
-) -> Result<Measurement> {
-    let ears = checks::check_recording(channels, rate)?;
-    let responses = Responses::extract(ears, rate, window_seconds)?;
+pub fn analyze(channels: &[Vec<f32>], rate: u32, window_seconds: f64) -> Result<Measurement> {
+    let ears = checks::check_recording(Sweeps::FULL, channels, rate)?;
+    let responses = Responses::extract(Sweeps::FULL, &ears, rate, window_seconds)?;
     checks::check_responses(&responses, rate)?;
     Ok(Measurement {
         rate,
@@ -39,8 +36,7 @@ pub(crate) fn analyze(
 
 fn normalized(paths: &Paths<Vec<f64>>) -> [Vec<f32>; 4] {
     let scale = PEAK / stereo::peak(paths);
-    let paths = paths.as_flattened();
-    std::array::from_fn(|index| scaled(&paths[index], scale))
+    std::array::from_fn(|index| scaled(&paths[index / 2][index % 2], scale))
 }
 
 fn scaled(taps: &[f64], scale: f64) -> Vec<f32> {

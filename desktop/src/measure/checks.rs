@@ -5,12 +5,14 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::correlation::align;
+use super::correlation::{TINY, align, energy};
+use super::processing::TELEPHONE;
 use super::responses::{Responses, decibels};
 use super::stereo::{LEFT, RIGHT, SIDE_NAMES};
-use super::sweep::ALL_SWEEPS_SECONDS;
+use super::sweep::Sweeps;
 
-pub(super) const MAX_RECORDING_SECONDS: f64 = 120.0;
+/// The longest recording of one take.
+pub const MAX_RECORDING_SECONDS: f64 = 120.0;
 const MIN_RATE_HZ: u32 = 16000;
 /// With less, the noise would limit the separation.
 const MIN_SIGNAL_TO_NOISE_DB: f64 = 35.0;
@@ -23,24 +25,33 @@ const MIN_REPEAT_SIMILARITY: f64 = 0.9;
 const MIN_DELAY_DIFFERENCE_SECONDS: f64 = 8e-6;
 
 /// Checks that a recording could hold a measurement, and returns its two ears.
-pub(super) fn check_recording(channels: &[Vec<f32>], rate: u32) -> Result<[&[f32]; 2]> {
+pub(super) fn check_recording(
+    sweeps: Sweeps,
+    channels: &[Vec<f32>],
+    rate: u32,
+) -> Result<[&[f32]; 2]> {
     let [left, right] = channels else {
-        bail!("it has {} channel(s), not one for each ear", channels.len())
+        bail!(
+            "it has {} channel(s), not one for each ear; with one microphone, see --microphones 1 and --take",
+            channels.len()
+        )
     };
-    ensure!(
-        rate >= MIN_RATE_HZ,
-        "its rate is {rate} Hz, under the {MIN_RATE_HZ} Hz that a head needs"
-    );
-    check_length(left.len() as f64 / f64::from(rate))?;
+    check_length(sweeps, left.len(), rate)?;
     check_level(left, SIDE_NAMES[LEFT])?;
     check_level(right, SIDE_NAMES[RIGHT])?;
     Ok([left, right])
 }
 
-fn check_length(seconds: f64) -> Result<()> {
+pub(super) fn check_length(sweeps: Sweeps, frames: usize, rate: u32) -> Result<()> {
     ensure!(
-        seconds >= ALL_SWEEPS_SECONDS,
-        "it is too short: {seconds:.1} s, and the sweeps take {ALL_SWEEPS_SECONDS} s"
+        rate >= MIN_RATE_HZ,
+        "its rate is {rate} Hz, under the {MIN_RATE_HZ} Hz that a head needs; {TELEPHONE}"
+    );
+    let seconds = frames as f64 / f64::from(rate);
+    let needed = sweeps.all_seconds();
+    ensure!(
+        seconds >= needed,
+        "it is too short: {seconds:.1} s, and the sweeps take {needed:.1} s"
     );
     ensure!(
         seconds <= MAX_RECORDING_SECONDS,
@@ -49,7 +60,7 @@ fn check_length(seconds: f64) -> Result<()> {
     Ok(())
 }
 
-fn check_level(samples: &[f32], side_name: &str) -> Result<()> {
+pub(super) fn check_level(samples: &[f32], side_name: &str) -> Result<()> {
     let magnitudes = samples.iter().map(|sample| sample.abs());
     let peak = magnitudes.clone().fold(0.0, f32::max);
     ensure!(
@@ -76,7 +87,7 @@ pub(super) fn check_responses(responses: &Responses, rate: u32) -> Result<()> {
     }
     check_noise(responses)?;
     ensure!(
-        responses.repeat_similarity >= MIN_REPEAT_SIMILARITY,
+        responses.repeat_similarity() >= MIN_REPEAT_SIMILARITY,
         "the first and the last sweep differ: the head moved, or the sound dropped out"
     );
     check_sides(responses, rate)
@@ -101,12 +112,16 @@ fn check_microphone(responses: &Responses, ear: usize, other_ear: usize) -> Resu
     Ok(())
 }
 
-fn check_speaker(responses: &Responses, speaker: usize, other_speaker: usize) -> Result<()> {
-    let energy_from = |speaker| responses.energy(speaker, LEFT) + responses.energy(speaker, RIGHT);
+pub(super) fn check_speaker(
+    responses: &Responses,
+    speaker: usize,
+    other_speaker: usize,
+) -> Result<()> {
+    let energy_from = |speaker: usize| energy(&responses.paths[speaker].concat()) + TINY;
     let weaker_by_db = decibels(energy_from(other_speaker) / energy_from(speaker));
     ensure!(
         weaker_by_db < DEAD_DB,
-        "the {} speaker is silent, or its sweep is missing",
+        "the {} speaker is silent, or its sweep is missing, or the sweeps went to earphones",
         SIDE_NAMES[speaker]
     );
     Ok(())
@@ -129,8 +144,8 @@ fn check_sides(responses: &Responses, rate: u32) -> Result<()> {
     // No head delays a sound by more than a millisecond.
     let max_lag_samples = rate as usize / 1000;
     let interaural_lag = |speaker: usize| {
-        let [left_ear, right_ear] = &responses.paths[speaker];
-        align(right_ear, left_ear, max_lag_samples).lag_samples
+        let ears = &responses.paths[speaker];
+        align(&ears[RIGHT], &ears[LEFT], max_lag_samples).lag_samples
     };
     let difference_seconds = (interaural_lag(LEFT) - interaural_lag(RIGHT)) / f64::from(rate);
     ensure!(

@@ -20,7 +20,7 @@ use realfft::num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::stereo::AtEars;
-use super::sweep::{self, PERIOD_SECONDS};
+use super::sweep::Sweeps;
 
 /// ε, as a part of the sweep's power at its strongest frequency: 50 dB down.
 const REGULARIZATION: f64 = 1e-5;
@@ -29,42 +29,47 @@ const REGULARIZATION: f64 = 1e-5;
 pub(super) struct Deconvolver {
     forward: Arc<dyn RealToComplex<f64>>,
     inverse: Arc<dyn ComplexToReal<f64>>,
-    ear_spectra: [Vec<Complex64>; 2],
+    ear_spectra: Vec<Vec<Complex64>>,
+    pub sweeps: Sweeps,
     rate: f64,
 }
 
 impl Deconvolver {
-    pub(super) fn new(ears: [&[f32]; 2], rate: f64) -> Self {
+    pub(super) fn new(sweeps: Sweeps, ears: &[&[f32]], rate: f64) -> Self {
         // The padding is longer than a sweep, so that the end does not wrap onto the start.
-        let padding_frames = (PERIOD_SECONDS * rate) as usize;
+        let padding_frames = (sweeps.period_seconds * rate) as usize;
         let fft_size = (ears[0].len() + padding_frames).next_power_of_two();
         let mut planner = RealFftPlanner::new();
         let forward = planner.plan_fft_forward(fft_size);
-        let ear_spectra = ears.map(|ear| spectrum(&*forward, ear.iter().copied().map(f64::from)));
+        let transform = |ear: &&[f32]| spectrum(&*forward, ear.iter().copied().map(f64::from));
+        let ear_spectra = ears.iter().map(transform).collect();
         Self {
             forward,
             inverse: planner.plan_fft_inverse(fft_size),
             ear_spectra,
+            sweeps,
             rate,
         }
     }
 
-    /// Divides both ears by a sweep that starts at `start_seconds` on the player's clock.
+    /// Divides each ear by a sweep that starts at `start_seconds` on the player's clock.
     /// `player_speed` is the seconds that pass on that clock in one second of the recorder's.
     pub(super) fn deconvolve(&self, start_seconds: f64, player_speed: f64) -> AtEars {
         let sweep = self.sweep_spectrum(start_seconds, player_speed);
         let peak_power = sweep.iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
         let epsilon = REGULARIZATION * peak_power;
         self.ear_spectra
-            .each_ref()
+            .iter()
             .map(|ear| self.divide(ear, &sweep, epsilon))
+            .collect()
     }
 
     /// The spectrum of the sweep as the recorder would have sampled it.
     fn sweep_spectrum(&self, start_seconds: f64, player_speed: f64) -> Vec<Complex64> {
         let samples = (0..self.forward.len()).map(|frame| {
             let player_seconds = frame as f64 / self.rate * player_speed;
-            sweep::value_at(player_seconds - start_seconds, self.rate)
+            self.sweeps
+                .value_at(player_seconds - start_seconds, self.rate)
         });
         spectrum(&*self.forward, samples)
     }
@@ -84,7 +89,10 @@ impl Deconvolver {
 }
 
 /// Transforms `samples`, padded with zeros to the transform's size.
-fn spectrum(fft: &dyn RealToComplex<f64>, samples: impl Iterator<Item = f64>) -> Vec<Complex64> {
+pub(super) fn spectrum(
+    fft: &dyn RealToComplex<f64>,
+    samples: impl Iterator<Item = f64>,
+) -> Vec<Complex64> {
     let mut signal: Vec<f64> = samples.collect();
     signal.resize(fft.len(), 0.0);
     let mut spectrum = fft.make_output_vec();

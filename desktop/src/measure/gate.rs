@@ -1,7 +1,7 @@
 //! The time window that keeps the direct sound and shuts out the room.
 //!
 //! It opens just before the first sound arrives, and fades out before the first reflection should.
-//! All four paths get the same window, which keeps the delays between them.
+//! All paths get the same window, which keeps the delays between them.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -9,7 +9,7 @@ use super::stereo::{self, Paths};
 use super::timing::{BLOCK_SECONDS, EXCERPT_REACH_SECONDS, frames};
 
 /// The gate starts this long before the onset, and is fully open after half of it.
-const LEAD_SECONDS: f64 = 0.001;
+pub(super) const LEAD_SECONDS: f64 = 0.001;
 /// The part of the window, at its end, over which the gate closes.
 const FADE_OUT_FRACTION: f64 = 0.4;
 /// The part of the peak at which sound counts as having arrived.
@@ -55,9 +55,9 @@ fn onset_frame(excerpts: &Paths<Vec<f64>>, rate: f64) -> usize {
     let threshold = ONSET_THRESHOLD * stereo::peak(excerpts);
     let earliest = frames(EXCERPT_REACH_SECONDS / 2.0, rate);
     let latest = frames(EXCERPT_REACH_SECONDS + 2.0 * BLOCK_SECONDS, rate);
-    let paths = excerpts.as_flattened();
     for frame in earliest..latest {
-        if paths.iter().any(|path| path[frame].abs() >= threshold) {
+        let mut paths = excerpts.iter().flatten();
+        if paths.any(|path| path[frame].abs() >= threshold) {
             return frame;
         }
     }

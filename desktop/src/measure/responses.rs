@@ -1,4 +1,4 @@
-//! From a recording of the sweeps to the four paths, on one clock.
+//! From a recording of the sweeps to the paths, on one clock.
 //!
 //! 1. A first deconvolution shows when the sweeps arrived, and how far the two clocks drifted.
 //! 2. The recording is deconvolved again for each sweep. This time the divisor is stretched by the
@@ -13,41 +13,63 @@ use super::correlation::{TINY, align, energy};
 use super::deconvolve::Deconvolver;
 use super::gate::Gate;
 use super::stereo::{AtEars, LEFT, Paths, RIGHT, each_path};
-use super::sweep::{PERIOD_SECONDS, REPEAT_SECONDS};
+use super::sweep::Sweeps;
 use super::timing::{Timing, excerpt};
 
 /// The gated impulse responses, and what is needed to judge them.
 pub(super) struct Responses {
     pub paths: Paths<Vec<f64>>,
-    /// How alike the left speaker's two sweeps came out: 1 at best.
-    pub repeat_similarity: f64,
-    /// The energy that the gate would let through if nothing had been played.
-    noise_energies: Paths<f64>,
+    /// What the gate would let through if nothing had been played.
+    pub noise: Paths<Vec<f64>>,
+    /// The paths with the room, before the gate.
+    pub excerpts: Paths<Vec<f64>>,
+    /// The direct sound of the left speaker's first sweep and of its repeat, with the ears joined.
+    pub repeats: [Vec<f64>; 2],
+    /// Where the first sweep starts in the recording.
+    pub arrival_frame: usize,
 }
 
 impl Responses {
-    pub(super) fn extract(ears: [&[f32]; 2], rate: u32, window_seconds: f64) -> Result<Self> {
+    pub(super) fn extract(
+        sweeps: Sweeps,
+        ears: &[&[f32]],
+        rate: u32,
+        window_seconds: f64,
+    ) -> Result<Self> {
         let rate = f64::from(rate);
-        let deconvolver = Deconvolver::new(ears, rate);
-        let timing = Timing::find(&deconvolver, ears[LEFT].len(), rate)?;
+        let deconvolver = Deconvolver::new(sweeps, ears, rate);
+        let timing = Timing::find(&deconvolver, ears[0].len(), rate)?;
 
         let response_to_sweep_at = |start_seconds| {
             let whole = deconvolver.deconvolve(start_seconds, timing.player_speed);
             excerpt(&whole, timing.arrival_frame, rate)
         };
         let left_speaker = response_to_sweep_at(0.0);
-        let right_speaker = response_to_sweep_at(PERIOD_SECONDS);
-        let left_repeat = response_to_sweep_at(REPEAT_SECONDS);
+        let right_speaker = response_to_sweep_at(sweeps.period_seconds);
+        let left_repeat = response_to_sweep_at(sweeps.repeat_seconds());
 
-        let left_mean = [LEFT, RIGHT].map(|ear| mean(&left_speaker[ear], &left_repeat[ear]));
+        let both_sweeps = left_speaker.iter().zip(&left_repeat);
+        let left_mean: AtEars = both_sweeps
+            .map(|(first, repeat)| mean(first, repeat))
+            .collect();
         let excerpts = [left_mean, right_speaker];
 
         let gate = Gate::new(&excerpts, window_seconds, rate);
+        let repeats = each_path(&[left_speaker, left_repeat], |path| gate.direct_sound(path));
         Ok(Self {
-            paths: each_path(|speaker, ear| gate.direct_sound(&excerpts[speaker][ear])),
-            repeat_similarity: similarity(&left_speaker, &left_repeat, &gate),
-            noise_energies: each_path(|speaker, ear| energy(&gate.noise(&excerpts[speaker][ear]))),
+            paths: each_path(&excerpts, |path| gate.direct_sound(path)),
+            noise: each_path(&excerpts, |path| gate.noise(path)),
+            excerpts,
+            repeats: repeats.map(|ears| ears.concat()),
+            arrival_frame: timing.arrival_frame,
         })
+    }
+
+    /// How alike the left speaker's two sweeps came out: 1 at best. Drift has been taken out, so
+    /// no more than one sample of lag is forgiven.
+    pub(super) fn repeat_similarity(&self) -> f64 {
+        let [first, repeat] = &self.repeats;
+        align(repeat, first, 1).similarity
     }
 
     /// A path's energy, which is never zero.
@@ -56,7 +78,7 @@ impl Responses {
     }
 
     pub(super) fn path_signal_to_noise_db(&self, speaker: usize, ear: usize) -> f64 {
-        let noise_energy = self.noise_energies[speaker][ear] + TINY;
+        let noise_energy = energy(&self.noise[speaker][ear]) + TINY;
         decibels(self.energy(speaker, ear) / noise_energy)
     }
 
@@ -75,12 +97,4 @@ pub(super) fn decibels(energy_ratio: f64) -> f64 {
 fn mean(first: &[f64], second: &[f64]) -> Vec<f64> {
     let pairs = first.iter().zip(second);
     pairs.map(|(a, b)| (a + b) / 2.0).collect()
-}
-
-/// Compares the direct sound of two sweeps, at both ears together. Drift has been taken out, so no
-/// more than one sample of lag is forgiven.
-fn similarity(first: &AtEars, repeat: &AtEars, gate: &Gate) -> f64 {
-    let first = first.each_ref().map(|ear| gate.direct_sound(ear));
-    let repeat = repeat.each_ref().map(|ear| gate.direct_sound(ear));
-    align(&repeat.concat(), &first.concat(), 1).similarity
 }

@@ -14,7 +14,6 @@ use anyhow::{Result, ensure};
 use super::correlation::{align, energy};
 use super::deconvolve::Deconvolver;
 use super::stereo::AtEars;
-use super::sweep::{ALL_SWEEPS_SECONDS, REPEAT_SECONDS};
 
 /// The search for the sweeps works on blocks this long. The repeat may drift by one block, which is
 /// 625 parts per million.
@@ -35,17 +34,18 @@ impl Timing {
         recording_frames: usize,
         rate: f64,
     ) -> Result<Self> {
+        let repeat_seconds = deconvolver.sweeps.repeat_seconds();
         // Drift is not yet allowed for. It smears all three responses alike, which does no harm.
         let responses = deconvolver.deconvolve(0.0, 1.0);
-        let arrival_frame = first_arrival_frame(&responses, rate);
-        let end_frame = arrival_frame + frames(ALL_SWEEPS_SECONDS, rate);
+        let arrival_frame = first_arrival_frame(&responses, repeat_seconds, rate);
+        let end_frame = arrival_frame + frames(deconvolver.sweeps.all_seconds(), rate);
         ensure!(
             end_frame <= recording_frames + frames(BLOCK_SECONDS, rate),
             "it does not hold all three sweeps: they are cut off, or lost in the noise"
         );
         Ok(Self {
             arrival_frame,
-            player_speed: player_speed(&responses, arrival_frame, rate),
+            player_speed: player_speed(&responses, arrival_frame, repeat_seconds, rate),
         })
     }
 }
@@ -54,26 +54,28 @@ pub(super) fn frames(seconds: f64, rate: f64) -> usize {
     (seconds * rate).round() as usize
 }
 
-/// The part of both ears' circular responses that lies around `center_frame`.
+/// The part of each ear's circular responses that lies around `center_frame`.
 pub(super) fn excerpt(responses: &AtEars, center_frame: usize, rate: f64) -> AtEars {
     let reach = frames(EXCERPT_REACH_SECONDS, rate);
-    responses.each_ref().map(|response| {
+    let around_center = |response: &Vec<f64>| {
         let start = (center_frame + response.len() - reach) % response.len();
         let wrapped = response[start..].iter().chain(response);
         wrapped.take(2 * reach).copied().collect()
-    })
+    };
+    responses.iter().map(around_center).collect()
 }
 
 /// Looks for a loud block that has another where the repeat belongs. Loudness alone could pick the
 /// right speaker's sweep, or the repeat itself.
-fn first_arrival_frame([left, right]: &AtEars, rate: f64) -> usize {
+fn first_arrival_frame(responses: &AtEars, repeat_seconds: f64, rate: f64) -> usize {
     let block_frames = frames(BLOCK_SECONDS, rate);
-    let energies: Vec<f64> = left
-        .chunks(block_frames)
-        .zip(right.chunks(block_frames))
-        .map(|(left, right)| energy(left) + energy(right))
-        .collect();
-    let blocks_to_repeat = (REPEAT_SECONDS * rate / block_frames as f64).round() as usize;
+    let mut energies = vec![0.0; responses[0].len().div_ceil(block_frames)];
+    for response in responses {
+        for (sum, block) in energies.iter_mut().zip(response.chunks(block_frames)) {
+            *sum += energy(block);
+        }
+    }
+    let blocks_to_repeat = (repeat_seconds * rate / block_frames as f64).round() as usize;
 
     let mut best_block = 0;
     let mut best_score = 0.0;
@@ -91,12 +93,12 @@ fn first_arrival_frame([left, right]: &AtEars, rate: f64) -> usize {
 }
 
 /// Compares where the repeat is with where it would be if the clocks agreed.
-fn player_speed(responses: &AtEars, arrival_frame: usize, rate: f64) -> f64 {
-    let expected_frame = arrival_frame + frames(REPEAT_SECONDS, rate);
+fn player_speed(responses: &AtEars, arrival_frame: usize, repeat_seconds: f64, rate: f64) -> f64 {
+    let expected_frame = arrival_frame + frames(repeat_seconds, rate);
     // The ears are joined end to end, so that one correlation uses both.
     let first = excerpt(responses, arrival_frame, rate).concat();
     let repeat = excerpt(responses, expected_frame, rate).concat();
     let late_frames = align(&repeat, &first, frames(BLOCK_SECONDS, rate)).lag_samples;
-    let recorder_speed = 1.0 + late_frames / (REPEAT_SECONDS * rate);
+    let recorder_speed = 1.0 + late_frames / (repeat_seconds * rate);
     1.0 / recorder_speed
 }

@@ -26,7 +26,7 @@ impl Block {
     }
 
     /// From a sample of interleaved floats.
-    pub fn of_sample(sample: &gst::Sample) -> Result<Self> {
+    pub(crate) fn of_sample(sample: &gst::Sample) -> Result<Self> {
         let caps = sample.caps_owned().context("the sound has no format")?;
         let info = gstxtc::audio_info(&caps).context("the sound has no format")?;
         check_channels(info.channels() as usize)?;

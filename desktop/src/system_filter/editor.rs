@@ -108,6 +108,26 @@ impl Editor {
         self.commit(record, change)
     }
 
+    /// Stores settings as a profile, and uses that. The filter is installed if need be.
+    pub fn adopt(&mut self, name: &str, settings: &Settings) -> Result<()> {
+        self.save_profile(
+            name,
+            &Profile::new(profiles::with_absolute_files(settings)?),
+        )?;
+        let change = Change {
+            profile: Some(name.into()),
+            on: Some(true),
+            ..Change::default()
+        };
+        let outcome = match self.record {
+            Some(_) => self.change(&change),
+            None => self.install(&change),
+        };
+        outcome
+            .map(drop)
+            .with_context(|| format!("the profile {name} is saved, but not in use"))
+    }
+
     /// Takes the filter out, and keeps the profiles. False if nothing was installed.
     pub fn remove(mut self) -> Result<bool> {
         installation::check_autostart()?;

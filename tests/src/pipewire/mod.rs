@@ -4,10 +4,12 @@
 //! turned off: sound cards, cameras, Bluetooth and D-Bus.
 
 mod desktop;
+mod head;
 mod objects;
 mod recording;
 mod versions;
 
 pub use desktop::{Desktop, Sink};
+pub use head::SimulatedHead;
 pub use recording::{Recorder, mismatch_db};
 pub use versions::Version;

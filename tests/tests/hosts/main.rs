@@ -19,6 +19,7 @@ mod limiter;
 mod measure;
 mod methods;
 mod notices;
+mod own_head;
 mod pipewire;
 mod play;
 mod playbin;

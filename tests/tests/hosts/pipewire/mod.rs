@@ -27,6 +27,7 @@ macro_rules! on_both_versions {
 mod by_hand;
 mod camera;
 mod changes;
+mod measuring;
 mod routing;
 mod status;
 mod supervision;

@@ -1,0 +1,29 @@
+//! The end of a measurement: offering to keep it in a profile, and to use that.
+
+use anyhow::Result;
+use xtc_design::{Settings, profile};
+use xtc_desktop::measure::PROFILE_NAME;
+use xtc_desktop::system_filter::Editor;
+use xtc_desktop::{output, shell};
+
+use super::terminal::read_line;
+use crate::overwrite;
+
+/// With no terminal to ask on, this prints the commands.
+pub(super) fn offer_profile(settings: &Settings) -> Result<()> {
+    let name = profile::unused_name(PROFILE_NAME)?;
+    if overwrite::has_terminal() {
+        output::print(&format!(
+            "Save it as the profile {name}, and use it for all sound? [Y/n] "
+        ))?;
+        let answer = read_line()?.map(|line| line.trim().to_lowercase());
+        if matches!(answer.as_deref(), Some("" | "y" | "yes")) {
+            Editor::open()?.adopt(&name, settings)?;
+            return output::print("All sound for the speakers now goes through it.\n");
+        }
+    }
+    output::print(&format!(
+        "To save it as a profile, and use that:\n  xtc profile save {name}{}\n  xtc pipewire use {name}\n",
+        shell::typed(settings)
+    ))
+}

@@ -1,0 +1,173 @@
+//! A guided measurement, with a simulated head between the speakers and the microphone.
+
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::process::{ChildStdout, Stdio};
+
+use xtc_tests::check;
+use xtc_tests::ears::{self, Head};
+use xtc_tests::files::mit_kemar;
+use xtc_tests::pipewire::{Desktop, SimulatedHead, Version};
+use xtc_tests::programs::{Process, free_port, opentrack_packet, scorer, while_sending};
+use xtc_tests::signal::*;
+
+on_both_versions!(one_ear_and_then_the_other_survives_a_bad_take_and_an_interruption);
+
+const MEASURE: &str = "xtc measure --microphones 1 --span 40 --distance 1.4 -o me.sofa";
+
+/// A listener who reads what the command prints, and presses Enter.
+struct Listener {
+    process: Process,
+    lines: Lines<BufReader<ChildStdout>>,
+}
+
+impl Listener {
+    fn start(desktop: &Desktop, command: &str) -> Self {
+        let mut shell = desktop.home.command("sh");
+        shell.args(["-c", &format!("exec {command} 2>&1")]);
+        let mut child = shell
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        let process = Process(child);
+        Self { process, lines }
+    }
+
+    fn read_until(&mut self, words: &str) -> String {
+        let mut lines = self
+            .lines
+            .by_ref()
+            .map(Result::unwrap)
+            .inspect(|line| println!("{line}"));
+        lines
+            .find(|line| line.contains(words))
+            .unwrap_or_else(|| panic!("it never said {words:?}"))
+    }
+
+    fn press_enter(&mut self) {
+        let Process(child) = &mut self.process;
+        writeln!(child.stdin.as_mut().unwrap()).unwrap();
+    }
+}
+
+/// The paths to KEMAR's left ear and to its right one, at each of these turns.
+fn places(turns: &[f64]) -> Vec<Sound> {
+    let kemar = Head::mit_kemar();
+    let mut places = Vec::new();
+    for ear in 0..2 {
+        for &yaw in turns {
+            let paths = kemar.plant_taps(40.0, yaw);
+            places.push(vec![paths[ear].clone(), paths[2 + ear].clone()]);
+        }
+    }
+    places
+}
+
+fn kemars_desktop(version: Version) -> Desktop {
+    Desktop::with(version, Head::mit_kemar().rate, &Desktop::usual_sinks())
+}
+
+fn separation_db(desktop: &Desktop, yaw: f64) -> f64 {
+    let file = desktop.home.path("me.sofa");
+    let element = format!(
+        "xtcfilter span=40 distance=1.4 listener-yaw={yaw} hrtf-file={}",
+        file.display()
+    );
+    ears::separation(
+        &Head::mit_kemar().turned_plant(40.0, yaw),
+        &ears::filter(&element, 48000),
+    )
+}
+
+fn one_ear_and_then_the_other_survives_a_bad_take_and_an_interruption(version: Version) {
+    let desktop = kemars_desktop(version);
+    let head = SimulatedHead::start(&desktop, &places(&[0.0]));
+    desktop.choose("headphones");
+    xtc_tests::programs::eventually("headphones play", || desktop.default_sink() == "headphones");
+    desktop.home.refuses(MEASURE, "earphones");
+    // With the filter installed, the sweeps go to its speakers, and around it.
+    desktop.xtc("install --speakers speakers --span 10 --gain 6");
+    let recorder = desktop.record("speakers", 2);
+
+    let mut listener = Listener::start(&desktop, MEASURE);
+    listener.read_until("your left ear");
+    head.move_to(&desktop, 7);
+    listener.press_enter();
+    listener.read_until("Once more");
+    head.move_to(&desktop, 0);
+    listener.read_until("your right ear");
+    assert_eq!(listener.process.signal("INT").code(), Some(130));
+
+    let mut listener = Listener::start(&desktop, MEASURE);
+    listener.read_until("Going on from the 1 take");
+    assert!(listener.read_until("press Enter").contains("right ear"));
+    head.move_to(&desktop, 1);
+    listener.press_enter();
+    let proof = listener.read_until("Separation measured at your right ear");
+    listener.read_until("xtc pipewire use my-head");
+    let loudest = peak(&recorder.finish(&desktop));
+    check!(
+        decibels(loudest * loudest),
+        -24.5..-23.8,
+        "the loudest that was played"
+    );
+    assert!(!desktop.home.path("me.sofa.takes").exists());
+
+    let figures: Vec<f64> = proof
+        .split(' ')
+        .filter_map(|word| word.parse().ok())
+        .collect();
+    let own_db = separation_db(&desktop, 0.0);
+    check!(own_db, 33.0.., "the new filter");
+    check!(figures[0] - own_db, -2.0..2.0, "the proof's error");
+    let built_in = ears::filter("xtcfilter span=40 distance=1.4", 48000);
+    let built_in_db = ears::separation(&Head::mit_kemar().plant(40.0), &built_in);
+    check!(
+        figures[1] - built_in_db,
+        -2.0..2.0,
+        "its error for the built-in head"
+    );
+    if cfg!(test_scorer) {
+        desktop
+            .home
+            .sh("xtc design --span 40 --distance 1.4 --hrtf-file me.sofa -o own.wav");
+        let scores = scorer(
+            &desktop.home,
+            &format!("--wav own.wav --span 40 --head {}", mit_kemar().display()),
+        );
+        check!(
+            figures[0] - scores.separation_db,
+            -2.0..2.0,
+            "against the independent scorer"
+        );
+    }
+    desktop.choose("speakers");
+    desktop.wait_for_state("idle");
+}
+
+/// The listener turns 2.5 degrees too far, which the tracker sees.
+#[test]
+fn a_tracker_leads_to_each_turn_and_the_real_pose_is_taken() {
+    const REAL_TURNS: [f64; 2] = [15.0, -10.0];
+    let desktop = kemars_desktop(Version::Installed);
+    let head = SimulatedHead::start(&desktop, &places(&REAL_TURNS));
+    let port = free_port();
+    let command = format!("{MEASURE} --turns=12.5,-7.5 --tracker opentrack://127.0.0.1:{port}");
+    let mut listener = Listener::start(&desktop, &command);
+    listener.read_until("your left ear");
+    for (place, until) in ["Take 2", "your right ear", "Take 4", "Separation"]
+        .into_iter()
+        .enumerate()
+    {
+        head.move_to(&desktop, place);
+        if place % 2 == 0 {
+            listener.press_enter();
+        }
+        let packet = opentrack_packet(0.0, REAL_TURNS[place % 2]);
+        while_sending(port, &packet, || listener.read_until(until));
+    }
+    for yaw in REAL_TURNS {
+        check!(separation_db(&desktop, yaw), 33.0.., "turned by {yaw}");
+    }
+}
