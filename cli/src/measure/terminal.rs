@@ -81,8 +81,8 @@ pub(super) fn print_proof(proof: &Proof) -> Result<()> {
     };
     output::print(&format!(
         "Separation measured at {place}: {:.1} dB, against {:.1} dB with the built-in head.\n\
-         With the room's reflections: {:.1} dB, against {:.1} dB.\n",
-        proof.direct_db, proof.built_in_direct_db, proof.with_room_db, proof.built_in_with_room_db
+         Of the direct sound alone, without the room: {:.1} dB, against {:.1} dB.\n",
+        proof.with_room_db, proof.built_in_with_room_db, proof.direct_db, proof.built_in_direct_db
     ))?;
     if !proof.is_better() {
         notices::warn(Proof::NO_BETTER);

@@ -65,7 +65,7 @@ pub(super) fn check_level(samples: &[f32], side_name: &str) -> Result<()> {
     let peak = magnitudes.clone().fold(0.0, f32::max);
     ensure!(
         peak > 0.0,
-        "the {side_name} microphone is dead: its channel is silent"
+        "the {side_name} microphone is dead or muted: its channel is silent"
     );
 
     let samples_at_peak = magnitudes.filter(|&size| size >= 0.9999 * peak).count();

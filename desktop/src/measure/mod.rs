@@ -15,6 +15,7 @@ mod gate;
 mod guided;
 mod journal;
 mod live;
+mod netcdf;
 mod own_head;
 mod plan;
 mod poses;

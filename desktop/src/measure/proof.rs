@@ -38,7 +38,9 @@ pub struct Proof {
 
 impl Proof {
     pub fn is_better(&self) -> bool {
+        // A room's reflections can hide nearly all of the gain, but they do not make a loss.
         self.direct_db > self.built_in_direct_db + LEAST_GAIN_DB
+            && self.with_room_db > self.built_in_with_room_db
     }
 
     /// What to tell the listener if it is not.

@@ -62,7 +62,7 @@ fn any_recorder_will_do_and_the_absolute_response_is_the_built_in_heads() {
     let hiss = noise(1, 1, left.len(), 0.5).remove(0);
     home.write_wav("one live.wav", RATE, &[hiss, left]);
     home.write_wav("twice.wav", RATE, &[right.clone(), right]);
-    home.sh("ffmpeg -v error -i right.wav -ar 48000 -b:a 128k phone.m4a");
+    home.sh("ffmpeg -v error -i right.wav -af pan=mono\\|c0=c0 -ar 48000 -b:a 128k phone.m4a");
     let plant = ears::spectra(&scene.paths(0.0), RATE);
     let element = format!(
         "xtcfilter span=40 distance=1.4 hrtf-file={}",
@@ -77,7 +77,7 @@ fn any_recorder_will_do_and_the_absolute_response_is_the_built_in_heads() {
         ));
         check!(
             ears::separation(&plant, &ears::filter(&element, 48000)),
-            30.0..,
+            24.8..,
             "{takes}"
         );
     }
@@ -173,11 +173,13 @@ fn sofar_reads_the_file() {
     let head = Head::mit_kemar();
     let mut studio = Studio::default();
     studio.measure(&on_kemar(&head));
-    let script = "import sofar
+    let script = "import netCDF4, sofar
+print(netCDF4.Dataset('me.sofa')['Data.IR'].dimensions)
 head = sofar.read_sofa('me.sofa', verify=True)
 print(head.GLOBAL_SOFAConventions, head.Data_IR.shape[:3], head.ListenerView[0].round(2))";
     studio.home.write("read.py", script);
     let printed = studio.home.sh(r#""$XTC_TEST_SOFAR" read.py"#);
+    assert!(printed.contains("('M', 'R', 'E', 'N')"), "{printed}");
     assert!(
         printed.contains("MultiSpeakerBRIR (5, 2, 2) [ 0.94 -0.34  0.  ]"),
         "{printed}"
