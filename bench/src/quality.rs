@@ -168,8 +168,8 @@ fn own_files() {
             if !head.has(span / 2.0) {
                 return String::new();
             }
-            let separation = ears::separation(&head.plant(span), &filter(&element, span));
-            format!("{separation:.1}")
+            let own = filter(&element, head.measured_span(span));
+            format!("{:.1}", ears::separation(&head.plant(span), &own))
         });
     }
 }

@@ -5,11 +5,11 @@ mod text;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use xtc_desktop::{output, report};
+use xtc_desktop::{measure, output, report};
 
 use crate::options::FilterOptions;
 use crate::options::numbers::sample_rate;
-use crate::overwrite;
+use crate::{notices, overwrite};
 
 /// Predict what the settings will do, as figures or as a page with plots
 #[derive(clap::Args)]
@@ -37,6 +37,9 @@ pub(crate) struct Report {
 impl Report {
     pub(crate) fn run(self) -> Result<()> {
         let settings = self.filter.settings()?;
+        if let Some(file) = &self.listener {
+            notices::warn_about(&measure::settings_for(&settings, Some(file)));
+        }
         let listener_file = self.listener.as_deref();
         let report = report::Report::new(&settings, self.rate, listener_file)?;
 
