@@ -1,11 +1,9 @@
 //! `xtc test-track`: writes sounds with known places, for finding the seat by ear.
 
-pub(crate) mod track;
-
 use std::path::PathBuf;
 
 use anyhow::Result;
-use xtc_desktop::output;
+use xtc_desktop::{output, test_track};
 
 use crate::overwrite;
 
@@ -20,7 +18,7 @@ pub(crate) struct TestTrack {
 impl TestTrack {
     pub(crate) fn run(self) -> Result<()> {
         let destination = overwrite::destination(&self.output)?;
-        output::write_wav(destination, track::RATE, 0, &track::synthesize())?;
-        output::print(track::GUIDE)
+        output::write_wav(destination, test_track::RATE, 0, &test_track::synthesize())?;
+        output::print(test_track::GUIDE)
     }
 }

@@ -11,6 +11,7 @@
 // 3. `service` is the process that runs the filter. `protocol` is how others talk to it.
 // 4. `system_filter` is what a user can ask for: install, set, status and the rest.
 
+pub mod audition;
 pub mod camera;
 pub mod channels;
 pub mod daemon;
@@ -31,3 +32,4 @@ pub mod service;
 pub mod shell;
 mod streams;
 pub mod system_filter;
+pub mod test_track;

@@ -148,6 +148,7 @@ fn properties_of(category: &str, rate: u32) -> PropertiesBox {
         "media.type" => "Audio",
         "media.category" => category,
         "application.name" => "xtc",
+        "node.name" => "xtc",
         // A long period, so that a busy computer drops nothing.
         "node.latency" => format!("2048/{rate}"),
         "resample.quality" => "10",

@@ -7,10 +7,10 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use fastrand::Rng;
 
-pub(crate) const RATE: u32 = 48000;
+pub const RATE: u32 = 48000;
 
 /// What the listener will hear, and when.
-pub(crate) const GUIDE: &str = "0:00  left: single low notes
+pub const GUIDE: &str = "0:00  left: single low notes
 0:03  right: three high notes at a time
 0:06  center: pairs of middle notes
 0:09  the same three again
@@ -61,13 +61,21 @@ const CUES: [Cue; 3] = [
 ];
 
 /// The track's left and right channels, at [`RATE`]. They are the same every time.
-pub(crate) fn synthesize() -> [Vec<f32>; 2] {
+pub fn synthesize() -> [Vec<f32>; 2] {
     let mut random = Rng::with_seed(1);
     let mut track = [Vec::new(), Vec::new()];
     for cue in CUES.iter().chain(&CUES) {
         append(&mut track, &cue.sound(&mut random), |_| cue.pan);
     }
     append(&mut track, &noise_pulses(&mut random), there_and_back);
+    track
+}
+
+/// The cue of the left speaker or of the right one, for telling them apart.
+pub fn side_cue(is_left: bool) -> [Vec<f32>; 2] {
+    let cue = &CUES[usize::from(!is_left)];
+    let mut track = [Vec::new(), Vec::new()];
+    append(&mut track, &cue.sound(&mut Rng::with_seed(1)), |_| cue.pan);
     track
 }
 

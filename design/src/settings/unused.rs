@@ -52,6 +52,12 @@ impl Settings {
         notices
     }
 
+    /// Whether a setting would change anything, given the others.
+    #[doc(hidden)]
+    pub fn has_use_for(&self, name: &str) -> bool {
+        self.filter.spec(name).is_some() && self.why_unused(name).is_none()
+    }
+
     fn why_unused(&self, name: &str) -> Option<&'static str> {
         let is_kirkeby = self.method == Method::Kirkeby;
         let copies_to_rear = matches!(self.layout, Layout::Rear | Layout::RearSides);

@@ -48,9 +48,17 @@ fn verdict(settings: &Settings, figures: &Figures) -> String {
         );
     }
 
+    let judgment = judgment(figures);
+    format!(
+        "On {}, separation goes from {:.1} to {:.1} dB. {judgment}",
+        figures.head, figures.plain_separation_db, figures.separation_db
+    )
+}
+
+fn judgment(figures: &Figures) -> &'static str {
     // Undoing a reversal is not yet a wider stage.
     let gain_db = figures.separation_db - figures.plain_separation_db.max(0.0);
-    let judgment = if figures.separation_db < figures.plain_separation_db - NOTICEABLE_LOSS_DB {
+    if figures.separation_db < figures.plain_separation_db - NOTICEABLE_LOSS_DB {
         "This is worse than plain stereo. Check that the filter is made for this span."
     } else if gain_db < MODEST_GAIN_DB {
         "This is hardly better than plain stereo. Check that the span is the real one."
@@ -58,11 +66,24 @@ fn verdict(settings: &Settings, figures: &Figures) -> String {
         "This is a modest gain over plain stereo: expect a somewhat wider stage."
     } else {
         "This is a clear gain over plain stereo: expect a stage well outside the speakers."
+    }
+}
+
+/// The verdict and its cost in tone, with no option named.
+pub(super) fn summarize(settings: &Settings, figures: &Figures) -> String {
+    let is_reversed = figures
+        .cases
+        .iter()
+        .any(|case| case.separation_db < REVERSED_DB);
+    if settings.bypass || is_reversed {
+        return verdict(settings, figures);
+    }
+    let tone = if figures.off_center_db <= STRONG_OFF_CENTER_DB {
+        "keep their tone"
+    } else {
+        "are somewhat colored"
     };
-    format!(
-        "On {}, separation goes from {:.1} to {:.1} dB. {judgment}",
-        figures.head, figures.plain_separation_db, figures.separation_db
-    )
+    format!("{} Sounds at the sides {tone}.", judgment(figures))
 }
 
 fn on_people(figures: &Figures) -> String {

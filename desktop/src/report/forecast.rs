@@ -11,7 +11,7 @@ use super::front::front_filter;
 /// A usual span for stereo, which cancels well too.
 const WIDER_SPAN_DEGREES: f64 = 40.0;
 /// A `max-boost` that colors little.
-const GENTLE_BOOST_DB: f64 = 6.0;
+pub const MUSIC_BOOST_DB: f64 = 6.0;
 
 /// The separation of the direct sound, over simulated people. The fields are keys of `--json`.
 #[derive(Clone, Copy, Serialize)]
@@ -68,9 +68,9 @@ impl Trials {
             let people = People::of(&wider)?;
             trials.wider_span = Some(Trial::of(wider, rate, &people)?);
         }
-        if settings.max_boost > GENTLE_BOOST_DB {
+        if settings.max_boost > MUSIC_BOOST_DB {
             let mut gentle = settings.clone();
-            gentle.max_boost = GENTLE_BOOST_DB;
+            gentle.max_boost = MUSIC_BOOST_DB;
             trials.gentle_boost = Some(Trial::of(gentle, rate, people)?);
         }
         Ok(trials)

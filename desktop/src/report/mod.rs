@@ -24,7 +24,7 @@ use anyhow::Result;
 use xtc_design::Settings;
 
 pub use self::figures::{Figures, Row};
-pub use self::forecast::Forecast;
+pub use self::forecast::{Forecast, MUSIC_BOOST_DB};
 pub use self::inverse_filters::InverseFilter;
 pub use self::pictures::Picture;
 pub use self::study::Case;
@@ -38,6 +38,8 @@ pub struct Report {
     pub figures: Figures,
     /// Plain sentences, the verdict first.
     pub advice: Vec<String>,
+    /// The gist of those, for a window.
+    pub summary: String,
     study: Study,
     /// Kept, since the page and the command both show them.
     inverse_filters: OnceLock<Vec<InverseFilter>>,
@@ -50,6 +52,7 @@ impl Report {
         let figures = Figures::of(&study);
         Ok(Self {
             advice: advice::advise(settings, &figures, &study.trials),
+            summary: advice::summarize(settings, &figures),
             figures,
             study,
             inverse_filters: OnceLock::new(),

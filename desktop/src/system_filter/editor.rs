@@ -128,6 +128,16 @@ impl Editor {
             .with_context(|| format!("the profile {name} is saved, but not in use"))
     }
 
+    /// Makes the filter's speakers the default output, as the desktop's sound settings would.
+    pub fn choose_speakers(&self) -> Result<()> {
+        let record = self.record.as_ref().context(NOT_INSTALLED)?;
+        if let Ok(daemon) = &self.daemon {
+            daemon.choose_sink(&record.speakers);
+            daemon.round_trip()?;
+        }
+        Ok(())
+    }
+
     /// Takes the filter out, and keeps the profiles. False if nothing was installed.
     pub fn remove(mut self) -> Result<bool> {
         installation::check_autostart()?;

@@ -6,13 +6,15 @@
 mod change;
 mod editor;
 mod live;
+mod overview;
 mod print;
 mod status;
 
 pub use change::Change;
 pub use editor::{Editor, Outcome};
 pub use live::Live;
+pub use overview::{Lookout, Output, Overview};
 pub use print::print;
-pub use status::{State, Status, is_filtering};
+pub use status::{State, Status, Trouble, is_filtering};
 
 pub use crate::protocol::Meter;

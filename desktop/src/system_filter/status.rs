@@ -13,6 +13,7 @@ use xtc_design::{Designer, Settings};
 
 use super::editor::Editor;
 use crate::camera::CameraStatus;
+use crate::channels::Channels;
 use crate::daemon::{Connection, Destination, Node, Objects};
 use crate::filter_chain::{OUTPUT, SINK};
 use crate::installation::{self, Record};
@@ -47,6 +48,26 @@ pub struct Status {
     /// The profile's settings, if it can be read.
     #[serde(skip)]
     pub profile_settings: Option<Settings>,
+    /// The kind of the problem, if there is one.
+    #[serde(skip)]
+    pub trouble: Option<Trouble>,
+    #[serde(skip)]
+    pub channels: Channels,
+}
+
+/// Where the sound's way is broken, in the order in which that is looked for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trouble {
+    Installation,
+    PipeWire,
+    Service,
+    Measuring,
+    SessionManager,
+    SpeakersGone,
+    Headphones,
+    Graph,
+    Routing,
+    Muted,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -102,7 +123,9 @@ impl Status {
     /// How things stand, as far as this connection has heard.
     pub fn now(daemon: &Result<Connection>) -> Self {
         let mut status = Self::default();
-        match status.follow(daemon) {
+        let outcome = status.follow(daemon);
+        status.trouble = status.trouble.filter(|_| outcome.is_err());
+        match outcome {
             Ok(()) if status.playing.is_empty() => status.state = State::Idle,
             Ok(()) => status.state = State::Playing,
             Err(error) => status.problem = Some(format!("{error:#}")),
@@ -110,32 +133,39 @@ impl Status {
         status
     }
 
+    /// Each step first notes the trouble that its failure would be.
     fn follow(&mut self, daemon: &Result<Connection>) -> Result<()> {
+        self.trouble = Some(Trouble::Installation);
         let record = Record::read()?;
         let record = record.context("the filter is not installed; use xtc pipewire install")?;
         self.describe(&record);
 
+        self.trouble = Some(Trouble::PipeWire);
         let objects = match daemon {
             Ok(daemon) => daemon.objects(),
             Err(error) => bail!("{error:#}"),
         };
+        self.trouble = Some(Trouble::Service);
         let mut service = Client::connect().context(
             "xtc's service is not running, so the sound is plain; xtc pipewire on starts it again",
         )?;
         let report = service.ask(&Request::Report)?;
         self.profile_error = self.profile_error.take().or(report.profile_fault.clone());
         self.camera.clone_from(&report.camera);
+        self.trouble = Some(Trouble::Measuring);
         ensure!(
             !report.is_measuring,
             "it is paused while a head is measured"
         );
 
-        let speakers = find_speakers(&objects, &record)?;
+        let speakers = find_speakers(&objects, &record, &mut self.trouble)?;
+        self.trouble = Some(Trouble::Graph);
         let [sink, output] = find_graph(&objects, report)?;
         ensure!(
             objects.destination(sink, speakers) == Destination::ThroughTheFilter,
             "its output is not linked to the speakers"
         );
+        self.trouble = Some(Trouble::Routing);
         self.follow_streams(&objects, speakers)?;
         if self.playing.is_empty() {
             let default = objects.default_sink().unwrap_or_default();
@@ -147,6 +177,7 @@ impl Status {
                 speakers.description()
             );
         }
+        self.trouble = Some(Trouble::Muted);
         let are_speakers_muted = objects
             .volume_of(speakers)
             .is_some_and(|volume| volume.is_muted);
@@ -161,6 +192,7 @@ impl Status {
     fn describe(&mut self, record: &Record) {
         self.installed = true;
         self.on = record.on;
+        self.channels = record.channels;
         self.speakers = Some(record.speakers.clone());
         self.profile = Some(record.profile.clone());
         match Profile::read(&record.profile) {
@@ -210,14 +242,21 @@ fn program_name(stream: &Node) -> &str {
     }
 }
 
-fn find_speakers<'a>(objects: &'a Objects, record: &Record) -> Result<&'a Node> {
+fn find_speakers<'a>(
+    objects: &'a Objects,
+    record: &Record,
+    trouble: &mut Option<Trouble>,
+) -> Result<&'a Node> {
+    *trouble = Some(Trouble::SessionManager);
     ensure!(
         objects.has_session_manager(),
         "no session manager, such as WirePlumber, is running"
     );
+    *trouble = Some(Trouble::SpeakersGone);
     let name = &record.speakers;
     let speakers = objects.sink(name);
     let speakers = speakers.with_context(|| format!("the speakers, {name}, are not connected"))?;
+    *trouble = Some(Trouble::Headphones);
     ensure!(
         !objects.has_switched_to_headphones(speakers, record.port.as_deref()),
         "headphones are plugged in, and are left alone"
