@@ -1,0 +1,10 @@
+//! The drawings. Their lines take the color of the text, so they suit a light and a dark window.
+
+mod microphone;
+mod pen;
+mod preview;
+mod seat;
+
+pub(crate) use microphone::MicrophoneDrawing;
+pub(crate) use preview::Preview;
+pub(crate) use seat::SeatDrawing;

@@ -1,0 +1,75 @@
+//! A row that offers some choices, which may come and go.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use adw::prelude::*;
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct Choice {
+    pub value: String,
+    pub label: String,
+}
+
+impl Choice {
+    pub(crate) fn plain(value: impl Into<String>) -> Self {
+        let value = value.into();
+        let label = value.clone();
+        Self { value, label }
+    }
+}
+
+pub(crate) struct Chooser {
+    pub row: adw::ComboRow,
+    choices: RefCell<Vec<Choice>>,
+    is_being_set: Cell<bool>,
+}
+
+impl Chooser {
+    /// `on_chosen` is called with the value that the user has chosen.
+    pub(crate) fn new(
+        title: &str,
+        subtitle: &str,
+        on_chosen: impl Fn(String) + 'static,
+    ) -> Rc<Self> {
+        let row = adw::ComboRow::new();
+        row.set_use_markup(false);
+        row.set_use_underline(true);
+        row.set_title(title);
+        row.set_subtitle(subtitle);
+        let chooser = Rc::new(Self {
+            row,
+            choices: RefCell::default(),
+            is_being_set: Cell::new(false),
+        });
+        let watched = Rc::clone(&chooser);
+        chooser.row.connect_selected_notify(move |_| {
+            if let Some(value) = watched.value().filter(|_| !watched.is_being_set.get()) {
+                on_chosen(value);
+            }
+        });
+        chooser
+    }
+
+    pub(crate) fn value(&self) -> Option<String> {
+        let choices = self.choices.borrow();
+        let choice = choices.get(self.row.selected() as usize)?;
+        Some(choice.value.clone())
+    }
+
+    /// If none of the choices has the value, the first is chosen.
+    pub(crate) fn show(&self, choices: Vec<Choice>, value: Option<&str>) {
+        self.is_being_set.set(true);
+        let position = choices
+            .iter()
+            .position(|choice| Some(choice.value.as_str()) == value);
+        if *self.choices.borrow() != choices {
+            let labels: Vec<&str> = choices.iter().map(|choice| choice.label.as_str()).collect();
+            let labels = gtk::StringList::new(&labels);
+            self.choices.replace(choices);
+            self.row.set_model(Some(&labels));
+        }
+        self.row.set_selected(position.unwrap_or(0) as u32);
+        self.is_being_set.set(false);
+    }
+}
