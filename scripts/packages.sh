@@ -1,11 +1,13 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2034 # The scripts that source this use the lists.
 # What the scripts need from the system, by Debian's names.
 
-# shellcheck disable=SC2034 # The scripts that source this use it.
 BUILD_PACKAGES=(build-essential pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
     libpipewire-0.3-dev libclang-dev gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
-# shellcheck disable=SC2034 # The scripts that source this use it.
 CAMERA_PACKAGES=(libdlib-dev libblas-dev liblapack-dev libdlib-data)
+PANEL_PACKAGES=(libgtk-4-dev libadwaita-1-dev)
+# For running the panel where there is no desktop.
+SCREEN_PACKAGES=(xvfb xdotool librsvg2-common adwaita-icon-theme fonts-cantarell shared-mime-info)
 
 # On Debian and its kin, installs the packages that are missing. Elsewhere, names what is.
 need_packages() {
@@ -50,6 +52,12 @@ name_missing() {
         libblas-dev) pkg-config --exists blas ;;
         liblapack-dev) pkg-config --exists lapack ;;
         libdlib-data) test -f "${XTC_FACE_MODEL:-/usr/share/dlib/shape_predictor_68_face_landmarks.dat}" ;;
+        libgtk-4-dev) pkg-config --exists 'gtk4 >= 4.8' ;;
+        libadwaita-1-dev) pkg-config --exists 'libadwaita-1 >= 1.2' ;;
+        xvfb) command -v Xvfb ;;
+        librsvg2-common | adwaita-icon-theme | fonts-cantarell | shared-mime-info) true ;; # GTK brings them.
+        desktop-file-utils) command -v desktop-file-validate ;;
+        appstream) command -v appstreamcli ;;
         libmysofa1) test -d /usr/share/libmysofa ;;
         libzita-convolver-dev) test -f /usr/include/zita-convolver.h ;;
         libfftw3-dev) pkg-config --exists fftw3f ;;

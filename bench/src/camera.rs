@@ -4,8 +4,6 @@ use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use nix::time::{ClockId, clock_getcpuclockid};
-use nix::unistd::Pid;
 use xtc_design::analysis::{Listener, Transfer};
 use xtc_design::{Filter, Pose, Settings};
 use xtc_tests::files::{HAS_DATA, data};
@@ -13,6 +11,8 @@ use xtc_tests::pipewire::{Desktop, Version};
 use xtc_tests::programs::{Process, built, eventually, free_port};
 use xtc_tests::rig::Rig;
 use xtc_tests::signal::*;
+
+use crate::clock::process_cpu_seconds;
 
 const RATE: u32 = 48000;
 const ADDED_DELAY_SECONDS: f64 = 0.08;
@@ -52,14 +52,6 @@ impl Truth {
     }
 }
 
-fn cpu_seconds(clock: ClockId) -> f64 {
-    Duration::from(clock.now().unwrap()).as_secs_f64()
-}
-
-fn cpu_clock(process_id: u32) -> ClockId {
-    clock_getcpuclockid(Pid::from_raw(process_id as i32)).unwrap()
-}
-
 /// Starts the tracker, and returns when it has its first frame.
 fn start_tracker(port: u16, options: &[&str]) -> Process {
     let mut command = Command::new(built("xtc-track"));
@@ -97,15 +89,15 @@ fn print_separation(label: &str, options: Option<&[&str]>) {
         2,
     );
     let tracker = options.map(|options| start_tracker(port, options));
-    let clock = tracker.as_ref().map(|Process(child)| cpu_clock(child.id()));
-    let cpu_at_start = clock.map(cpu_seconds);
+    let id = tracker.as_ref().map(|Process(child)| child.id());
+    let cpu_at_start = id.map(process_cpu_seconds);
     let started = Instant::now();
     for end in (BUFFER_FRAMES..=frames).step_by(BUFFER_FRAMES) {
         std::thread::sleep(Duration::from_secs_f64(seconds(end)).saturating_sub(started.elapsed()));
         rig.push(&part(&input, end - BUFFER_FRAMES..end), &[BUFFER_FRAMES]);
     }
-    let cpu = clock
-        .map(cpu_seconds)
+    let cpu = id
+        .map(process_cpu_seconds)
         .zip(cpu_at_start)
         .map_or(0.0, |(end, start)| end - start);
     // The first frame came when the clip was already this far on, and the element adds its latency.
@@ -166,7 +158,7 @@ fn print_rest() {
     let all_cpu = || {
         processes
             .iter()
-            .map(|(id, _)| cpu_seconds(cpu_clock(*id)))
+            .map(|(id, _)| process_cpu_seconds(*id))
             .sum::<f64>()
     };
     let before = all_cpu();

@@ -36,3 +36,9 @@ fn ended_children_seconds() -> f64 {
 pub(crate) fn best(seconds: impl FnMut() -> f64) -> f64 {
     least(std::iter::repeat_with(seconds).take(TRIES))
 }
+
+/// The processor time that all threads of another process have taken so far.
+pub(crate) fn process_cpu_seconds(id: u32) -> f64 {
+    let clock = nix::time::clock_getcpuclockid(nix::unistd::Pid::from_raw(id as i32)).unwrap();
+    std::time::Duration::from(clock.now().unwrap()).as_secs_f64()
+}

@@ -4,6 +4,7 @@ mod camera;
 mod clock;
 mod costs;
 mod measuring;
+mod panel;
 mod peers;
 mod pipeline;
 mod plot;
@@ -13,7 +14,7 @@ mod tracking;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 11] = [
+const SECTIONS: [(&str, fn()); 12] = [
     ("peers", peers::run),
     ("costs", costs::throughput),
     ("blocks", costs::blocks),
@@ -23,6 +24,7 @@ const SECTIONS: [(&str, fn()); 11] = [
     ("camera", camera::run),
     ("quality", quality::run),
     ("measuring", measuring::run),
+    ("panel", panel::run),
     ("soak", soak::run),
     ("plot", plot::run),
 ];

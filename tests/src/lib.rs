@@ -13,6 +13,7 @@ pub mod files;
 #[allow(unsafe_code)]
 pub mod ladspa;
 pub mod measuring;
+pub mod panel;
 pub mod people;
 pub mod pipewire;
 pub mod programs;

@@ -94,6 +94,7 @@ impl Default for Home {
             ("libxtc_ladspa.so", "ladspa/xtc.so"),
             ("xtc", "bin/xtc"),
             ("xtc-track", "bin/xtc-track"),
+            ("xtc-panel", "bin/xtc-panel"),
         ] {
             std::os::unix::fs::symlink(built(product), home.path(link)).unwrap();
         }

@@ -227,6 +227,13 @@ fn the_command_has_no_circle() {
     assert_imports_go_one_way("cli/src");
 }
 
+#[test]
+fn the_other_programs_have_no_circle() {
+    for folder in ["desktop/src", "track/src", "panel/src"] {
+        assert_imports_go_one_way(folder);
+    }
+}
+
 /// The circle in a made-up crate, where `high` needs `low` and one file of `low` has this code.
 fn circle_with(code: &str) -> Option<Vec<String>> {
     let root = "mod high; mod low; pub use high::{Tower, inner::Flag as Banner}; fn helper() {}";

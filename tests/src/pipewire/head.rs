@@ -1,6 +1,7 @@
 //! A head between a desktop's speakers and its microphone.
 
 use super::desktop::Desktop;
+use crate::ears::Head;
 use crate::programs::{Process, eventually};
 use crate::signal::Sound;
 
@@ -95,4 +96,16 @@ impl SimulatedHead {
 /// The number and the gain of each of a mixer's inputs.
 fn gains(count: usize, place: usize) -> impl Iterator<Item = (usize, &'static str)> {
     (0..count).map(move |input| (input + 1, if input == place { "1.0" } else { "0.0" }))
+}
+
+/// The places at the left ear for each of these turns, and then those at the right one.
+pub fn microphone_places(head: &Head, span: f64, turns: &[f64]) -> Vec<Sound> {
+    let mut places = Vec::new();
+    for ear in 0..2 {
+        for &yaw in turns {
+            let paths = head.plant_taps(span, yaw);
+            places.push(vec![paths[ear].clone(), paths[2 + ear].clone()]);
+        }
+    }
+    places
 }

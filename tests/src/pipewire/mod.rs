@@ -10,6 +10,6 @@ mod recording;
 mod versions;
 
 pub use desktop::{Desktop, Sink};
-pub use head::SimulatedHead;
+pub use head::{SimulatedHead, microphone_places};
 pub use recording::{Recorder, mismatch_db};
 pub use versions::Version;

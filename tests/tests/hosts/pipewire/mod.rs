@@ -28,6 +28,7 @@ mod by_hand;
 mod camera;
 mod changes;
 mod measuring;
+mod panel;
 mod routing;
 mod status;
 mod supervision;
