@@ -112,6 +112,7 @@ fn watch_meter(news: &Sender<News>) {
             service = None;
         }
         let meter = reading.and_then(Result::ok).flatten().unwrap_or(silent);
+        let meter = with_slow_fall(meter, last);
         let is_idle = meter == silent && last == silent;
         if meter != last && news.send_blocking(News::Meter(meter)).is_err() {
             return;
@@ -122,5 +123,21 @@ fn watch_meter(news: &Sender<News>) {
         } else {
             METER_INTERVAL
         });
+    }
+}
+
+/// The filter works in bursts, so a reading between two of them shows nothing.
+fn with_slow_fall(reading: Meter, last: Meter) -> Meter {
+    const KEPT: f32 = 0.75;
+    /// Under the meter's range.
+    const NOTHING: f32 = 1e-3;
+    let fallen = |amount: f32| if amount < NOTHING { 0.0 } else { KEPT * amount };
+    Meter {
+        peak: reading.peak.max(fallen(last.peak)),
+        center_gain: reading
+            .center_gain
+            .min(1.0 - fallen(1.0 - last.center_gain)),
+        side_gain: reading.side_gain.min(1.0 - fallen(1.0 - last.side_gain)),
+        pose: reading.pose,
     }
 }

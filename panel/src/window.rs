@@ -63,11 +63,13 @@ pub(crate) fn build(application: &adw::Application, model: &Rc<Model>) -> adw::A
     add_style(&window);
     let views = adw::ViewStack::builder().hhomogeneous(false).build();
     let open_page: Rc<dyn Fn(&str)> = Rc::new({
-        let [root, views] = [root.clone().upcast::<gtk::Widget>(), views.clone().upcast()];
+        let root = root.clone();
+        let views = views.clone();
         let window = window.clone();
         move |page| {
-            root.set_property("visible-child-name", "main");
-            views.set_property("visible-child-name", page);
+            root.set_visible_child_name("main");
+            views.set_visible_child_name(page);
+            views.child_focus(gtk::DirectionType::TabForward);
             window.set_title(Some(NAME));
             window.set_default_widget(gtk::Widget::NONE);
         }
@@ -81,7 +83,7 @@ pub(crate) fn build(application: &adw::Application, model: &Rc<Model>) -> adw::A
     root.add_named(&setup.widget, Some("setup"));
     root.add_named(&main_view(model, &views), Some("main"));
 
-    add_actions(application, &window, model, &open_page);
+    add_actions(application, &window, model, views);
     let begin_setup = gio::SimpleAction::new("set-up", None);
     let was_asked_for = Rc::<Cell<bool>>::default();
     begin_setup.connect_activate(glib::clone!(
@@ -136,7 +138,7 @@ fn main_view(model: &Rc<Model>, views: &adw::ViewStack) -> gtk::Box {
     // In a narrow window, the pages' names move from the top to the bottom.
     let title = adw::ViewSwitcherTitle::builder()
         .stack(views)
-        .title(NAME)
+        .title("xtc")
         .build();
     let bottom = adw::ViewSwitcherBar::builder().stack(views).build();
     title
@@ -172,13 +174,16 @@ fn add_actions(
     application: &adw::Application,
     window: &adw::ApplicationWindow,
     model: &Rc<Model>,
-    open_page: &Rc<dyn Fn(&str)>,
+    views: adw::ViewStack,
 ) {
     let page = gio::SimpleAction::new("page", Some(glib::VariantTy::STRING));
-    let open_page = Rc::clone(open_page);
+    for (number, Page { name, .. }) in (1..).zip(PAGES) {
+        application
+            .set_accels_for_action(&format!("win.page::{name}"), &[&format!("<Alt>{number}")]);
+    }
     page.connect_activate(move |_, name| {
         if let Some(name) = name.and_then(glib::Variant::str) {
-            open_page(name);
+            views.set_visible_child_name(name);
         }
     });
     let remove = gio::SimpleAction::new("remove", None);

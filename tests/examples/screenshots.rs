@@ -63,7 +63,7 @@ impl Photographer<'_> {
             desktop,
             &microphone_places(&Head::mit_kemar(), 40.0, &[0.0]),
         );
-        self.panel.press("alt+m");
+        self.panel.press("alt+3");
         self.shoot(MAIN_TITLE, "measure");
         self.panel.press("alt+t alt+s");
         self.shoot(MAIN_TITLE, "measure-place");
@@ -81,8 +81,8 @@ impl Photographer<'_> {
     }
 
     fn pages(&self, desktop: &Desktop) {
-        let tone = desktop.start_tone(0.9, -0.9);
-        self.panel.press("alt+l");
+        let tone = desktop.start_tone(1.0, -1.0);
+        self.panel.press("alt+1");
         self.shoot(MAIN_TITLE, "listen");
         drop(tone);
         self.panel.press("alt+x");
@@ -91,7 +91,7 @@ impl Photographer<'_> {
         self.shoot("Plots", "plots");
         self.panel.press("Escape");
         self.panel.wait_for(MAIN_TITLE);
-        self.panel.press("alt+a");
+        self.panel.press("alt+4");
         self.shoot(MAIN_TITLE, "advanced");
         if HAS_DATA {
             let clip = data("camera/mixed.mp4");
@@ -100,10 +100,10 @@ impl Photographer<'_> {
                 clip.display()
             ));
         }
-        self.panel.press("alt+c");
+        self.panel.press("alt+2");
         pause(2.0);
         self.shoot(MAIN_TITLE, "camera");
-        self.panel.press("alt+l");
+        self.panel.press("alt+1");
         desktop.choose("headphones");
         pause(1.0);
         self.shoot(MAIN_TITLE, "trouble");

@@ -28,6 +28,7 @@ impl<'a> Panel<'a> {
         // The server picks a free display, and prints its number when it is ready.
         let mut server = home.command("Xvfb");
         server.args([
+            "-noreset",
             "-displayfd",
             "1",
             "-nolisten",

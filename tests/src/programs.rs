@@ -18,7 +18,7 @@ pub const PATIENCE: Duration = Duration::from_secs(120);
 pub fn built(name: &str) -> PathBuf {
     let program = std::env::current_exe().unwrap();
     let mut folder = program.parent().unwrap();
-    if folder.ends_with("deps") {
+    if folder.ends_with("deps") || folder.ends_with("examples") {
         folder = folder.parent().unwrap();
     }
     let path = folder.join(name);

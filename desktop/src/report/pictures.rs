@@ -25,7 +25,7 @@ pub(super) fn draw_all(study: &Study) -> Result<Vec<Picture>> {
             title: "Separation by frequency",
             svg: plots::separation(study)?,
             caption: format!(
-                "On the heads named under Figures; plain stereo on {design_head}. Capped at 40 dB."
+                "On the heads that the report names; plain stereo on {design_head}. Capped at 40 dB."
             ),
         },
         Picture {

@@ -66,6 +66,7 @@ fn channels_row(model: &Rc<Model>) -> gtk::Widget {
             ..Change::default()
         }));
     });
+    chooser.keep_labels_whole();
     let row = chooser.row.clone();
     model.on_overview(move |overview| {
         let choices = Channels::value_variants()
@@ -88,6 +89,7 @@ fn filter_row(model: &Rc<Model>) -> gtk::Widget {
             for_changes.submit(edits::set_filter(filter));
         }
     });
+    chooser.keep_labels_whole();
     let row = chooser.row.clone();
     model.on_settings(move |settings| {
         let choices = Filter::ALL.map(|filter| Choice::plain(filter.word()));

@@ -237,7 +237,7 @@ impl Steps {
             bar: gtk::ProgressBar::new(),
             go_on: button("C_ontinue", &["pill", "suggested-action"], || {}),
             notice: heading("", "warning"),
-            briefing: heading("", "dim-label"),
+            briefing: paragraph(""),
         };
         name(&steps.bar, "Progress");
         steps

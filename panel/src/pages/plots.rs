@@ -63,7 +63,6 @@ fn figure(picture: &Picture) -> gtk::Widget {
         Ok(pixels) => {
             let image = gtk::Picture::for_paintable(&gdk::Texture::for_pixbuf(&pixels));
             image.set_alternative_text(Some(picture.title));
-            image.set_height_request(230);
             image.add_css_class("plot");
             image.upcast()
         }

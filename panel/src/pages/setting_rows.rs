@@ -58,6 +58,7 @@ fn switch(title: &str, spec: &Spec, enter: Enter) -> (gtk::Widget, Show) {
 
 fn choice(title: &str, spec: &Spec, names: &'static [&str], enter: Enter) -> (gtk::Widget, Show) {
     let chooser = Chooser::new(title, spec.help, move |word| enter(word));
+    chooser.keep_labels_whole();
     let row = chooser.row.clone();
     let choices = || names.iter().copied().map(Choice::plain).collect();
     (

@@ -132,9 +132,8 @@ impl Setup {
     fn go_to(&self, step: usize) {
         self.step.set(step);
         self.stack.set_visible_child_name(TITLES[step]);
-        self.title.set_title(TITLES[step]);
         self.title
-            .set_subtitle(&format!("Step {} of {}", step + 1, TITLES.len()));
+            .set_title(&format!("{} of {}", step + 1, TITLES.len()));
         self.window
             .set_title(Some(&format!("Setup: {}", TITLES[step])));
         self.back.set_sensitive(step > SPEAKERS);

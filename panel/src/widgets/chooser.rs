@@ -51,6 +51,20 @@ impl Chooser {
         chooser
     }
 
+    /// For short words, which a long subtitle would otherwise cut off in a narrow window.
+    pub(crate) fn keep_labels_whole(&self) {
+        let factory = gtk::SignalListItemFactory::new();
+        factory.connect_bind(|_, item| {
+            if let Some(item) = item.downcast_ref::<gtk::ListItem>()
+                && let Some(text) = item.item().and_downcast::<gtk::StringObject>()
+            {
+                item.set_child(Some(&gtk::Label::new(Some(&text.string()))));
+            }
+        });
+        self.row.set_list_factory(self.row.factory().as_ref());
+        self.row.set_factory(Some(&factory));
+    }
+
     pub(crate) fn value(&self) -> Option<String> {
         let choices = self.choices.borrow();
         let choice = choices.get(self.row.selected() as usize)?;

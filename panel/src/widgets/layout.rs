@@ -29,6 +29,7 @@ pub(crate) fn page(children: &[&gtk::Widget]) -> gtk::Widget {
         .build();
     let viewport = gtk::Viewport::builder()
         .scroll_to_focus(true)
+        .vscroll_policy(gtk::ScrollablePolicy::Natural)
         .child(&clamp)
         .build();
     gtk::ScrolledWindow::builder()

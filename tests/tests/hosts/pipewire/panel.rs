@@ -126,10 +126,10 @@ fn it_follows_the_command_line_and_fits_a_phone() {
     desktop
         .home
         .sh("xtc profile save '<i>R&B' --filter race; xtc pipewire use '<i>R&B'");
-    panel.press("alt+a alt+c alt+m alt+l");
+    panel.press("alt+4 alt+2 alt+3 alt+1");
     desktop.xtc("use system-wide");
     desktop.home.write(OWN_PROFILE, "hrtf-file = '<b>&.sofa'");
-    panel.press("alt+a alt+c alt+m alt+l");
+    panel.press("alt+4 alt+2 alt+3 alt+1");
     eventually("status knows", || {
         desktop.status()["profile_error"].is_string()
     });
@@ -153,7 +153,7 @@ fn the_head_in_the_drawing_follows_the_camera() {
     ));
     let panel = Panel::open(&desktop.home, false);
     panel.resize(MAIN_TITLE, 680, 760);
-    panel.press("alt+c alt+f");
+    panel.press("alt+2 alt+f");
     wait_for_setting(&desktop, "tracker", "camera");
     eventually("the face is marked", || {
         panel.screenshot().offset_of(MARK_COLOR).is_some()
@@ -162,7 +162,7 @@ fn the_head_in_the_drawing_follows_the_camera() {
         desktop.home.text(OWN_PROFILE).contains("camera-seat")
     });
 
-    panel.press("alt+l");
+    panel.press("alt+1");
     let _tone = desktop.start_tone(0.1, 0.1);
     // The clip sways by 12 cm, which is 16 pixels.
     for side in [1.0, -1.0] {
@@ -184,7 +184,7 @@ fn the_measuring_steps_end_in_a_profile_for_that_head() {
     panel.resize(MAIN_TITLE, 680, 760);
     let file = desktop.home.path(".local/share/xtc/heads/head-1.sofa");
     let is_measuring = || desktop.status()["problem"].to_string().contains("measured");
-    panel.press("alt+m alt+t alt+s");
+    panel.press("alt+3 alt+t alt+s");
     eventually("it waits for the microphone", is_measuring);
     eventually("it plays", || {
         panel.press("alt+o");
