@@ -11,6 +11,14 @@ if dependency('dlib-1', required: get_option('camera')).found()
   features += 'camera'
   programs += 'xtc-track'
 endif
+has_gtk = dependency('libadwaita-1', version: '>= 1.2', required: get_option('panel')).found()
+if get_option('panel').require(has_gtk and 'camera' in features, error_message: 'it needs the camera too').allowed()
+  features += 'panel'
+  programs += 'xtc-panel'
+  foreach extension, folder : {'desktop': 'applications', 'metainfo.xml': 'metainfo', 'svg': 'icons/hicolor/scalable/apps'}
+    install_data('panel/data/org.xtc.Panel.' + extension, install_dir: get_option('datadir') / folder)
+  endforeach
+endif
 
 folders = [
   get_option('gst-plugin-dir') != '' ? get_option('gst-plugin-dir') : get_option('libdir') / 'gstreamer-1.0',
