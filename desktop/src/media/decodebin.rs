@@ -16,7 +16,7 @@ use super::pipeline::{self, POLL_INTERVAL, RunningPipeline, make};
 use super::streams::{self, FLAC, Inputs, SharedFindings};
 
 /// The containers that state their length, and do not estimate it.
-const EXACT_CONTAINERS: [&str; 4] = ["matroska", "webm", "quicktime", "m4a"];
+const EXACT_CONTAINERS: [&str; 5] = ["ogg", "matroska", "webm", "quicktime", "m4a"];
 
 pub(super) struct Decodebin {
     running: RunningPipeline,

@@ -177,6 +177,22 @@ fn a_truncated_file_is_named() {
 }
 
 #[test]
+fn a_hole_in_a_lossy_file_is_named() {
+    let home = home_with_noise();
+    for extension in ["ogg", "opus", "mp3"] {
+        home.sh(&format!(
+            "{FFMPEG} -i in.wav -af aloop=3:88200 whole.{extension}"
+        ));
+        let mut bytes = home.bytes(&format!("whole.{extension}"));
+        let middle = bytes.len() / 2;
+        bytes[middle..middle + 5000].fill(0);
+        home.write(&format!("hole.{extension}"), bytes);
+        let warnings = render(&home, &format!("hole.{extension}")).warnings;
+        assert!(warnings.contains("damaged"), "{extension}: {warnings}");
+    }
+}
+
+#[test]
 fn an_encoders_padding_is_left_out() {
     let home = home_with_noise();
     for (name, options, rate) in [
