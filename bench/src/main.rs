@@ -14,7 +14,7 @@ mod tracking;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 12] = [
+const SECTIONS: [(&str, fn()); 13] = [
     ("peers", peers::run),
     ("costs", costs::throughput),
     ("blocks", costs::blocks),
@@ -24,6 +24,7 @@ const SECTIONS: [(&str, fn()); 12] = [
     ("camera", camera::run),
     ("quality", quality::run),
     ("measuring", measuring::run),
+    ("guided", measuring::guided_time),
     ("panel", panel::run),
     ("soak", soak::run),
     ("plot", plot::run),

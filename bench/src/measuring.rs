@@ -1,9 +1,34 @@
 //! What a simulated measurement with one microphone gives each of SONICOM's people.
 
+use std::time::Instant;
+
+use xtc_tests::ears::Head;
 use xtc_tests::files::HAS_DATA;
 use xtc_tests::measuring::{Desk, Scene, Studio};
 use xtc_tests::people;
+use xtc_tests::pipewire::{Desktop, SimulatedHead, Version, microphone_places};
+use xtc_tests::programs::{Process, eventually};
 use xtc_tests::signal::mean;
+
+/// The whole guided run, with the ten seconds that it allows for placing the microphone at each ear.
+pub(crate) fn guided_time() {
+    let kemar = Head::mit_kemar();
+    let desktop = Desktop::with(Version::Installed, kemar.rate, &Desktop::usual_sinks());
+    let head = SimulatedHead::start(&desktop, &microphone_places(&kemar, 40.0, &[0.0]));
+    let command = "exec xtc measure --microphones 1 --turns --span 40 >said";
+    desktop.home.write("said", "");
+    let started = Instant::now();
+    let Process(measure) = &mut Process::start(desktop.home.command("sh").args(["-c", command]));
+    eventually("the left ear is done", || {
+        desktop.home.text("said").contains("your right ear")
+    });
+    head.move_to(&desktop, 1);
+    assert!(measure.wait().unwrap().success());
+    println!(
+        "one microphone, five turns and the proof: {} s",
+        started.elapsed().as_secs()
+    );
+}
 
 pub(crate) fn run() {
     if !HAS_DATA {

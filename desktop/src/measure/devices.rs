@@ -33,7 +33,10 @@ impl Devices {
     pub fn open(choice: &DeviceChoice, rate: u32) -> Result<Self> {
         let daemon = match Connection::open() {
             Err(error) if choice.speakers.is_some() => return Err(error),
-            daemon => daemon.ok(),
+            // On some desktops PipeWire carries only video.
+            daemon => daemon
+                .ok()
+                .filter(|daemon| !daemon.objects().sinks().is_empty()),
         };
         let mut devices = Self {
             choice: choice.clone(),
