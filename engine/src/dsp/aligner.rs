@@ -13,7 +13,7 @@ use xtc_design::plan::LONGEST_DELAY;
 
 use super::buffers::{Aligned, DelayLine};
 use super::glide::Glide;
-use super::kernels;
+use super::kernels::{self, RUN};
 
 /// The interpolator reads this many samples on each side of the instant that it wants.
 pub(crate) const INTERPOLATOR_LATENCY: usize = 8;
@@ -151,10 +151,12 @@ impl Interpolator {
         let steady_gain = glides.gain.settled();
         let gain = steady_gain.unwrap_or(1.0) as f32;
         let delay = &mut glides.delay;
-        if delay.settled() == Some(0.0) {
-            kernels::scale(output, &input[self.reach() - self.latency()..], gain);
-        } else {
-            dispatch!(Level::new(), simd => self.interpolate(simd, delay, input, output, gain));
+        match delay.settled() {
+            Some(0.0) => kernels::scale(output, &input[self.reach() - self.latency()..], gain),
+            Some(steady) => {
+                dispatch!(Level::new(), simd => self.hold(simd, steady, input, output, gain));
+            }
+            None => dispatch!(Level::new(), simd => self.glide(simd, delay, input, output, gain)),
         }
         if steady_gain.is_none() {
             for sample in output {
@@ -163,8 +165,39 @@ impl Interpolator {
         }
     }
 
+    /// The taps for a delay, and where in the input they start for a block's first frame.
     #[inline(always)]
-    fn interpolate<S: Simd>(
+    fn taps_for<S: Simd>(&self, simd: S, delay_samples: f64) -> (f32x16<S>, usize) {
+        let (phases, _) = self.sinc_table.as_chunks::<TAPS>();
+        let delay_in_phases = delay_samples * PHASES as f64;
+        let whole_samples = delay_in_phases as usize / PHASES;
+        let phase = delay_in_phases as usize % PHASES;
+        let blend = delay_in_phases.fract() as f32;
+
+        let below = f32x16::load_array_ref(simd, &phases[phase]);
+        let above = f32x16::load_array_ref(simd, &phases[phase + 1]);
+        let taps = (above - below).mul_add(blend, below);
+        (taps, self.max_delay_samples - whole_samples)
+    }
+
+    /// A steady delay has one set of taps, so a vector can hold many frames.
+    #[inline(always)]
+    fn hold<S: Simd>(&self, simd: S, delay: f64, input: &[f32], output: &mut [f32], gain: f32) {
+        let (taps, start) = self.taps_for(simd, delay);
+        let taps = (taps * gain).to_array();
+        let (runs, _) = output.as_chunks_mut::<RUN>();
+        for (index, run) in runs.iter_mut().enumerate() {
+            let input = &input[start + index * RUN..][..RUN + TAPS - 1];
+            let mut sum = f32x16::splat(simd, 0.0);
+            for (lag, &tap) in taps.iter().enumerate() {
+                sum = f32x16::from_slice(simd, &input[lag..][..RUN]).mul_add(tap, sum);
+            }
+            sum.store_array(run);
+        }
+    }
+
+    #[inline(always)]
+    fn glide<S: Simd>(
         &self,
         simd: S,
         delay: &mut Glide,
@@ -172,19 +205,9 @@ impl Interpolator {
         output: &mut [f32],
         gain: f32,
     ) {
-        let (phases, _) = self.sinc_table.as_chunks::<TAPS>();
         for (frame, sample) in output.iter_mut().enumerate() {
-            let delay_in_phases = delay.next() * PHASES as f64;
-            let whole_samples = delay_in_phases as usize / PHASES;
-            let phase = delay_in_phases as usize % PHASES;
-            let blend = delay_in_phases.fract() as f32;
-
-            let below = f32x16::load_array_ref(simd, &phases[phase]);
-            let above = f32x16::load_array_ref(simd, &phases[phase + 1]);
-            let taps = (above - below).mul_add(blend, below);
-
-            let start = frame + self.max_delay_samples - whole_samples;
-            let neighbors = f32x16::from_slice(simd, &input[start..][..TAPS]);
+            let (taps, start) = self.taps_for(simd, delay.next());
+            let neighbors = f32x16::from_slice(simd, &input[start + frame..][..TAPS]);
             *sample = gain * (taps * neighbors).reduce_sum();
         }
     }

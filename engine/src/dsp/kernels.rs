@@ -1,11 +1,11 @@
-//! Simple loops over samples. The length of every slice is a multiple of [`CHUNK`].
+//! Simple loops over samples. The length of every slice is a multiple of [`RUN`].
 //!
 //! `dispatch!` compiles its body once for each kind of vector unit, and chooses among them at run
 //! time. Any function that the body calls must be `#[inline(always)]` to be compiled in that way
 //! too.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x8};
+use fearless_simd::{Level, dispatch, f32x8, f32x16};
 
 /// 300 dB under full scale. Anything smaller could make subnormal numbers, which are slow.
 const MIN_AMPLITUDE: f32 = 1e-15;
@@ -16,6 +16,9 @@ const MAX_AMPLITUDE: f32 = 1e6;
 pub(super) const CHUNK: usize = 8;
 /// One vector's worth of numbers, in memory.
 pub(super) type Chunk = [f32; CHUNK];
+
+/// The samples that the loops here take at a time. They fill the widest vector of any processor.
+pub(super) const RUN: usize = 16;
 
 /// One channel's part in a weighted sum.
 #[derive(Clone, Copy)]
@@ -41,6 +44,23 @@ pub(super) fn chunks_mut(samples: &mut [f32]) -> &mut [Chunk] {
     chunks
 }
 
+#[inline(always)]
+fn load_run<S: Simd>(simd: S, run: &[f32; RUN]) -> f32x16<S> {
+    f32x16::load_array_ref(simd, run)
+}
+
+#[inline(always)]
+fn runs(samples: &[f32]) -> &[[f32; RUN]] {
+    let (runs, _) = samples.as_chunks();
+    runs
+}
+
+#[inline(always)]
+fn runs_mut(samples: &mut [f32]) -> &mut [[f32; RUN]] {
+    let (runs, _) = samples.as_chunks_mut();
+    runs
+}
+
 /// One channel of a block that holds several.
 #[inline(always)]
 pub(super) fn channel(block: &[f32], index: usize, frames: usize) -> &[f32] {
@@ -55,12 +75,12 @@ pub(super) fn channel_mut(block: &mut [f32], index: usize, frames: usize) -> &mu
 /// Silences samples that are not finite or all but zero, and bounds the rest.
 pub(super) fn sanitize(samples: &mut [f32]) {
     dispatch!(Level::new(), simd => {
-        for chunk in chunks_mut(samples) {
-            let value = load(simd, chunk);
+        for run in runs_mut(samples) {
+            let value = load_run(simd, run);
             let is_sound = value.abs().simd_ge(MIN_AMPLITUDE) & value.abs().simd_le(f32::MAX);
             let bounded = value.max(-MAX_AMPLITUDE).min(MAX_AMPLITUDE);
-            let silence = f32x8::splat(simd, 0.0);
-            is_sound.select(bounded, silence).store_array(chunk);
+            let silence = f32x16::splat(simd, 0.0);
+            is_sound.select(bounded, silence).store_array(run);
         }
     });
 }
@@ -68,8 +88,8 @@ pub(super) fn sanitize(samples: &mut [f32]) {
 /// `target = gain * source`.
 pub(super) fn scale(target: &mut [f32], source: &[f32], gain: f32) {
     dispatch!(Level::new(), simd => {
-        for (target, source) in chunks_mut(target).iter_mut().zip(chunks(source)) {
-            let scaled = load(simd, source) * gain;
+        for (target, source) in runs_mut(target).iter_mut().zip(runs(source)) {
+            let scaled = load_run(simd, source) * gain;
             scaled.store_array(target);
         }
     });
@@ -78,8 +98,8 @@ pub(super) fn scale(target: &mut [f32], source: &[f32], gain: f32) {
 /// `target += gain * source`.
 pub(super) fn add_scaled(target: &mut [f32], source: &[f32], gain: f32) {
     dispatch!(Level::new(), simd => {
-        for (target, source) in chunks_mut(target).iter_mut().zip(chunks(source)) {
-            let sum = load(simd, source).mul_add(gain, load(simd, target));
+        for (target, source) in runs_mut(target).iter_mut().zip(runs(source)) {
+            let sum = load_run(simd, source).mul_add(gain, load_run(simd, target));
             sum.store_array(target);
         }
     });
@@ -88,8 +108,8 @@ pub(super) fn add_scaled(target: &mut [f32], source: &[f32], gain: f32) {
 /// `samples *= gains`, sample by sample.
 pub(super) fn multiply(samples: &mut [f32], gains: &[f32]) {
     dispatch!(Level::new(), simd => {
-        for (samples, gains) in chunks_mut(samples).iter_mut().zip(chunks(gains)) {
-            let product = load(simd, samples) * load(simd, gains);
+        for (samples, gains) in runs_mut(samples).iter_mut().zip(runs(gains)) {
+            let product = load_run(simd, samples) * load_run(simd, gains);
             product.store_array(samples);
         }
     });
@@ -104,10 +124,10 @@ pub(super) fn mix(target: &mut [f32], block: &[f32], terms: &[MixTerm]) {
         [only] => scale(target, source(only), only.gain),
         // Most sums have two terms, so those take a single pass.
         [first, second, ref rest @ ..] => {
-            let sources = chunks(source(first)).iter().zip(chunks(source(second)));
+            let sources = runs(source(first)).iter().zip(runs(source(second)));
             dispatch!(Level::new(), simd => {
-                for (target, (a, b)) in chunks_mut(target).iter_mut().zip(sources) {
-                    let sum = load(simd, a) * first.gain + load(simd, b) * second.gain;
+                for (target, (a, b)) in runs_mut(target).iter_mut().zip(sources) {
+                    let sum = load_run(simd, a) * first.gain + load_run(simd, b) * second.gain;
                     sum.store_array(target);
                 }
             });
@@ -120,10 +140,10 @@ pub(super) fn mix(target: &mut [f32], block: &[f32], terms: &[MixTerm]) {
 
 /// `side = (left - right) / 2`.
 pub(super) fn side_of(side: &mut [f32], left: &[f32], right: &[f32]) {
-    let pairs = chunks(left).iter().zip(chunks(right));
+    let pairs = runs(left).iter().zip(runs(right));
     dispatch!(Level::new(), simd => {
-        for (side, (left, right)) in chunks_mut(side).iter_mut().zip(pairs) {
-            let half_difference = (load(simd, left) - load(simd, right)) * 0.5;
+        for (side, (left, right)) in runs_mut(side).iter_mut().zip(pairs) {
+            let half_difference = (load_run(simd, left) - load_run(simd, right)) * 0.5;
             half_difference.store_array(side);
         }
     });
@@ -132,9 +152,9 @@ pub(super) fn side_of(side: &mut [f32], left: &[f32], right: &[f32]) {
 /// The largest magnitude among the samples.
 pub(super) fn peak(samples: &[f32]) -> f32 {
     dispatch!(Level::new(), simd => {
-        let mut peaks = f32x8::splat(simd, 0.0);
-        for chunk in chunks(samples) {
-            peaks = peaks.max(load(simd, chunk).abs());
+        let mut peaks = f32x16::splat(simd, 0.0);
+        for run in runs(samples) {
+            peaks = peaks.max(load_run(simd, run).abs());
         }
         peaks.reduce_max()
     })
