@@ -172,9 +172,12 @@ impl Exchange<'_> {
     /// Hands the inputs to the engine, and returns the number of frames.
     #[inline]
     pub fn finish(self) -> usize {
-        self.engine.filled_frames += self.frames;
-        if self.engine.filled_frames == self.engine.processor.block_frames() {
-            self.engine.run_block();
+        let engine = self.engine;
+        engine.filled_frames += self.frames;
+        if engine.filled_frames == engine.processor.block_frames() {
+            engine.run_block();
+        } else {
+            engine.processor.work_ahead(engine.filled_frames);
         }
         self.frames
     }

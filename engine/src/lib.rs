@@ -44,7 +44,7 @@ mod worker;
 
 pub use controls::Controls;
 #[doc(hidden)]
-pub use dsp::Levels;
+pub use dsp::{Levels, transforms_alone};
 pub use engine::{Engine, Exchange};
 pub use impulse::Impulses;
 pub use session::Session;

@@ -5,6 +5,16 @@ use std::ops::{Deref, DerefMut, Range};
 const CACHE_LINE_BYTES: usize = 64;
 const CACHE_LINE_SAMPLES: usize = CACHE_LINE_BYTES / size_of::<f32>();
 
+/// A block is 128 frames at 48 kHz, and about as long in time at other rates.
+const BLOCKS_PER_SECOND: f64 = 375.0;
+const MIN_BLOCK_FRAMES: usize = 32;
+
+pub(super) fn block_frames_at(rate: u32) -> usize {
+    let frames = f64::from(rate) / BLOCKS_PER_SECOND;
+    let nearest_power_of_two = frames.log2().round().exp2() as usize;
+    nearest_power_of_two.max(MIN_BLOCK_FRAMES)
+}
+
 /// A slice of numbers, zero at first, that starts on a cache line.
 pub(super) struct Aligned {
     storage: Vec<f32>,

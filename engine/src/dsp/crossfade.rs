@@ -1,8 +1,9 @@
 //! Replaces one stage with another, without a click.
 //!
 //! A new stage starts with empty memory, so it would sound wrong at first. It is therefore primed:
-//! it runs unheard over the recent input, many blocks at a time, until it has caught up. Then it
-//! rings as if it had always been there, and the outputs of the two stages are crossfaded.
+//! it runs unheard over the recent input, faster than that comes, until it has caught up. Then it
+//! rings as if it had always been there, and the outputs of the two stages are crossfaded. The more
+//! a stage costs, the more slowly it is primed, so that no buffer is late.
 
 use super::buffers::{Aligned, InputHistory};
 use super::kernels;
@@ -11,8 +12,12 @@ use super::stage::{Retire, Stage};
 /// The oldest input is faded in over these blocks, since a sudden start would ring in a long
 /// filter.
 const ONSET_BLOCKS: usize = 4;
-/// The most blocks that a new stage runs in the time of one.
-const MAX_CATCH_UP_BLOCKS: usize = 24;
+/// The work that priming may take in the time of one block, in products of two complex numbers.
+/// The default filter then takes two blocks to catch up.
+const PRIMING_BUDGET: usize = 80_000;
+/// However costly a stage is, it runs this many blocks in the time of one, or it would never catch
+/// up.
+const MIN_PRIMING_SPEED: f32 = 1.25;
 
 pub(super) struct Crossfade {
     playing: Box<Stage>,
@@ -30,7 +35,12 @@ pub(super) struct Crossfade {
 /// A stage that is being primed or faded in.
 struct Incoming {
     stage: Box<Stage>,
+    /// The blocks before the newest that it has yet to run.
     blocks_behind: usize,
+    /// How many blocks it runs in the time of one, while it is behind.
+    priming_speed: f32,
+    /// The blocks for which it has been coming in.
+    blocks_passed: usize,
     blocks_run: usize,
     blocks_heard: usize,
 }
@@ -113,6 +123,17 @@ impl Crossfade {
         self.run_incoming(input);
     }
 
+    /// Does the part of the next run that is due once `frames` of its frames have come in. The
+    /// output is the same whether or not this is called.
+    pub(super) fn work_ahead(&mut self, input: &InputHistory, frames: usize) {
+        self.playing.work_ahead(frames);
+        match &mut self.incoming {
+            Some(incoming) if incoming.blocks_heard > 0 => incoming.stage.work_ahead(frames),
+            Some(_) => self.prime(input, frames),
+            None => {}
+        }
+    }
+
     /// Writes one channel of the last run's output.
     pub(super) fn write_output(&mut self, channel: usize, samples: &mut [f32]) {
         self.playing.write_output(channel, samples);
@@ -134,9 +155,12 @@ impl Crossfade {
 
     fn start_priming(&mut self, stage: Box<Stage>) {
         let useful_blocks = stage.memory_blocks().saturating_add(ONSET_BLOCKS);
+        let affordable_speed = PRIMING_BUDGET as f32 / stage.block_cost() as f32;
         self.incoming = Some(Incoming {
             stage,
             blocks_behind: useful_blocks.min(self.max_priming_blocks),
+            priming_speed: affordable_speed.max(MIN_PRIMING_SPEED),
+            blocks_passed: 0,
             blocks_run: 0,
             blocks_heard: 0,
         });
@@ -144,29 +168,52 @@ impl Crossfade {
 
     /// Brings the incoming stage nearer to the present. Once it is there, the fade goes on.
     fn run_incoming(&mut self, input: &InputHistory) {
+        self.prime(input, self.block_frames);
         let Some(incoming) = &mut self.incoming else {
             return;
         };
-        // One more block has just come in.
-        incoming.blocks_behind += 1;
-        for _ in 0..incoming.blocks_behind.min(MAX_CATCH_UP_BLOCKS) {
+        incoming.blocks_passed += 1;
+        if incoming.blocks_behind > 0 {
+            incoming.blocks_behind += 1;
+            return;
+        }
+        incoming.run(input.block(0), &mut self.scratch, &mut self.ramp);
+        write_ramp(&mut self.ramp, incoming.blocks_heard, self.fade_blocks);
+        incoming.blocks_heard += 1;
+    }
+
+    /// Runs the incoming stage over the past input, as far as is due `frames` into this block.
+    fn prime(&mut self, input: &InputHistory, frames: usize) {
+        let Some(incoming) = &mut self.incoming else {
+            return;
+        };
+        let blocks = incoming.blocks_passed as f32 + frames as f32 / self.block_frames as f32;
+        let due = blocks * incoming.priming_speed;
+        while incoming.blocks_behind > 0 && incoming.blocks_run < due as usize {
+            let block = input.block(incoming.blocks_behind);
+            incoming.run(block, &mut self.scratch, &mut self.ramp);
             incoming.blocks_behind -= 1;
-            let mut block = input.block(incoming.blocks_behind);
-            if incoming.blocks_run < ONSET_BLOCKS {
-                write_ramp(&mut self.ramp, incoming.blocks_run, ONSET_BLOCKS);
-                self.scratch.copy_from_slice(block);
-                for channel in self.scratch.chunks_exact_mut(self.block_frames) {
-                    kernels::multiply(channel, &self.ramp);
-                }
-                block = &self.scratch;
+        }
+        if incoming.blocks_behind > 0 {
+            let frames_due = due.fract() * self.block_frames as f32;
+            incoming.stage.work_ahead(frames_due as usize);
+        }
+    }
+}
+
+impl Incoming {
+    /// Runs the stage over one block. The other two slices are room to work in.
+    fn run<'a>(&mut self, mut block: &'a [f32], scratch: &'a mut [f32], ramp: &mut [f32]) {
+        if self.blocks_run < ONSET_BLOCKS {
+            write_ramp(ramp, self.blocks_run, ONSET_BLOCKS);
+            scratch.copy_from_slice(block);
+            for channel in scratch.chunks_exact_mut(ramp.len()) {
+                kernels::multiply(channel, ramp);
             }
-            incoming.stage.run(block);
-            incoming.blocks_run += 1;
+            block = scratch;
         }
-        if incoming.blocks_behind == 0 {
-            write_ramp(&mut self.ramp, incoming.blocks_heard, self.fade_blocks);
-            incoming.blocks_heard += 1;
-        }
+        self.stage.run(block);
+        self.blocks_run += 1;
     }
 }
 

@@ -28,6 +28,7 @@ mod update;
 pub use processor::Levels;
 
 pub(crate) use self::aligner::INTERPOLATOR_LATENCY;
+pub use self::convolver::transforms_alone;
 pub(crate) use self::processor::Processor;
 pub(crate) use self::stage::Stage;
 pub(crate) use self::update::{Update, UpdateBuilder};

@@ -172,6 +172,14 @@ impl Processor {
         }
     }
 
+    /// Does the part of the next block's work that is due once `frames` of its frames have come in.
+    /// So a host whose buffers are shorter than a block has about as much to do in each.
+    pub(crate) fn work_ahead(&mut self, frames: usize) {
+        for crossfade in std::iter::once(&mut self.main).chain(&mut self.ambience) {
+            crossfade.work_ahead(&self.input, frames);
+        }
+    }
+
     /// Processes the block that was written to [`Self::inputs`].
     pub(crate) fn run(&mut self, retire: &mut Retire) {
         kernels::sanitize(self.input.newest_mut());

@@ -13,6 +13,9 @@ use super::lane::Lane;
 /// Takes a stage that is no longer needed, since the audio thread must not free it.
 pub(crate) type Retire<'a> = dyn FnMut(Box<Stage>) + 'a;
 
+/// One sample of a recursive lane takes about as long as this many products of complex numbers.
+const LANE_COST: usize = 32;
+
 pub(crate) struct Stage {
     block_frames: usize,
     /// For each lane, the input channels that it sums.
@@ -25,6 +28,7 @@ pub(crate) struct Stage {
     /// One block of the lanes after the filters.
     wet: Aligned,
     response_length: usize,
+    block_cost: usize,
     cancels: bool,
 }
 
@@ -57,6 +61,10 @@ impl Stage {
                 Filters::Recursive(lanes.collect())
             }
         };
+        let filter_cost = match &filters {
+            Filters::Fir(matrix) => matrix.convolver.block_cost(),
+            Filters::Recursive(lanes) => lanes.len() * LANE_COST * block_frames,
+        };
         let dry_lanes = network.input.len();
         let wet_lanes = network.output[0].len();
         Self {
@@ -67,6 +75,7 @@ impl Stage {
             dry: Aligned::new(dry_lanes * block_frames),
             wet: Aligned::new(wet_lanes * block_frames),
             response_length: longest_response(&network.core),
+            block_cost: filter_cost + (dry_lanes + wet_lanes) * block_frames,
             cancels: cancels(&network.core),
         }
     }
@@ -78,6 +87,11 @@ impl Stage {
     /// The length of its longest response, not counting a recursion.
     pub(super) fn response_length(&self) -> usize {
         self.response_length
+    }
+
+    /// The work of one [`Self::run`], counted in products of two complex numbers.
+    pub(super) fn block_cost(&self) -> usize {
+        self.block_cost
     }
 
     /// False if it only delays and mixes its inputs, as in bypass.
@@ -108,6 +122,13 @@ impl Stage {
                     lane.run(dry, wet);
                 }
             }
+        }
+    }
+
+    /// Does the part of the next run that needs none of its input, and is due `frames` into it.
+    pub(super) fn work_ahead(&mut self, frames: usize) {
+        if let Filters::Fir(matrix) = &mut self.filters {
+            matrix.convolver.work_ahead(frames);
         }
     }
 

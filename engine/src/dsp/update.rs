@@ -6,12 +6,9 @@ use xtc_design::Plan;
 use xtc_design::plan::{MAX_OUTPUTS, Network};
 
 use super::aligner::Alignment;
+use super::buffers::block_frames_at;
 use super::convolver::Transforms;
 use super::stage::Stage;
-
-/// A block is 128 frames at 48 kHz, and about as long in time at other rates.
-const BLOCKS_PER_SECOND: f64 = 375.0;
-const MIN_BLOCK_FRAMES: usize = 32;
 
 /// What the worker sends to the audio thread. A network that has not changed is left out.
 pub(crate) struct Update {
@@ -31,11 +28,9 @@ pub(crate) struct UpdateBuilder {
 
 impl UpdateBuilder {
     pub(crate) fn new(rate: u32) -> Self {
-        let rate = f64::from(rate);
-        let nearest_power_of_two = (rate / BLOCKS_PER_SECOND).log2().round().exp2() as usize;
         Self {
-            rate,
-            block_frames: nearest_power_of_two.max(MIN_BLOCK_FRAMES),
+            rate: rate.into(),
+            block_frames: block_frames_at(rate),
             transforms: Transforms::default(),
         }
     }

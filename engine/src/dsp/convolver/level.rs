@@ -6,14 +6,14 @@
 //! transformed only once, however many paths there are.
 //!
 //! A level whose partitions are one block long does all that in every block. A level with longer
-//! partitions spreads it over the blocks of a partition, by a schedule.
+//! partitions spreads it over the time of a partition, by a schedule.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::schedule::{Task, spread_tasks};
-use super::spectra::{self, BATCH, GROUP_BINS, Spectra, Term};
-use super::transform::{Transform, Workspace};
+use super::schedule::{Schedule, TASK_BINS, TRANSFORM_COST, Task};
+use super::spectra::{BATCH, Spectra, Term};
+use super::transform::Transform;
 use crate::dsp::buffers::Aligned;
 use crate::dsp::kernels::{self, channel, channel_mut};
 
@@ -27,7 +27,8 @@ pub(in crate::dsp) struct Path<'a> {
 
 pub(super) struct Level {
     transform: Arc<Transform>,
-    workspace: Workspace,
+    /// One spectrum, for the forward transform to work in.
+    scratch: Aligned,
     block_frames: usize,
     inputs: Vec<Input>,
     outputs: Vec<Output>,
@@ -35,8 +36,8 @@ pub(super) struct Level {
     history_length: usize,
     /// Where the newest spectrum is in each history. Older ones follow it, and wrap around.
     newest: usize,
-    /// The tasks for each block of a partition. It is empty if a partition is one block long.
-    schedule: Vec<Vec<Task>>,
+    /// It is empty if a partition is one block long.
+    schedule: Schedule,
     /// Counts blocks: through a batch, or with a schedule through both halves of the double
     /// buffers.
     block_index: usize,
@@ -81,6 +82,17 @@ impl Path<'_> {
     }
 }
 
+impl Response {
+    #[inline]
+    fn term<'a>(&'a self, inputs: &'a [Input], newest: usize) -> Term<'a> {
+        Term {
+            history: &inputs[self.input].history,
+            newest,
+            partitions: &self.partitions,
+        }
+    }
+}
+
 impl Output {
     fn partition_count(&self) -> usize {
         let responses = self.responses.iter();
@@ -94,14 +106,14 @@ impl Level {
         let size = transform.size();
         let partition_counts = paths.iter().map(|path| path.taps.len().div_ceil(size));
         let mut level = Self {
-            workspace: transform.workspace(),
+            scratch: Aligned::new(2 * size),
             transform,
             block_frames,
             inputs: Vec::new(),
             outputs: Vec::new(),
             history_length: partition_counts.max().unwrap_or(1),
             newest: 0,
-            schedule: Vec::new(),
+            schedule: Schedule::default(),
             block_index: 0,
         };
         for path in paths {
@@ -113,9 +125,16 @@ impl Level {
         }
         if level.is_scheduled() {
             let counts: Vec<usize> = level.outputs.iter().map(Output::partition_count).collect();
-            level.schedule = spread_tasks(level.inputs.len(), &counts, size, block_frames);
+            level.schedule = Schedule::new(level.inputs.len(), &counts, size);
         }
         level
+    }
+
+    /// The work for one block, counted in products of two complex numbers.
+    pub(super) fn block_cost(&self) -> usize {
+        let partitions: usize = self.outputs.iter().map(Output::partition_count).sum();
+        let transforms = self.inputs.len() + self.outputs.len();
+        (partitions + TRANSFORM_COST * transforms) * self.block_frames
     }
 
     #[inline]
@@ -179,7 +198,7 @@ impl Level {
             let mut padded: Vec<f32> = part.iter().map(|tap| tap / size as f32).collect();
             padded.resize(size, 0.0);
             self.transform
-                .forward(&padded, &mut self.workspace, &mut partitions, index);
+                .forward(&padded, &mut self.scratch, &mut partitions, index);
         }
         partitions
     }
@@ -193,33 +212,49 @@ impl Level {
         }
     }
 
+    /// Does the tasks that are due once `frames` frames of the next block have come in.
+    pub(super) fn work_ahead(&mut self, frames: usize) {
+        let size = self.transform.size();
+        let position = self.block_index * self.block_frames;
+        let (passed, other_half) = if position < size {
+            (position, size..2 * size)
+        } else {
+            (position - size, 0..size)
+        };
+        while let Some(task) = self.schedule.next_due(passed + frames) {
+            self.run_task(task, other_half.clone());
+        }
+    }
+
     /// The first block of a batch sums all that the input so far gives to the whole batch. Each
     /// later block then only adds the products of the input that has come since.
     fn run_at_once(&mut self, inputs: &[f32], outputs: &mut [f32]) {
         let frames = self.block_frames;
+        let unit = self.transform.unit();
         self.advance_histories();
         for input in &mut self.inputs {
             let samples = channel(inputs, input.channel, frames);
             let history = &mut input.history;
             self.transform
-                .forward(samples, &mut self.workspace, history, self.newest);
+                .forward(samples, &mut self.scratch, history, self.newest);
         }
         for output in &mut self.outputs {
-            let terms = terms_of(&output.responses, &self.inputs);
             let this_block = 2 * frames * self.block_index..2 * frames * (self.block_index + 1);
             if self.block_index == 0 {
-                spectra::sum_batch(&mut output.sums, terms, self.newest);
-            } else {
-                let sum = &mut output.sums[this_block.clone()];
-                let all_groups = 0..frames / GROUP_BINS;
-                spectra::add_products(sum, all_groups, terms, self.newest, self.block_index);
+                output.sums.fill(0.0);
             }
-            self.transform.backward(
-                &output.sums[this_block],
-                &mut self.workspace,
-                &mut output.overlap,
-                channel_mut(outputs, output.channel, frames),
-            );
+            for response in &output.responses {
+                let term = response.term(&self.inputs, self.newest);
+                if self.block_index == 0 {
+                    term.add_batch(unit, &mut output.sums);
+                } else {
+                    let sum = &mut output.sums[this_block.clone()];
+                    term.add_products(unit, sum, 0..frames, self.block_index);
+                }
+            }
+            let samples = channel_mut(outputs, output.channel, frames);
+            self.transform
+                .backward(&mut output.sums[this_block], &mut output.overlap, samples);
         }
         self.block_index = (self.block_index + 1) % BATCH;
     }
@@ -228,58 +263,54 @@ impl Level {
     /// work on the other half. After each partition the halves change roles.
     fn run_scheduled(&mut self, inputs: &[f32], outputs: &mut [f32]) {
         let frames = self.block_frames;
-        let offset = self.block_index * frames;
+        let start = self.block_index * frames;
         for input in &mut self.inputs {
             let samples = channel(inputs, input.channel, frames);
-            input.double_buffer[offset..][..frames].copy_from_slice(samples);
+            input.double_buffer[start..][..frames].copy_from_slice(samples);
         }
         for output in &self.outputs {
             let samples = channel_mut(outputs, output.channel, frames);
-            kernels::add_scaled(samples, &output.double_buffer[offset..][..frames], 1.0);
+            kernels::add_scaled(samples, &output.double_buffer[start..][..frames], 1.0);
         }
+        self.work_ahead(frames);
 
         let size = self.transform.size();
-        let other_half = if offset < size {
-            size..2 * size
-        } else {
-            0..size
-        };
-        let step = self.block_index % self.schedule.len();
-        if step == 0 {
+        let end = start + frames;
+        if end == size || end == 2 * size {
             self.advance_histories();
+            self.schedule.restart();
         }
-        self.run_tasks(step, other_half);
-        self.block_index = (self.block_index + 1) % (2 * self.schedule.len());
+        self.block_index = if end == 2 * size {
+            0
+        } else {
+            self.block_index + 1
+        };
     }
 
-    /// Does one step of the schedule, on one `half` of the double buffers.
-    fn run_tasks(&mut self, step: usize, half: Range<usize>) {
+    /// Does a task on one `half` of the double buffers.
+    fn run_task(&mut self, task: Task, half: Range<usize>) {
         let transform = &self.transform;
-        let workspace = &mut self.workspace;
-        for &task in &self.schedule[step] {
-            match task {
-                Task::Forward { input } => {
-                    let input = &mut self.inputs[input];
-                    let samples = &input.double_buffer[half.clone()];
-                    transform.forward(samples, workspace, &mut input.history, self.newest);
+        match task {
+            Task::Forward { input } => {
+                let input = &mut self.inputs[input];
+                let samples = &input.double_buffer[half];
+                transform.forward(samples, &mut self.scratch, &mut input.history, self.newest);
+            }
+            Task::Multiply { output, first_bin } => {
+                let output = &mut self.outputs[output];
+                let bins = first_bin..first_bin + TASK_BINS;
+                output.sums[2 * bins.start..2 * bins.end].fill(0.0);
+                for response in &output.responses {
+                    let term = response.term(&self.inputs, self.newest);
+                    let count = self.history_length;
+                    term.add_products(transform.unit(), &mut output.sums, bins.clone(), count);
                 }
-                Task::Multiply { output, group } => {
-                    let output = &mut self.outputs[output];
-                    spectra::add_products(
-                        &mut output.sums,
-                        group..group + 1,
-                        terms_of(&output.responses, &self.inputs),
-                        self.newest,
-                        self.history_length,
-                    );
-                }
-                Task::Backward { output } => {
-                    let output = &mut self.outputs[output];
-                    let samples = &mut output.double_buffer[half.clone()];
-                    samples.fill(0.0);
-                    transform.backward(&output.sums, workspace, &mut output.overlap, samples);
-                    output.sums.fill(0.0);
-                }
+            }
+            Task::Backward { output } => {
+                let output = &mut self.outputs[output];
+                let samples = &mut output.double_buffer[half];
+                samples.fill(0.0);
+                transform.backward(&mut output.sums, &mut output.overlap, samples);
             }
         }
     }
@@ -303,18 +334,7 @@ impl Level {
             output.sums.fill(0.0);
             output.overlap.fill(0.0);
         }
+        self.schedule.restart();
         self.block_index = 0;
     }
-}
-
-/// The products that make up one output's spectrum.
-#[inline(always)]
-fn terms_of<'a>(
-    responses: &'a [Response],
-    inputs: &'a [Input],
-) -> impl Iterator<Item = Term<'a>> + Clone {
-    responses.iter().map(|response| Term {
-        history: &inputs[response.input].history,
-        partitions: &response.partitions,
-    })
 }

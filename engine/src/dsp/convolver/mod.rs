@@ -6,11 +6,17 @@
 //! no latency, and later parts use partitions that grow eightfold. Each size is run by one
 //! [`Level`].
 
+mod benchmark;
+mod complex;
 mod level;
+mod passes;
 mod schedule;
 mod spectra;
 mod transform;
 
+use std::ops::Range;
+
+pub use self::benchmark::transforms_alone;
 use self::level::Level;
 pub(super) use self::level::Path;
 pub(super) use self::transform::Transforms;
@@ -30,21 +36,12 @@ impl Convolver {
     pub(super) fn new(paths: &[Path], block_frames: usize, transforms: &mut Transforms) -> Self {
         let length = paths.iter().map(|path| path.taps.len()).max().unwrap_or(0);
         let mut levels = Vec::new();
-        let mut size = block_frames;
-        let mut start = 0;
-        while start < length {
-            let next_size = size * GROWTH;
-            let is_last = length <= MAX_PARTITIONS * size || next_size > MAX_PARTITION_SIZE;
-            // The next level takes the time of one partition to gather its input, and of another to
-            // work on it. So it can only take over two of its partitions into the response.
-            let end = if is_last { length } else { 2 * next_size };
+        for (size, taps) in partition_scheme(length, block_frames) {
             let parts: Vec<Path> = paths
                 .iter()
-                .filter_map(|path| path.part(start..end))
+                .filter_map(|path| path.part(taps.clone()))
                 .collect();
             levels.push(Level::new(&parts, transforms.of_size(size), block_frames));
-            size = next_size;
-            start = end;
         }
         Self { levels }
     }
@@ -56,6 +53,19 @@ impl Convolver {
         }
     }
 
+    /// Does the part of the next block's work that is due once `frames` of its frames have come in.
+    /// The output is the same whether or not this is called.
+    pub(super) fn work_ahead(&mut self, frames: usize) {
+        for level in self.levels.iter_mut().skip(1) {
+            level.work_ahead(frames);
+        }
+    }
+
+    /// The work for one block, counted in products of two complex numbers.
+    pub(super) fn block_cost(&self) -> usize {
+        self.levels.iter().map(Level::block_cost).sum()
+    }
+
     pub(super) fn clear(&mut self) {
         for level in &mut self.levels {
             level.clear();
@@ -63,8 +73,28 @@ impl Convolver {
     }
 }
 
+/// Each level's partition size, and the taps that it covers.
+fn partition_scheme(length: usize, block_frames: usize) -> Vec<(usize, Range<usize>)> {
+    let mut scheme = Vec::new();
+    let mut size = block_frames;
+    let mut start = 0;
+    while start < length {
+        let next_size = size * GROWTH;
+        let is_last = length <= MAX_PARTITIONS * size || next_size > MAX_PARTITION_SIZE;
+        // The next level takes the time of one partition to gather its input, and of another to
+        // work on it. So it can only take over two of its partitions into the response.
+        let end = if is_last { length } else { 2 * next_size };
+        scheme.push((size, start..end));
+        size = next_size;
+        start = end;
+    }
+    scheme
+}
+
 #[cfg(test)]
 mod tests {
+    use fearless_simd::{Level as VectorUnit, Simd};
+
     use super::*;
 
     const INPUTS: usize = 2;
@@ -78,7 +108,16 @@ mod tests {
         (0..length).map(|_| random.f32() - 0.5).collect()
     }
 
-    /// One output sample, by the definition of convolution.
+    /// Every vector unit of this processor, since each has a layout of its own.
+    fn vector_units() -> Vec<VectorUnit> {
+        let best = VectorUnit::new();
+        let mut units = vec![best, VectorUnit::baseline()];
+        #[cfg(target_arch = "x86_64")]
+        units.extend(best.as_avx2().map(Simd::level));
+        units
+    }
+
+    /// One output sample, by the definition of convolution. This is the scalar reference.
     fn convolve_directly(paths: &[Path], inputs: &[Vec<f32>], output: usize, frame: usize) -> f64 {
         let mut sum = 0.0;
         for path in paths.iter().filter(|path| path.to == output) {
@@ -91,8 +130,13 @@ mod tests {
     }
 
     /// The power of the convolver's error over that of the right output, in dB.
-    fn error_db(paths: &[Path], inputs: &[Vec<f32>; INPUTS], block_frames: usize) -> f64 {
-        let mut convolver = Convolver::new(paths, block_frames, &mut Transforms::default());
+    fn error_db(
+        unit: VectorUnit,
+        paths: &[Path],
+        inputs: &[Vec<f32>; INPUTS],
+        block_frames: usize,
+    ) -> f64 {
+        let mut convolver = Convolver::new(paths, block_frames, &mut Transforms::on(unit));
         // What was heard before a clear must leave no trace.
         let loud = vec![1.0; INPUTS * block_frames];
         for _ in 0..77 {
@@ -108,6 +152,7 @@ mod tests {
                 .each_ref()
                 .map(|input| &input[start..][..block_frames]);
             let mut outputs = vec![0.0; OUTPUTS * block_frames];
+            convolver.work_ahead(block * CHECK_EVERY % block_frames);
             convolver.run(&channels.concat(), &mut outputs);
 
             for index in (block % CHECK_EVERY..outputs.len()).step_by(CHECK_EVERY) {
@@ -140,8 +185,10 @@ mod tests {
                 paths.push(Path { from, to, taps });
             }
 
-            let error_db = error_db(&paths, &inputs, block_frames);
-            assert!(error_db < -120.0, "{lengths:?}: {error_db}");
+            for unit in vector_units() {
+                let error_db = error_db(unit, &paths, &inputs, block_frames);
+                assert!(error_db < -120.0, "{unit:?}, {lengths:?}: {error_db}");
+            }
         }
     }
 }

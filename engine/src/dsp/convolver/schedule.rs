@@ -1,58 +1,78 @@
-//! Spreads the work on a long partition over the blocks that it lasts, so that no block is late.
-
-use super::spectra::GROUP_BINS;
+//! Spreads the work on a long partition over the time that it lasts, so that no buffer is late.
 
 /// A transform costs about as much as the products of this many partitions.
-const TRANSFORM_COST: usize = 8;
+pub(super) const TRANSFORM_COST: usize = 4;
+/// The frequencies that one task multiplies.
+pub(super) const TASK_BINS: usize = 256;
 
-/// A piece of work that is done within one block.
+/// A piece of work that is done in one go.
 #[derive(Clone, Copy)]
 pub(super) enum Task {
     /// Transforms one input's last partition.
     Forward { input: usize },
-    /// Sums one output's products, for one group of frequencies.
-    Multiply { output: usize, group: usize },
+    /// Sums one output's products, for [`TASK_BINS`] frequencies.
+    Multiply { output: usize, first_bin: usize },
     /// Transforms one output's sum back to samples.
     Backward { output: usize },
 }
 
-/// The tasks for each block of a partition's time, in order, with about the same cost in each
-/// block.
-///
-/// `partitions_by_output` counts the partitions of all the paths that lead to each output.
-pub(super) fn spread_tasks(
-    inputs: usize,
-    partitions_by_output: &[usize],
-    partition_size: usize,
-    block_frames: usize,
-) -> Vec<Vec<Task>> {
-    let groups = partition_size / GROUP_BINS;
-    let mut tasks = Vec::new();
-    for input in 0..inputs {
-        tasks.push(Task::Forward { input });
-    }
-    for output in 0..partitions_by_output.len() {
-        for group in 0..groups {
-            tasks.push(Task::Multiply { output, group });
+/// The tasks of one partition, in order.
+#[derive(Default)]
+pub(super) struct Schedule {
+    entries: Vec<Entry>,
+    done: usize,
+}
+
+struct Entry {
+    task: Task,
+    /// The frame of the partition in which the task's middle would fall if the work ran evenly.
+    frame: usize,
+}
+
+impl Schedule {
+    /// `partitions_by_output` counts the partitions of all the paths that lead to each output.
+    pub(super) fn new(inputs: usize, partitions_by_output: &[usize], size: usize) -> Self {
+        let mut tasks = Vec::new();
+        for input in 0..inputs {
+            tasks.push(Task::Forward { input });
         }
-        tasks.push(Task::Backward { output });
+        for output in 0..partitions_by_output.len() {
+            for first_bin in (0..size).step_by(TASK_BINS) {
+                tasks.push(Task::Multiply { output, first_bin });
+            }
+            tasks.push(Task::Backward { output });
+        }
+
+        // The unit of cost is the product of one partition over one task's frequencies.
+        let cost = |task: Task| match task {
+            Task::Forward { .. } | Task::Backward { .. } => TRANSFORM_COST * size / TASK_BINS,
+            Task::Multiply { output, .. } => partitions_by_output[output],
+        };
+        let total_cost: usize = tasks.iter().copied().map(cost).sum();
+
+        let mut entries = Vec::new();
+        let mut cost_so_far = 0;
+        for task in tasks {
+            let middle = cost_so_far + cost(task) / 2;
+            let frame = (middle as u64 * size as u64 / total_cost as u64) as usize;
+            entries.push(Entry { task, frame });
+            cost_so_far += cost(task);
+        }
+        Self { entries, done: 0 }
     }
 
-    // The unit of cost is the product of one partition over one group of frequencies.
-    let cost = |task: Task| match task {
-        Task::Forward { .. } | Task::Backward { .. } => TRANSFORM_COST * groups,
-        Task::Multiply { output, .. } => partitions_by_output[output],
-    };
-    let total_cost: usize = tasks.iter().copied().map(cost).sum();
-
-    // Each task goes to the block in which its middle would fall if the work ran evenly.
-    let blocks = partition_size / block_frames;
-    let mut schedule = vec![Vec::new(); blocks];
-    let mut cost_so_far = 0;
-    for task in tasks {
-        let middle = cost_so_far + cost(task) / 2;
-        schedule[middle * blocks / total_cost].push(task);
-        cost_so_far += cost(task);
+    /// The next task that is due once `frames` frames of the partition have passed.
+    #[inline]
+    pub(super) fn next_due(&mut self, frames: usize) -> Option<Task> {
+        let entry = self.entries.get(self.done)?;
+        if entry.frame >= frames {
+            return None;
+        }
+        self.done += 1;
+        Some(entry.task)
     }
-    schedule
+
+    pub(super) fn restart(&mut self) {
+        self.done = 0;
+    }
 }

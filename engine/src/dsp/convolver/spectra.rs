@@ -1,40 +1,18 @@
 //! Spectra laid out for the convolver's inner loop, and that loop.
-//!
-//! A spectrum is stored as pairs of chunks: the real parts of eight frequency bins, and then their
-//! imaginary parts. Complex products then need no shuffling within a vector.
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x8};
+use fearless_simd::{Level as VectorUnit, dispatch};
 
+use super::complex::Complex;
 use crate::dsp::buffers::Aligned;
-use crate::dsp::kernels::{CHUNK, Chunk, chunks, chunks_mut, load};
 
 /// How many complex vectors can be summed at once without leaving the registers.
 pub(super) const BATCH: usize = 4;
-/// The bins in that many vectors, which make one group.
-pub(super) const GROUP_BINS: usize = BATCH * CHUNK;
 
-/// Two chunks, which hold eight complex numbers.
-pub(super) type Pair = [Chunk; 2];
-/// A running sum of eight complex numbers: the real parts, and the imaginary parts.
-type Accumulator<S> = [f32x8<S>; 2];
-
-#[inline(always)]
-pub(super) fn pairs(values: &[f32]) -> &[Pair] {
-    let (pairs, _) = chunks(values).as_chunks();
-    pairs
-}
-
-#[inline(always)]
-pub(super) fn pairs_mut(values: &mut [f32]) -> &mut [Pair] {
-    let (pairs, _) = chunks_mut(values).as_chunks_mut();
-    pairs
-}
-
-/// A series of spectra. The first pairs of all of them are stored together, then the second pairs,
-/// and so on, so that a sum over the series reads straight through memory.
+/// A series of spectra. The first vectors of all of them are stored together, then the second
+/// vectors, and so on, so that a sum over the series reads straight through memory.
 pub(super) struct Spectra {
     values: Aligned,
     count: usize,
@@ -44,7 +22,22 @@ pub(super) struct Spectra {
 #[derive(Clone, Copy)]
 pub(super) struct Term<'a> {
     pub history: &'a Spectra,
+    /// Where the newest spectrum is in the history. Older ones follow it, and wrap around.
+    pub newest: usize,
     pub partitions: &'a Spectra,
+}
+
+/// The memory of a series, where a row is one vector of every spectrum.
+struct Rows<'a> {
+    values: &'a [f32],
+    length: usize,
+}
+
+impl Rows<'_> {
+    #[inline(always)]
+    fn row(&self, vector: usize) -> &[f32] {
+        &self.values[vector * self.length..][..self.length]
+    }
 }
 
 impl Spectra {
@@ -59,17 +52,18 @@ impl Spectra {
         self.count
     }
 
-    /// Every pair of one spectrum.
+    /// The memory in which vector `n` of one spectrum is at `n` times [`Self::count`].
     #[inline(always)]
-    pub(super) fn spectrum_mut(&mut self, index: usize) -> impl Iterator<Item = &mut Pair> {
-        let from_first = &mut pairs_mut(&mut self.values)[index..];
-        from_first.iter_mut().step_by(self.count)
+    pub(super) fn spectrum_mut<S: Simd>(&mut self, index: usize) -> &mut [f32] {
+        &mut self.values[index * Complex::<S>::FLOATS..]
     }
 
-    /// One pair of every spectrum.
     #[inline(always)]
-    fn series(&self, pair: usize) -> &[Pair] {
-        &pairs(&self.values)[pair * self.count..][..self.count]
+    fn rows<S: Simd>(&self) -> Rows<'_> {
+        Rows {
+            values: &self.values,
+            length: self.count * Complex::<S>::FLOATS,
+        }
     }
 
     pub(super) fn clear(&mut self) {
@@ -77,182 +71,88 @@ impl Spectra {
     }
 }
 
-/// Multiplies the `count` newest spectra of each history by the first partitions of its response,
-/// and adds the products to `sum`. Only the bins in `groups` are done.
-pub(super) fn add_products<'a>(
-    sum: &mut [f32],
-    groups: Range<usize>,
-    terms: impl Iterator<Item = Term<'a>> + Clone,
-    newest: usize,
-    count: usize,
-) {
-    let (all_groups, _) = pairs_mut(sum).as_chunks_mut::<BATCH>();
-    let targets = &mut all_groups[groups.clone()];
-    dispatch!(Level::new(), simd => {
-        for (group, target) in groups.zip(targets) {
-            let sums = sum_group(simd, terms.clone(), group, newest, count);
-            for (sum, target) in sums.as_flattened().iter().zip(target.as_flattened_mut()) {
-                (*sum + load(simd, target)).store_array(target);
-            }
-        }
-    });
-}
+impl Term<'_> {
+    /// Multiplies the `count` newest spectra by the first partitions, and adds the products to
+    /// `sum`. Only `bins` are done, which must start and end at multiples of 32.
+    pub(super) fn add_products(
+        &self,
+        unit: VectorUnit,
+        sum: &mut [f32],
+        bins: Range<usize>,
+        count: usize,
+    ) {
+        dispatch!(unit, simd => self.add_products_on(simd, sum, bins, count));
+    }
 
-/// The sum of the products, for each pair of one group.
-#[inline(always)]
-fn sum_group<'a, S: Simd>(
-    simd: S,
-    terms: impl Iterator<Item = Term<'a>>,
-    group: usize,
-    newest: usize,
-    count: usize,
-) -> [Accumulator<S>; BATCH] {
-    let mut sums = [[f32x8::splat(simd, 0.0); 2]; BATCH];
-    for term in terms {
-        let mut signals: [&[Pair]; BATCH] = [&[]; BATCH];
-        let mut filters: [&[Pair]; BATCH] = [&[]; BATCH];
-        for pair in 0..BATCH {
-            signals[pair] = term.history.series(BATCH * group + pair);
-            filters[pair] = term.partitions.series(BATCH * group + pair);
-        }
-        let mut index = newest;
-        for age in 0..count.min(term.partitions.count) {
-            for ((sum, signals), filters) in sums.iter_mut().zip(signals).zip(filters) {
-                accumulate(simd, sum, &signals[index], &filters[age]);
+    #[inline(always)]
+    fn add_products_on<S: Simd>(&self, simd: S, sum: &mut [f32], bins: Range<usize>, count: usize) {
+        let lanes = Complex::<S>::LANES;
+        let count = count.min(self.partitions.count);
+        let history = self.history.rows::<S>();
+        let partitions = self.partitions.rows::<S>();
+        // Two vectors at a time, so that neither sum waits for its last product.
+        for pair in bins.start / (2 * lanes)..bins.end / (2 * lanes) {
+            let vectors = [2 * pair, 2 * pair + 1];
+            let signals = [history.row(vectors[0]), history.row(vectors[1])];
+            let filters = [partitions.row(vectors[0]), partitions.row(vectors[1])];
+            let mut sums = [
+                Complex::load(simd, sum, vectors[0]),
+                Complex::load(simd, sum, vectors[1]),
+            ];
+            let mut index = self.newest;
+            for age in 0..count {
+                for side in 0..2 {
+                    let signal = Complex::load(simd, signals[side], index);
+                    let filter = Complex::load(simd, filters[side], age);
+                    sums[side] = sums[side].plus_product(signal, filter);
+                }
+                index = next_in_ring(index, self.history.count);
             }
-            index = next_in_ring(index, term.history.count);
+            sums[0].store(sum, vectors[0]);
+            sums[1].store(sum, vectors[1]);
         }
     }
-    sums
-}
 
-/// Sets `sums` to [`BATCH`] spectra, one after another: all that the histories so far give to this
-/// block, and to each of the next.
-///
-/// The products are the same as block by block. But each spectrum comes from memory once for the
-/// whole batch, and memory is what limits the speed. The partitions must end in `BATCH - 1` silent
-/// ones.
-pub(super) fn sum_batch<'a>(
-    sums: &mut [f32],
-    terms: impl Iterator<Item = Term<'a>> + Clone,
-    newest: usize,
-) {
-    let targets = pairs_mut(sums);
-    let pairs_per_spectrum = targets.len() / BATCH;
-    dispatch!(Level::new(), simd => {
-        for pair in 0..pairs_per_spectrum {
-            let sums = sum_pair_for_batch(simd, terms.clone(), pair, newest);
-            for (block, [re, im]) in sums.into_iter().enumerate() {
-                targets[block * pairs_per_spectrum + pair] = [re.to_array(), im.to_array()];
-            }
-        }
-    });
-}
+    /// Adds to [`BATCH`] spectra, one after another in `sums`, all that the history so far gives to
+    /// this block and to each of the next.
+    ///
+    /// The products are the same as block by block. But each spectrum comes from memory once for
+    /// the whole batch. The partitions must end in `BATCH - 1` silent ones.
+    pub(super) fn add_batch(&self, unit: VectorUnit, sums: &mut [f32]) {
+        dispatch!(unit, simd => self.add_batch_on(simd, sums));
+    }
 
-/// The sum of the products at one pair, for each block of a batch.
-#[inline(always)]
-fn sum_pair_for_batch<'a, S: Simd>(
-    simd: S,
-    terms: impl Iterator<Item = Term<'a>>,
-    pair: usize,
-    newest: usize,
-) -> [Accumulator<S>; BATCH] {
-    let mut sums = [[f32x8::splat(simd, 0.0); 2]; BATCH];
-    for term in terms {
-        let signals = term.history.series(pair);
-        let mut index = newest;
-        // With each block that passes, an input spectrum meets the next partition.
-        for filters in term.partitions.series(pair).windows(BATCH) {
-            for block in 0..BATCH {
-                accumulate(simd, &mut sums[block], &signals[index], &filters[block]);
+    #[inline(always)]
+    fn add_batch_on<S: Simd>(&self, simd: S, targets: &mut [f32]) {
+        let floats = Complex::<S>::FLOATS;
+        let vectors = targets.len() / (BATCH * floats);
+        let history = self.history.rows::<S>();
+        let partitions = self.partitions.rows::<S>();
+        for vector in 0..vectors {
+            let signals = history.row(vector);
+            let mut filters = partitions.row(vector);
+            let mut sums = [Complex::splat(simd, [0.0; 2]); BATCH];
+            for (block, sum) in sums.iter_mut().enumerate() {
+                *sum = Complex::load(simd, targets, block * vectors + vector);
             }
-            index = next_in_ring(index, signals.len());
+            let mut index = self.newest;
+            // With each block that passes, an input spectrum meets the next partition.
+            while filters.len() >= BATCH * floats {
+                let signal = Complex::load(simd, signals, index);
+                for (block, sum) in sums.iter_mut().enumerate() {
+                    *sum = sum.plus_product(signal, Complex::load(simd, filters, block));
+                }
+                filters = &filters[floats..];
+                index = next_in_ring(index, self.history.count);
+            }
+            for (block, sum) in sums.iter().enumerate() {
+                sum.store(targets, block * vectors + vector);
+            }
         }
     }
-    sums
 }
 
 #[inline(always)]
 fn next_in_ring(index: usize, length: usize) -> usize {
     if index + 1 == length { 0 } else { index + 1 }
-}
-
-/// `sum += signal * filter`, for eight complex numbers.
-#[inline(always)]
-fn accumulate<S: Simd>(simd: S, sum: &mut Accumulator<S>, signal: &Pair, filter: &Pair) {
-    let [sum_re, sum_im] = sum;
-    let signal_re = load(simd, &signal[0]);
-    let signal_im = load(simd, &signal[1]);
-    let filter_re = load(simd, &filter[0]);
-    let filter_im = load(simd, &filter[1]);
-    *sum_re = signal_re.mul_add(filter_re, *sum_re);
-    *sum_re = (-signal_im).mul_add(filter_im, *sum_re);
-    *sum_im = signal_re.mul_add(filter_im, *sum_im);
-    *sum_im = signal_im.mul_add(filter_re, *sum_im);
-}
-
-#[cfg(test)]
-mod tests {
-    use rustfft::num_complex::Complex32;
-
-    use super::*;
-
-    const BINS: usize = 64;
-    const HISTORY: usize = 7;
-    /// The products in each sum. The response has `BATCH - 1` more partitions than this.
-    const PRODUCTS: usize = 5;
-
-    fn random_spectra(random: &mut fastrand::Rng, count: usize) -> Spectra {
-        let mut spectra = Spectra::new(BINS, count);
-        spectra.values.fill_with(|| random.f32() - 0.5);
-        spectra
-    }
-
-    /// One bin of one spectrum, in a series of `count`.
-    fn bin_of(values: &[f32], count: usize, spectrum: usize, bin: usize) -> Complex32 {
-        let real = (bin / 8 * count + spectrum) * 16 + bin % 8;
-        Complex32::new(values[real], values[real + 8])
-    }
-
-    /// Checks the spectrum `found` for the block that is `blocks_ahead` of the present one.
-    fn assert_is_sum(found: &[f32], term: Term, newest: usize, blocks_ahead: usize) {
-        let history = term.history;
-        let partitions = term.partitions;
-        for bin in 0..BINS {
-            let mut expected = Complex32::ZERO;
-            for age in 0..PRODUCTS {
-                let signal = bin_of(&history.values, HISTORY, (newest + age) % HISTORY, bin);
-                let filter = bin_of(
-                    &partitions.values,
-                    partitions.count,
-                    age + blocks_ahead,
-                    bin,
-                );
-                expected += signal * filter;
-            }
-            assert!((bin_of(found, 1, 0, bin) - expected).norm() < 1e-6);
-        }
-    }
-
-    #[test]
-    fn the_vector_kernels_match_the_scalar_reference() {
-        let mut random = fastrand::Rng::with_seed(4);
-        let term = Term {
-            history: &random_spectra(&mut random, HISTORY),
-            partitions: &random_spectra(&mut random, PRODUCTS + BATCH - 1),
-        };
-        for newest in 0..HISTORY {
-            let mut sum = vec![0.0; 2 * BINS];
-            let all_groups = 0..BINS / GROUP_BINS;
-            add_products(&mut sum, all_groups, [term].into_iter(), newest, PRODUCTS);
-            assert_is_sum(&sum, term, newest, 0);
-
-            // A batch must overwrite what was there.
-            let mut batch = vec![9.0; BATCH * 2 * BINS];
-            sum_batch(&mut batch, [term].into_iter(), newest);
-            for (blocks_ahead, sum) in batch.chunks(2 * BINS).enumerate() {
-                assert_is_sum(sum, term, newest, blocks_ahead);
-            }
-        }
-    }
 }

@@ -1,183 +1,157 @@
-//! The right-angle transform (Crandall's weighted convolution).
+//! A fast Fourier transform made for convolution.
 //!
-//! Sample `n` of `N` is turned by `n / N` of a right angle before a complex Fourier transform of
-//! size `N`. The product of two such spectra is a convolution modulo `z^N - i`. Transformed and
-//! turned back, its real part is the first half of the linear convolution. Its imaginary part is
-//! the second half, which overlaps the next partition. This saves both the zero padding and the
-//! untangling pass that a real transform would need.
+//! `N` real samples are taken as a polynomial modulo `z^N - i` (Crandall's right-angle
+//! convolution). In the product of two such polynomials, the real part is the first half of the
+//! linear convolution. The imaginary part is the second half, which overlaps the next partition.
+//!
+//! The modulus is split into factors again and again, by `z^2n - r² = (z^n - r) (z^n + r)`. If the
+//! halves of a polynomial are `low` and `high`, its remainders are `low ± r · high`. When all the
+//! factors have degree one, the remainders are the spectrum.
+//!
+//! Its bins are in no useful order, but a product does not care. So this needs no zero padding, no
+//! sorting and no change of layout, which with a general library cost more than the transform.
 
 use std::collections::HashMap;
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_4, PI};
 use std::sync::Arc;
 
-use bytemuck::cast_slice_mut;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
-use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use fearless_simd::{Level as VectorUnit, dispatch};
 
-use super::spectra::{Pair, Spectra, pairs, pairs_mut};
+use super::complex::{self, Complex};
+use super::passes::Passes;
+use super::spectra::Spectra;
 use crate::dsp::buffers::Aligned;
-use crate::dsp::kernels::{CHUNK, chunks, chunks_mut, load};
+
+/// The size of a block at 44.1 and 48 kHz. Its code is compiled apart, with every loop unrolled.
+const USUAL_SIZE: usize = 128;
 
 /// The transforms planned so far, which all stages share.
-#[derive(Default)]
 pub(in crate::dsp) struct Transforms {
+    unit: VectorUnit,
     by_size: HashMap<usize, Arc<Transform>>,
 }
 
 pub(super) struct Transform {
-    fft: Arc<dyn Fft<f32>>,
-    /// The turn of each sample: eight cosines, their eight sines, and so on.
-    twiddles: Aligned,
+    unit: VectorUnit,
+    size: usize,
+    /// The `r` of each factor that is longer than a vector. Factor 1 is the whole modulus, and
+    /// factor `k` splits into `2k` and `2k + 1`.
+    roots: Vec<[f32; 2]>,
+    /// For each two vectors, a vector of roots for each split within them.
+    lane_roots: Aligned,
 }
 
-/// The FFT's memory. Unlike a spectrum, it has each real part next to its imaginary part.
-pub(super) struct Workspace {
-    input: Aligned,
-    output: Aligned,
-    scratch: Aligned,
+impl Default for Transforms {
+    fn default() -> Self {
+        Self::on(VectorUnit::new())
+    }
 }
 
 impl Transforms {
+    pub(super) fn on(unit: VectorUnit) -> Self {
+        Self {
+            unit,
+            by_size: HashMap::new(),
+        }
+    }
+
+    /// `size` is a power of two, and at least 32.
     pub(super) fn of_size(&mut self, size: usize) -> Arc<Transform> {
         self.by_size
             .entry(size)
-            .or_insert_with(|| Arc::new(Transform::new(size)))
+            .or_insert_with(|| Arc::new(Transform::new(self.unit, size)))
             .clone()
     }
 }
 
 impl Transform {
-    fn new(size: usize) -> Self {
-        let mut twiddles = Aligned::new(2 * size);
-        for sample in 0..size {
-            let (sine, cosine) = (FRAC_PI_2 * sample as f64 / size as f64).sin_cos();
-            let [cosines, sines] = &mut pairs_mut(&mut twiddles)[sample / CHUNK];
-            cosines[sample % CHUNK] = cosine as f32;
-            sines[sample % CHUNK] = sine as f32;
+    fn new(unit: VectorUnit, size: usize) -> Self {
+        let lanes = complex::lanes(unit);
+        let vectors = size / lanes;
+        let splits = lanes.ilog2() as usize;
+        let roots = all_roots(size);
+
+        let mut lane_roots = Aligned::new(size * splits);
+        for (index, vector) in lane_roots.chunks_exact_mut(2 * lanes).enumerate() {
+            // Each interleaving doubles the factors that take turns in a vector's lanes.
+            let factors = 2 << (index % splits);
+            let first = (vectors / 2 + index / splits) * factors;
+            for lane in 0..lanes {
+                [vector[lane], vector[lanes + lane]] = roots[first + lane % factors];
+            }
         }
         Self {
-            fft: FftPlanner::new().plan_fft_forward(size),
-            twiddles,
+            unit,
+            size,
+            roots: roots[..vectors].to_vec(),
+            lane_roots,
         }
     }
 
     /// The number of samples that it takes, which is also the number of bins that it gives.
     #[inline]
     pub(super) fn size(&self) -> usize {
-        self.twiddles.len() / 2
+        self.size
     }
 
-    pub(super) fn workspace(&self) -> Workspace {
-        Workspace {
-            input: Aligned::new(2 * self.size()),
-            output: Aligned::new(2 * self.size()),
-            scratch: Aligned::new(2 * self.fft.get_outofplace_scratch_len()),
-        }
+    /// The vector unit that it runs on, which decides the layout of its spectra.
+    #[inline]
+    pub(super) fn unit(&self) -> VectorUnit {
+        self.unit
     }
 
-    /// Stores the spectrum of `samples` in `spectra`, at `index`.
+    /// Stores the spectrum of `samples` in `spectra`, at `index`. `scratch` holds one spectrum.
     pub(super) fn forward(
         &self,
         samples: &[f32],
-        workspace: &mut Workspace,
+        scratch: &mut [f32],
         spectra: &mut Spectra,
         index: usize,
     ) {
-        dispatch!(Level::new(), simd => {
-            self.turn(simd, samples, &mut workspace.input);
-            self.run_fft(workspace);
-            deinterleave(simd, &workspace.output, spectra.spectrum_mut(index));
-        });
+        match self.size {
+            USUAL_SIZE => dispatch!(self.unit, simd => {
+                self.passes(simd, USUAL_SIZE, scratch).forward(samples, spectra, index);
+            }),
+            size => dispatch!(self.unit, simd => {
+                self.passes(simd, size, scratch).forward(samples, spectra, index);
+            }),
+        }
     }
 
     /// Adds the signal of `spectrum` and the last `overlap` to `samples`, and keeps the new
-    /// overlap.
-    ///
-    /// With the real and imaginary parts swapped before and after it, the forward FFT is the
-    /// inverse one. So one plan serves both ways.
-    pub(super) fn backward(
-        &self,
-        spectrum: &[f32],
-        workspace: &mut Workspace,
-        overlap: &mut [f32],
-        samples: &mut [f32],
-    ) {
-        dispatch!(Level::new(), simd => {
-            interleave_swapped(simd, spectrum, &mut workspace.input);
-            self.run_fft(workspace);
-            self.turn_back_and_add(simd, &workspace.output, overlap, samples);
-        });
-    }
-
-    #[inline(always)]
-    fn run_fft(&self, workspace: &mut Workspace) {
-        let as_complex = cast_slice_mut::<f32, Complex32>;
-        self.fft.process_outofplace_with_scratch(
-            as_complex(&mut workspace.input),
-            as_complex(&mut workspace.output),
-            as_complex(&mut workspace.scratch),
-        );
-    }
-
-    /// Turns each real sample by its angle, which makes it complex.
-    #[inline(always)]
-    fn turn<S: Simd>(&self, simd: S, samples: &[f32], fft_input: &mut [f32]) {
-        let sources = chunks(samples).iter().zip(pairs(&self.twiddles));
-        for ((samples, [cosines, sines]), target) in sources.zip(pairs_mut(fft_input)) {
-            let samples = load(simd, samples);
-            let re = samples * load(simd, cosines);
-            let im = samples * load(simd, sines);
-            let (low, high) = re.interleave(im);
-            *target = [low.to_array(), high.to_array()];
+    /// overlap. The signal comes out [`Self::size`] times too large, and `spectrum` is used up.
+    pub(super) fn backward(&self, spectrum: &mut [f32], overlap: &mut [f32], samples: &mut [f32]) {
+        match self.size {
+            USUAL_SIZE => dispatch!(self.unit, simd => {
+                self.passes(simd, USUAL_SIZE, spectrum).backward(overlap, samples);
+            }),
+            size => dispatch!(self.unit, simd => {
+                self.passes(simd, size, spectrum).backward(overlap, samples);
+            }),
         }
     }
 
-    /// Undoes the swap and the turn. The real parts then go to `samples`, with the old overlap, and
-    /// the imaginary parts are the new overlap.
+    /// Every slice is cut to `size`, so that the compiler knows its length if it knows that.
     #[inline(always)]
-    fn turn_back_and_add<S: Simd>(
-        &self,
-        simd: S,
-        fft_output: &[f32],
-        overlap: &mut [f32],
-        samples: &mut [f32],
-    ) {
-        let sources = pairs(fft_output).iter().zip(pairs(&self.twiddles));
-        let targets = chunks_mut(samples).iter_mut().zip(chunks_mut(overlap));
-        for (([low, high], [cosines, sines]), (samples, overlap)) in sources.zip(targets) {
-            let (im, re) = load(simd, low).deinterleave(load(simd, high));
-            let cosines = load(simd, cosines);
-            let sines = load(simd, sines);
-
-            let mut sum = load(simd, samples) + load(simd, overlap);
-            sum = im.mul_add(sines, sum);
-            sum = re.mul_add(cosines, sum);
-            sum.store_array(samples);
-            im.mul_sub(cosines, re * sines).store_array(overlap);
+    fn passes<'a, S: Simd>(&'a self, simd: S, size: usize, values: &'a mut [f32]) -> Passes<'a, S> {
+        let lanes = Complex::<S>::LANES;
+        Passes {
+            simd,
+            roots: &self.roots[..size / lanes],
+            lane_roots: &self.lane_roots[..size * lanes.ilog2() as usize],
+            values: &mut values[..2 * size],
         }
     }
 }
 
-/// From the FFT's layout to that of a spectrum.
-#[inline(always)]
-fn deinterleave<'a, S: Simd>(
-    simd: S,
-    fft_output: &[f32],
-    spectrum: impl Iterator<Item = &'a mut Pair>,
-) {
-    for ([low, high], target) in pairs(fft_output).iter().zip(spectrum) {
-        let (re, im) = load(simd, low).deinterleave(load(simd, high));
-        *target = [re.to_array(), im.to_array()];
+/// The root of each factor, down to those of degree two.
+fn all_roots(size: usize) -> Vec<[f32; 2]> {
+    let mut angles = vec![FRAC_PI_4; size];
+    for factor in 2..size {
+        let sign_angle = if factor % 2 == 0 { 0.0 } else { PI };
+        angles[factor] = (angles[factor / 2] + sign_angle) / 2.0;
     }
-}
-
-/// From the layout of a spectrum to the FFT's, with the real and imaginary parts swapped.
-#[inline(always)]
-fn interleave_swapped<S: Simd>(simd: S, spectrum: &[f32], fft_input: &mut [f32]) {
-    for ([re, im], target) in pairs(spectrum).iter().zip(pairs_mut(fft_input)) {
-        let (low, high) = load(simd, im).interleave(load(simd, re));
-        *target = [low.to_array(), high.to_array()];
-    }
+    let root = |angle: &f64| [angle.cos() as f32, angle.sin() as f32];
+    angles.iter().map(root).collect()
 }
