@@ -11,7 +11,16 @@ pub(crate) const TRIES: usize = 7;
 
 /// Of all this process's threads.
 pub(crate) fn cpu_seconds(work: impl FnOnce()) -> f64 {
-    let now = || Duration::from(ClockId::CLOCK_PROCESS_CPUTIME_ID.now().unwrap());
+    seconds_on(ClockId::CLOCK_PROCESS_CPUTIME_ID, work)
+}
+
+/// Of this thread alone.
+pub(crate) fn thread_seconds(work: impl FnOnce()) -> f64 {
+    seconds_on(ClockId::CLOCK_THREAD_CPUTIME_ID, work)
+}
+
+fn seconds_on(clock: ClockId, work: impl FnOnce()) -> f64 {
+    let now = || Duration::from(clock.now().unwrap());
     let started = now();
     work();
     (now() - started).as_secs_f64()

@@ -1,7 +1,5 @@
 //! What the elements cost in time and memory.
 
-use std::time::Instant;
-
 use xtc_design::{Designer, Filter, Settings, Stream};
 use xtc_tests::METHODS;
 use xtc_tests::files::mit_kemar;
@@ -9,7 +7,7 @@ use xtc_tests::ladspa::Plugin;
 use xtc_tests::programs::Home;
 
 use crate::clock::{best, cpu_seconds};
-use crate::pipeline::{FRAME_BYTES, LOOP, Pipeline, RATE, cost, noise_bytes, usual_cost};
+use crate::pipeline::{LOOP, RATE, cost, noise_bytes, usual_cost};
 
 const HALL: &str = "racefilter ambience-speakers=16 reverb-time=3";
 /// Noise of this peak leaves the limiter idle.
@@ -60,26 +58,6 @@ fn silence_after_a_burst() {
             "{element}, a minute at 192 kHz: noise {noisy:.3} s, \
              silence after a burst {silent:.3} s"
         );
-    }
-}
-
-pub(crate) fn blocks() {
-    const FRAMES: usize = 64;
-    let period = FRAMES as f64 / f64::from(RATE);
-    let noise = noise_bytes(QUIET);
-    for element in ["xtcfilter", "racefilter", HALL] {
-        let mut pipeline = Pipeline::new(element, RATE);
-        let mut times = Vec::new();
-        for _ in 0..MINUTE_LOOPS {
-            for block in noise.chunks(FRAME_BYTES * FRAMES) {
-                let started = Instant::now();
-                pipeline.push(block, FRAMES);
-                times.push(started.elapsed());
-            }
-        }
-        times.sort();
-        let percent = 100.0 * times[times.len() * 999 / 1000].as_secs_f64() / period;
-        println!("{element}: the 99.9th percentile block takes {percent:.1}% of its period");
     }
 }
 

@@ -1,8 +1,10 @@
 //! Every measured figure in the manual. Run it with `scripts/bench [SECTION...]`.
 
+mod blocks;
 mod camera;
 mod clock;
 mod costs;
+mod library;
 mod measuring;
 mod panel;
 mod peers;
@@ -17,7 +19,7 @@ use std::process::ExitCode;
 const SECTIONS: [(&str, fn()); 13] = [
     ("peers", peers::run),
     ("costs", costs::throughput),
-    ("blocks", costs::blocks),
+    ("blocks", blocks::run),
     ("memory", costs::memory),
     ("design", costs::design),
     ("tracking", tracking::run),
