@@ -38,6 +38,8 @@ mod problem;
 pub mod profile;
 mod race;
 pub mod settings;
+#[doc(hidden)]
+pub mod stop;
 mod third_octaves;
 mod xtc;
 

@@ -6,22 +6,26 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use xtc_design::{Channel, Plan};
+use xtc_design::Channel;
+use xtc_design::stop::StopToken;
 
 use crate::controls::Controls;
 use crate::dsp::{Levels, Processor};
 use crate::link::EngineEnd;
+use crate::tracker::PortGuard;
 
 /// How long [`Engine::catch_up`] sleeps between looks at the worker.
 const CATCH_UP_INTERVAL: Duration = Duration::from_micros(100);
 
 /// Filters buffers of any size, with a constant latency.
 ///
-/// Dropping it ends its worker. That may wait for a design, so do not drop it on the audio thread.
+/// Dropping it ends its worker, and any design under way. That frees memory and can take some
+/// milliseconds, so do not drop it on the audio thread.
 pub struct Engine {
     processor: Processor,
-    controls: Arc<Controls>,
     link: EngineEnd,
+    /// It is dropped after the link, so that the worker cannot open the port again.
+    session: Arc<SessionShare>,
     outputs: Vec<Channel>,
     /// The frames of the present block that have been exchanged.
     filled_frames: usize,
@@ -29,6 +33,14 @@ pub struct Engine {
     is_silent: bool,
     /// The revision of the controls that the worker was last woken for.
     announced_revision: u64,
+}
+
+/// What a session shares with its engines. It lasts until all of them are gone.
+pub(crate) struct SessionShare {
+    pub controls: Arc<Controls>,
+    /// The host is stopping, so nothing may wait for a design any more.
+    pub closing: StopToken,
+    pub _port_guard: PortGuard,
 }
 
 /// Some frames in, for as many out. Write every input, read the outputs, and finish.
@@ -41,15 +53,15 @@ pub struct Exchange<'a> {
 impl Engine {
     pub(crate) fn new(
         processor: Processor,
-        controls: Arc<Controls>,
+        outputs: Vec<Channel>,
         link: EngineEnd,
-        plan: &Plan,
+        session: Arc<SessionShare>,
     ) -> Self {
         Self {
             processor,
-            controls,
             link,
-            outputs: plan.outputs.iter().map(|output| output.channel).collect(),
+            session,
+            outputs,
             filled_frames: 0,
             is_silent: true,
             announced_revision: 0,
@@ -96,37 +108,42 @@ impl Engine {
 
     /// Whether the controls have changed since the worker last answered.
     pub fn is_behind(&self) -> bool {
-        self.link.answered_revision() != self.controls.revision()
+        self.link.answered_revision() != self.session.controls.revision()
     }
 
     /// Sleeps until the worker has answered, or for at most `patience`. Only for hosts with time to
     /// spare.
     pub fn catch_up(&mut self, patience: Duration) {
         let started = Instant::now();
-        while self.is_behind() && self.link.is_worker_alive() && started.elapsed() < patience {
+        while self.is_behind() && self.can_expect_answer() && started.elapsed() < patience {
             self.sync_with_worker();
             std::thread::sleep(CATCH_UP_INTERVAL);
         }
         self.sync_with_worker();
     }
 
+    fn can_expect_answer(&self) -> bool {
+        self.link.is_worker_alive() && !self.session.closing.is_requested()
+    }
+
     /// Takes the worker's updates, and wakes it if it may have something to do.
     fn sync_with_worker(&mut self) {
-        let revision = self.controls.revision();
+        let revision = self.session.controls.revision();
         let controls_changed = revision != self.announced_revision;
         self.announced_revision = revision;
 
-        let mut made_room = false;
+        // The worker may be waiting for room in the queue, or have stages to free.
+        let mut has_news = self.link.has_newly_retired();
         while let Some(update) = self.link.receive() {
             let mut retire = |stage| self.link.retire(stage);
             self.processor.apply(update, &mut retire);
             if self.is_silent {
                 self.processor.finish_transitions(&mut retire);
             }
-            made_room = true;
+            has_news = true;
         }
 
-        if controls_changed || made_room {
+        if controls_changed || (has_news && !self.link.is_worker_polling()) {
             self.link.wake_worker();
         }
     }
@@ -136,6 +153,14 @@ impl Engine {
         self.filled_frames = 0;
         self.is_silent = false;
         self.processor.run(&mut |stage| self.link.retire(stage));
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        // Freeing a long hall takes longer than a host should wait.
+        self.processor
+            .dismantle(&mut |stage| self.link.retire(stage));
     }
 }
 

@@ -31,6 +31,7 @@
 //! # Ok::<(), xtc_design::Error>(())
 //! ```
 
+mod background;
 mod controls;
 mod dsp;
 mod engine;
@@ -42,6 +43,8 @@ mod session_state;
 mod tracker;
 mod worker;
 
+#[doc(hidden)]
+pub use background::Background;
 pub use controls::Controls;
 #[doc(hidden)]
 pub use dsp::{Levels, transforms_alone};

@@ -4,11 +4,11 @@
 //! no longer needed go back to be freed.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::thread::{self, JoinHandle};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering, fence};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use crate::background::Background;
 use crate::dsp::{Stage, Update};
 
 const UPDATE_CAPACITY: usize = 2;
@@ -20,9 +20,10 @@ const RETIRED_CAPACITY: usize = 16;
 pub(crate) struct EngineEnd {
     updates: Consumer<Update>,
     retired: Producer<Box<Stage>>,
+    has_retired: bool,
     shared: Arc<Shared>,
-    /// Only `drop` takes it.
-    worker: Option<JoinHandle<()>>,
+    /// It is dropped after the queues, so that the worker frees what is left in them.
+    worker: Background,
 }
 
 /// The worker's end.
@@ -33,9 +34,10 @@ pub(crate) struct WorkerEnd {
 }
 
 struct Shared {
-    should_stop: AtomicBool,
     /// The revision of the controls that the worker last answered, with an update or a warning.
     answered_revision: AtomicU64,
+    /// The worker wakes by itself every few milliseconds, so the audio thread need not wake it.
+    is_polling: AtomicBool,
 }
 
 /// Runs `work` on a new thread, with one end of a link, and returns the other end.
@@ -44,8 +46,8 @@ pub(crate) fn spawn_worker(
     work: impl FnOnce(WorkerEnd) + Send + 'static,
 ) -> std::io::Result<EngineEnd> {
     let shared = Arc::new(Shared {
-        should_stop: AtomicBool::new(false),
         answered_revision: AtomicU64::new(answered_revision),
+        is_polling: AtomicBool::new(false),
     });
     let (update_producer, update_consumer) = RingBuffer::new(UPDATE_CAPACITY);
     let (retired_producer, retired_consumer) = RingBuffer::new(RETIRED_CAPACITY);
@@ -54,14 +56,12 @@ pub(crate) fn spawn_worker(
         retired: retired_consumer,
         shared: Arc::clone(&shared),
     };
-    let worker = thread::Builder::new()
-        .name("xtc-design".into())
-        .spawn(move || work(worker_end))?;
     Ok(EngineEnd {
         updates: update_consumer,
         retired: retired_producer,
+        has_retired: false,
         shared,
-        worker: Some(worker),
+        worker: Background::spawn("xtc-design", move || work(worker_end))?,
     })
 }
 
@@ -70,26 +70,33 @@ impl EngineEnd {
         self.updates.pop().ok()
     }
 
-    /// Hands a stage to the worker to be freed.
+    /// Hands a stage to the worker, which frees it when it next wakes.
     pub(crate) fn retire(&mut self, stage: Box<Stage>) {
         let pushed = self.retired.push(stage);
         debug_assert!(
             pushed.is_ok(),
             "the worker empties the queue before it builds"
         );
-        self.wake_worker();
+        self.has_retired = true;
+    }
+
+    /// Whether a stage has been retired since this was last asked.
+    pub(crate) fn has_newly_retired(&mut self) -> bool {
+        std::mem::take(&mut self.has_retired)
+    }
+
+    pub(crate) fn is_worker_polling(&self) -> bool {
+        // Either this sees that the polling has ended, or the worker's next look sees the queues.
+        fence(Ordering::SeqCst);
+        self.shared.is_polling.load(Ordering::Relaxed)
     }
 
     pub(crate) fn wake_worker(&self) {
-        if let Some(worker) = &self.worker {
-            worker.thread().unpark();
-        }
+        self.worker.wake();
     }
 
     pub(crate) fn is_worker_alive(&self) -> bool {
-        self.worker
-            .as_ref()
-            .is_some_and(|worker| !worker.is_finished())
+        self.worker.is_alive()
     }
 
     pub(crate) fn answered_revision(&self) -> u64 {
@@ -97,24 +104,12 @@ impl EngineEnd {
     }
 }
 
-impl Drop for EngineEnd {
-    fn drop(&mut self) {
-        self.shared.should_stop.store(true, Ordering::Release);
-        self.wake_worker();
-        let Some(worker) = self.worker.take() else {
-            return;
-        };
-        // A host may stop from inside a warning. That runs on the worker, which cannot join itself.
-        if worker.thread().id() != thread::current().id() {
-            // If the worker panicked, that has been reported already.
-            let _ = worker.join();
-        }
-    }
-}
-
 impl WorkerEnd {
-    pub(crate) fn should_stop(&self) -> bool {
-        self.shared.should_stop.load(Ordering::Acquire)
+    /// Returns what it was before. When polling ends, the worker must look at the queues once more.
+    pub(crate) fn set_polling(&self, is_polling: bool) -> bool {
+        let was_polling = self.shared.is_polling.swap(is_polling, Ordering::Relaxed);
+        fence(Ordering::SeqCst);
+        was_polling
     }
 
     pub(crate) fn has_room(&self) -> bool {
@@ -143,7 +138,8 @@ impl WorkerEnd {
     }
 
     pub(crate) fn mark_answered(&self, revision: u64) {
-        let answered = &self.shared.answered_revision;
-        answered.store(revision, Ordering::Release);
+        self.shared
+            .answered_revision
+            .store(revision, Ordering::Release);
     }
 }

@@ -1,17 +1,22 @@
 //! Makes an engine and its worker.
 
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
+use xtc_design::stop::{self, StopToken};
 use xtc_design::{Error, Stream};
 
+use crate::background::Background;
 use crate::controls::Controls;
-use crate::dsp::{Processor, UpdateBuilder};
-use crate::engine::Engine;
+use crate::engine::{Engine, SessionShare};
 use crate::link;
-use crate::lock::locked;
 use crate::session_state::SessionState;
 use crate::tracker::Tracker;
 use crate::worker::{Callbacks, Redesign, Worker};
+
+/// How often a thread that waits for the first filter looks whether it should still wait.
+const LOOK_INTERVAL: Duration = Duration::from_millis(5);
 
 /// What lasts from a host's start to its stop: the files, the tracker and the last good settings.
 ///
@@ -19,6 +24,7 @@ use crate::worker::{Callbacks, Redesign, Worker};
 /// session for a new engine.
 pub struct Session {
     state: Arc<Mutex<SessionState>>,
+    share: Arc<SessionShare>,
 }
 
 impl Session {
@@ -34,10 +40,29 @@ impl Session {
     }
 
     fn open_with(controls: Arc<Controls>, tracker: Tracker) -> Result<Self, Error> {
+        let share = SessionShare {
+            controls: Arc::clone(&controls),
+            closing: StopToken::default(),
+            _port_guard: tracker.port_guard(),
+        };
         let state = SessionState::open(controls, tracker)?;
         Ok(Self {
             state: Arc::new(Mutex::new(state)),
+            share: Arc::new(share),
         })
+    }
+
+    /// Ends every wait for a design, now and later, so that another thread can stop the host.
+    /// [`Self::engine`] then fails, and [`Engine::catch_up`] returns.
+    #[doc(hidden)]
+    pub fn close(&self) {
+        self.share.closing.request();
+    }
+
+    /// Whether [`Self::close`] has been called.
+    #[doc(hidden)]
+    pub fn is_closed(&self) -> bool {
+        self.share.closing.is_requested()
     }
 
     /// Designs the first filter and starts a worker, which calls `warn` about settings that it
@@ -60,36 +85,45 @@ impl Session {
         warn: impl Fn(Error) + Send + 'static,
         on_redesign: impl Fn(Redesign) + Send + 'static,
     ) -> Result<Engine, Error> {
-        let mut state = locked(&self.state);
-        let controls = Arc::clone(&state.controls);
         // Read before the design, so that a change made during it is not taken as answered.
-        let revision = controls.revision();
-        let mut warnings = Vec::new();
-        let plan = state.plan_for_controls(stream, None, &mut |warning| warnings.push(warning));
-        let designed_for = state.tracker.snapshot();
-        // The host's callback may call back into the session.
-        drop(state);
-        for warning in warnings {
-            warn(warning);
-        }
-        let plan = plan?;
-
-        let mut builder = UpdateBuilder::new(stream.rate);
-        let processor = Processor::new(&plan, stream, &mut builder);
+        let revision = self.share.controls.revision();
+        let state = Arc::clone(&self.state);
+        let stream = stream.clone();
         let callbacks = Callbacks {
             warn: Box::new(warn),
             on_redesign: Box::new(on_redesign),
         };
-        let worker = Worker::new(
-            Arc::clone(&self.state),
-            stream.clone(),
-            builder,
-            plan.clone(),
-            designed_for,
-            callbacks,
-        );
-        let link = link::spawn_worker(revision, move |link| worker.run(link))
+        // The worker designs the first filter too, since only then can the wait for it be ended.
+        let (sender, first_filter) = mpsc::channel();
+        let work = move |link| {
+            // A message fails only if nobody waits for it, and then the worker is being stopped.
+            match Background::attempt(|| Worker::start(state, stream, callbacks)).flatten() {
+                Ok((worker, processor)) => {
+                    let _ = sender.send(Ok((processor, worker.outputs())));
+                    worker.run(link);
+                }
+                Err(error) => _ = sender.send(Err(error)),
+            }
+        };
+        let link = link::spawn_worker(revision, work)
             .map_err(|error| Error::Settings(format!("the design thread cannot start: {error}")))?;
-        Ok(Engine::new(processor, controls, link, &plan))
+        let (processor, outputs) = self.wait_for(&first_filter)?;
+        Ok(Engine::new(
+            processor,
+            outputs,
+            link,
+            Arc::clone(&self.share),
+        ))
+    }
+
+    fn wait_for<T>(&self, outcome: &Receiver<Result<T, Error>>) -> Result<T, Error> {
+        while !self.is_closed() {
+            match outcome.recv_timeout(LOOK_INTERVAL) {
+                Ok(outcome) => return outcome,
+                Err(RecvTimeoutError::Timeout) => stop::checkpoint(),
+                Err(RecvTimeoutError::Disconnected) => break,
+            }
+        }
+        Err(Error::Settings("the design was stopped".into()))
     }
 }

@@ -68,6 +68,11 @@ impl SessionState {
         self.plan(&settings, stream)
     }
 
+    /// Forgets every file and result, since a design that failed may have left them half made.
+    pub(crate) fn start_afresh(&mut self) {
+        self.designer = Designer::default();
+    }
+
     /// Only the speakers' gains and delays, for where the listener is now. This takes no time.
     pub(crate) fn aligned_outputs(&self) -> Option<Vec<Output>> {
         let settings = self.tracker.with_pose(self.last_good.as_ref()?);

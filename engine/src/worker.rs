@@ -2,15 +2,17 @@
 //!
 //! It sleeps until the engine wakes it, or until it is time to poll the tracker. It then designs a
 //! new filter if the settings have changed or the listener has moved, sends that to the engine, and
-//! tells the host how it went.
+//! tells the host how it went. A panic is a warning like any other: the last filter plays on, and
+//! the next change is tried afresh.
 
 use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use xtc_design::{Error, Plan, Stream};
+use xtc_design::{Channel, Error, Plan, Stream, stop};
 
-use crate::dsp::UpdateBuilder;
+use crate::background::Background;
+use crate::dsp::{Processor, UpdateBuilder};
 use crate::link::WorkerEnd;
 use crate::lock::locked;
 use crate::session_state::SessionState;
@@ -23,6 +25,8 @@ const REST_FACTOR: u32 = 15;
 const MIN_REST: Duration = Duration::from_millis(11);
 /// With this limit, even the slowest method still follows the listener.
 const MAX_REST: Duration = Duration::from_millis(400);
+/// After a failure, the worker looks at the tracker no sooner than this.
+const RETRY_INTERVAL: Duration = Duration::from_millis(400);
 
 /// A design that the worker has done, for a host's log.
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +52,19 @@ pub(crate) struct Callbacks {
     pub on_redesign: Box<dyn Fn(Redesign) + Send>,
 }
 
+impl Callbacks {
+    fn warn(&self, warning: Error) {
+        // A host that has stopped hears nothing more.
+        stop::checkpoint();
+        (self.warn)(warning);
+    }
+
+    fn on_redesign(&self, redesign: Redesign) {
+        stop::checkpoint();
+        (self.on_redesign)(redesign);
+    }
+}
+
 pub(crate) struct Worker {
     session: Arc<Mutex<SessionState>>,
     stream: Stream,
@@ -63,34 +80,62 @@ pub(crate) struct Worker {
 }
 
 impl Worker {
-    /// A worker for an engine that starts with `first_plan`.
-    pub(crate) fn new(
+    /// Designs the first filter, and returns a processor that plays it.
+    pub(crate) fn start(
         session: Arc<Mutex<SessionState>>,
         stream: Stream,
-        builder: UpdateBuilder,
-        first_plan: Plan,
-        designed_for: TrackerSnapshot,
         callbacks: Callbacks,
-    ) -> Self {
-        Self {
+    ) -> Result<(Self, Processor), Error> {
+        let mut state = locked(&session);
+        let mut warnings = Vec::new();
+        let plan = state.plan_for_controls(&stream, None, &mut |warning| warnings.push(warning));
+        let designed_for = state.tracker.snapshot();
+        // The host's callback may call back into the session.
+        drop(state);
+        for warning in warnings {
+            callbacks.warn(warning);
+        }
+        let plan = plan?;
+
+        let mut builder = UpdateBuilder::new(stream.rate);
+        let processor = Processor::new(&plan, &stream, &mut builder);
+        let worker = Self {
             session,
             stream,
             builder,
             callbacks,
-            sent_plan: first_plan,
+            sent_plan: plan,
             designed_for,
             rest_until: Instant::now(),
             last_warnings: Vec::new(),
-        }
+        };
+        Ok((worker, processor))
+    }
+
+    pub(crate) fn outputs(&self) -> Vec<Channel> {
+        let outputs = self.sent_plan.outputs.iter();
+        outputs.map(|output| output.channel).collect()
     }
 
     /// Works until the engine is dropped.
     pub(crate) fn run(mut self, mut link: WorkerEnd) {
-        while !link.should_stop() {
-            let poll_interval = self.work_once(&mut link);
+        let controls = Arc::clone(&locked(&self.session).controls);
+        while !stop::is_requested() {
+            let revision = controls.revision();
+            let poll_interval = match Background::attempt(|| self.work_once(&mut link)) {
+                Ok(poll_interval) => poll_interval,
+                Err(failure) => {
+                    locked(&self.session).start_afresh();
+                    self.report_new_warnings(vec![failure]);
+                    link.mark_answered(revision);
+                    Some(RETRY_INTERVAL)
+                }
+            };
             self.report_stray_packets();
+            let was_polling = link.set_polling(poll_interval.is_some());
             match poll_interval {
                 Some(poll_interval) => thread::park_timeout(poll_interval),
+                None if was_polling => {}
                 None => thread::park(),
             }
         }
@@ -119,7 +164,7 @@ impl Worker {
 
         // The host's callbacks may call back into the session.
         drop(state);
-        (self.callbacks.on_redesign)(Redesign { cause, duration });
+        self.callbacks.on_redesign(Redesign { cause, duration });
         if cause == RedesignCause::SettingsChanged {
             self.report_new_warnings(warnings);
             link.mark_answered(revision);
@@ -192,14 +237,14 @@ impl Worker {
     fn report_stray_packets(&self) {
         let notice = locked(&self.session).tracker.take_notice(Instant::now());
         if let Some(notice) = notice {
-            (self.callbacks.warn)(notice);
+            self.callbacks.warn(notice);
         }
     }
 
     fn report_new_warnings(&mut self, warnings: Vec<Error>) {
         for warning in &warnings {
             if !self.last_warnings.contains(warning) {
-                (self.callbacks.warn)(warning.clone());
+                self.callbacks.warn(warning.clone());
             }
         }
         self.last_warnings = warnings;

@@ -37,7 +37,7 @@ impl Effect for Instance {
         }
     }
 
-    /// Ends the worker and closes the tracker's port.
+    /// Ends the worker, even in the middle of a design, and closes the tracker's port.
     fn deactivate(&mut self) {
         self.engine = None;
     }

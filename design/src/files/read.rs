@@ -10,6 +10,7 @@ use std::path::Path;
 use super::cause::{Cause, reject};
 use super::limits::MAX_FILE_BYTES;
 use crate::error::Error;
+use crate::stop;
 
 /// Opens a file and hands it to a parser.
 ///
@@ -20,7 +21,9 @@ pub(super) fn parse_file<T>(
 ) -> Result<T, Error> {
     let bytes = Bytes::open(path).map_err(|cause| Error::file(path, cause))?;
     // All that a parser changes is its own, and is dropped with it.
-    match catch_unwind(AssertUnwindSafe(|| parse(bytes))) {
+    let outcome = catch_unwind(AssertUnwindSafe(|| parse(bytes)));
+    stop::checkpoint();
+    match outcome {
         Ok(Ok(parsed)) => Ok(parsed),
         Ok(Err(cause)) => Err(Error::file(path, cause)),
         Err(_panic) => Err(Error::file(path, "the file is damaged")),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use crate::matrix::Complex;
+use crate::stop;
 
 /// A complex value at each of some evenly spaced frequencies, from 0 Hz.
 pub(crate) type Spectrum = Vec<Complex>;
@@ -32,6 +33,7 @@ impl Transform {
 
     /// The spectrum of a signal, which is first padded or cut to the size.
     pub(crate) fn spectrum(&self, mut signal: Vec<f64>) -> Spectrum {
+        stop::checkpoint();
         signal.resize(self.size(), 0.0);
         let mut spectrum = self.forward.make_output_vec();
         self.forward
@@ -42,6 +44,7 @@ impl Transform {
 
     /// One period of the signal with this spectrum, which is first padded or cut to the size.
     pub(crate) fn signal(&self, mut spectrum: Spectrum) -> Vec<f64> {
+        stop::checkpoint();
         let nyquist = self.size() / 2;
         spectrum.resize(nyquist + 1, Complex::ZERO);
         // A real signal has no imaginary part at either end of its spectrum.

@@ -6,6 +6,8 @@
 //! multiple of that reverse mends the newest row, and disturbs no row above it. That one move
 //! extends both `a` and the solution.
 
+use crate::stop;
+
 /// Solves the system whose matrix has this first row. None if the matrix is not positive definite,
 /// which shows as a prediction error `E` that is not positive.
 pub(super) fn levinson(first_row: &[f64], right_side: &[f64]) -> Option<Vec<f64>> {
@@ -13,6 +15,7 @@ pub(super) fn levinson(first_row: &[f64], right_side: &[f64]) -> Option<Vec<f64>
     let mut prediction_error = first_row[0];
     let mut solution = Vec::with_capacity(right_side.len());
     for (order, wanted) in right_side.iter().enumerate() {
+        stop::checkpoint();
         // The newest row, read from its diagonal back to its start.
         let lags = &first_row[..=order];
         if order > 0 {

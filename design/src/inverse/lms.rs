@@ -13,6 +13,7 @@ use std::f64::consts::TAU;
 
 use crate::grid::{Spectrum, Transform};
 use crate::matrix::Complex;
+use crate::stop;
 
 const STEPS_FROM_ZERO: usize = 1 << 17;
 /// From a neighboring solution there is less far to go.
@@ -45,6 +46,7 @@ pub(crate) fn adapt(
     };
 
     for step in 0..steps {
+        stop::checkpoint();
         let time = step % signals.desired.len();
         let window = &signals.input[time..][..taps];
         let error = signals.desired[time] - dot(&reversed_taps, window);

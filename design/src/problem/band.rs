@@ -6,6 +6,7 @@ use super::scene::Scene;
 use crate::math::smooth_step;
 use crate::matrix::{Column, Matrix, from_columns, largest_power};
 use crate::settings::Settings;
+use crate::stop;
 use crate::third_octaves::median_center_gain;
 
 /// The canceller fades in between these multiples of `low-frequency`.
@@ -66,6 +67,7 @@ impl Band {
     /// Makes a canceller of the left and the right input's feeds, scaled so that a centered sound
     /// is as loud inside the band as plain stereo is outside it.
     pub(crate) fn normalized(&self, feeds: &[Column]) -> Vec<Matrix> {
+        stop::checkpoint();
         let mut canceller = from_columns(&feeds[0], &feeds[1]);
         let gain = self.center_gain(&canceller);
         for matrix in &mut canceller {

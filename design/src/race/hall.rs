@@ -8,6 +8,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use fastrand::Rng;
 
 use crate::math::smooth_step;
+use crate::stop;
 
 const SEED: u64 = 2006;
 const FIRST_REFLECTION_SECONDS: f64 = 0.012;
@@ -33,10 +34,12 @@ pub(super) fn responses(speakers: usize, reverb_seconds: f64, rate: u32) -> Vec<
     let mut responses: Vec<Vec<f32>> = Vec::new();
     let mut energies: Vec<f64> = Vec::new();
     for speaker in 0..speakers {
+        stop::checkpoint();
         let mut taps = hall.response(&mut Rng::with_seed(SEED + speaker as u64));
         // Short bursts of noise are alike by chance. Taking out what this one shares with each
         // earlier one (the Gram-Schmidt process) leaves no two correlated.
         for (earlier, energy) in responses.iter().zip(&energies) {
+            stop::checkpoint();
             let projection = (dot(&taps, earlier) / energy) as f32;
             for (tap, earlier_tap) in taps.iter_mut().zip(earlier) {
                 *tap -= projection * earlier_tap;

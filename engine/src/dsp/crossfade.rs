@@ -104,6 +104,12 @@ impl Crossfade {
         }
     }
 
+    /// Gives up all its stages.
+    pub(super) fn dismantle(mut self, retire: &mut Retire) {
+        self.finish(retire);
+        retire(self.playing);
+    }
+
     pub(super) fn clear(&mut self) {
         self.playing.clear();
     }

@@ -145,6 +145,14 @@ impl Processor {
         }
     }
 
+    /// Gives up every stage that can be large. It must not run again.
+    pub(crate) fn dismantle(&mut self, retire: &mut Retire) {
+        self.main.finish(retire);
+        if let Some(ambience) = self.ambience.take() {
+            ambience.dismantle(retire);
+        }
+    }
+
     /// Forgets all sound.
     pub(crate) fn reset(&mut self, retire: &mut Retire) {
         self.finish_transitions(retire);

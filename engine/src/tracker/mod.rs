@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use xtc_design::settings::TrackerAddress;
-use xtc_design::{Error, Pose, Settings};
+use xtc_design::{Error, Pose, Settings, stop};
 
 pub use self::packet::PacketReader;
 use self::receiver::Receiver;
@@ -32,11 +32,23 @@ const MIN_MOVE_JITTERS: f64 = 0.5;
 pub(crate) struct Tracker {
     /// Whether other trackers in this process may listen on the same port.
     shares_port: bool,
-    port: Option<Port>,
+    port: PortSlot,
     /// The pose, as the tracker sends it, that counts as the seat.
     origin: Pose,
     smoother: Smoother,
     is_receiving: bool,
+}
+
+type PortSlot = Arc<Mutex<Option<Port>>>;
+
+/// Closes a tracker's port when it is dropped, even if a worker that is ending still has the
+/// tracker. The next start then finds the port free.
+pub(crate) struct PortGuard(PortSlot);
+
+impl Drop for PortGuard {
+    fn drop(&mut self) {
+        *locked(&self.0) = None;
+    }
 }
 
 struct Port {
@@ -60,22 +72,29 @@ impl Tracker {
         }
     }
 
+    pub(crate) fn port_guard(&self) -> PortGuard {
+        PortGuard(Arc::clone(&self.port))
+    }
+
     /// Opens, moves or closes the port as the settings ask. If the new port fails, none is open.
     pub(crate) fn listen(&mut self, settings: &Settings) -> Result<(), Error> {
         let wanted: Option<TrackerAddress> = match &settings.tracker {
             Some(text) => Some(text.parse()?),
             None => None,
         };
-        let current = self.port.as_ref().map(|port| port.address);
+        let mut port = locked(&self.port);
+        // After a stop, the guard may have closed the port for good.
+        stop::checkpoint();
+        let current = port.as_ref().map(|port| port.address);
         if wanted == current {
             return Ok(());
         }
         // The old port closes first, since the new address may need the same port number.
-        self.port = None;
+        *port = None;
         self.origin = Pose::default();
         if let Some(address) = wanted {
             let receiver = Receiver::open(address, self.shares_port)?;
-            self.port = Some(Port { address, receiver });
+            *port = Some(Port { address, receiver });
         }
         Ok(())
     }
@@ -97,8 +116,8 @@ impl Tracker {
 
     /// Says once that packets arrive, if none of them is understood.
     pub(crate) fn take_notice(&self, now: Instant) -> Option<Error> {
-        let port = self.port.as_ref()?;
-        locked(&port.receiver).strays.take_notice(now)
+        let port = locked(&self.port);
+        locked(&port.as_ref()?.receiver).strays.take_notice(now)
     }
 
     /// How soon to poll again, if at all.
@@ -106,7 +125,7 @@ impl Tracker {
         let is_returning_to_seat = self.pose() != Pose::default();
         if self.is_receiving {
             Some(POLL_INTERVAL)
-        } else if self.port.is_some() || is_returning_to_seat {
+        } else if locked(&self.port).is_some() || is_returning_to_seat {
             Some(IDLE_POLL_INTERVAL)
         } else {
             None
@@ -150,8 +169,8 @@ impl Tracker {
 
     /// The newest pose, unless the tracker has fallen silent.
     fn receive(&self, now: Instant) -> Option<Pose> {
-        let port = self.port.as_ref()?;
-        let reading = locked(&port.receiver).newest(now)?;
+        let port = locked(&self.port);
+        let reading = locked(&port.as_ref()?.receiver).newest(now)?;
         let age = now.saturating_duration_since(reading.received_at);
         (age < TIMEOUT).then_some(reading.pose)
     }

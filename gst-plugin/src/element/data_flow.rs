@@ -56,7 +56,7 @@ impl DataFlow {
 
     pub(super) fn stop(&self) {
         let streaming = locked(&self.streaming).take();
-        // This waits for the worker, so it comes after the lock is released.
+        // This may wait a moment for the worker, so it comes after the lock is released.
         drop(streaming);
     }
 

@@ -100,6 +100,19 @@ impl Canceller {
         Ok(())
     }
 
+    /// The base class stops only once the streaming thread has left, so that must not go on waiting
+    /// for a design.
+    pub(super) fn prepare_to_stop(&self) {
+        if let Some(session) = &*locked(&self.session) {
+            session.close();
+        }
+    }
+
+    fn is_stopping(&self) -> bool {
+        let session = locked(&self.session);
+        session.as_ref().is_some_and(|session| session.is_closed())
+    }
+
     pub(super) fn stop(&self, element: &BaseTransform) {
         *locked(&self.session) = None;
         *locked(&self.negotiated_outputs) = None;
@@ -151,6 +164,8 @@ impl Canceller {
         self.data_flow.stop();
         let engine = match start_engine(element, &session, &input) {
             Ok(engine) => engine,
+            // A refusal would make upstream post an error.
+            Err(_) if session.is_closed() => return Ok(()),
             Err(error) => {
                 element.post_error_message(log_error(element, &error));
                 return Err(refusal());
@@ -193,9 +208,11 @@ impl Canceller {
             return Ok(GenerateOutputSuccess::NoOutput);
         };
         sync_controlled_properties(downstream.element, &input);
-        match self.data_flow.filter(downstream, input)? {
-            Some(output) => Ok(GenerateOutputSuccess::Buffer(output)),
-            None => Ok(GenerateOutputSuccess::NoOutput),
+        match self.data_flow.filter(downstream, input) {
+            Ok(Some(output)) => Ok(GenerateOutputSuccess::Buffer(output)),
+            Ok(None) => Ok(GenerateOutputSuccess::NoOutput),
+            Err(_) if self.is_stopping() => Err(gst::FlowError::Flushing),
+            Err(error) => Err(error),
         }
     }
 

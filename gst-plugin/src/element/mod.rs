@@ -81,6 +81,16 @@ macro_rules! element {
                     Lazy::new(|| caps::pad_templates($filter));
                 &TEMPLATES
             }
+
+            fn change_state(
+                &self,
+                transition: gst::StateChange,
+            ) -> Result<gst::StateChangeSuccess, gst::StateChangeError> {
+                if transition == gst::StateChange::PausedToReady {
+                    self.canceller.prepare_to_stop();
+                }
+                self.parent_change_state(transition)
+            }
         }
 
         impl BaseTransformImpl for $imp {

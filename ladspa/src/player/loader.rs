@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, SystemTime};
 
-use xtc_design::{Designer, Error, Filter, Settings, Stream};
-use xtc_engine::{Controls, Session};
+use xtc_design::{Designer, Error, Filter, Settings, Stream, stop};
+use xtc_engine::{Background, Controls, Session};
 
 use super::deck::{Loaded, Shared};
 use super::speakers::assign_speakers;
@@ -66,23 +66,33 @@ impl Loader {
     }
 
     pub(super) fn run(mut self, jobs: &Receiver<Job>) {
-        loop {
+        while !stop::is_requested() {
             let timeout = if self.collect_retired() {
                 COLLECT_INTERVAL
             } else {
                 Duration::MAX
             };
             match jobs.recv_timeout(timeout) {
-                Ok(Job::Load { settings, done }) => done(self.load(&settings)),
-                Ok(Job::UseRate(rate, _ready)) => self.use_rate(rate),
+                Ok(Job::Load { settings, done }) => {
+                    done(self.attempt(|loader| loader.load(&settings)).flatten());
+                }
+                Ok(Job::UseRate(rate, _ready)) => {
+                    self.attempt(|loader| loader.use_rate(rate))
+                        .unwrap_or_else(warn);
+                }
                 Err(RecvTimeoutError::Timeout) => {}
                 Ok(Job::Stop) | Err(RecvTimeoutError::Disconnected) => break,
             }
         }
-        // The plugin's descriptor is never freed, and would keep these alive.
-        let playing = wait_for(&self.shared.deck).playing.take();
-        let tray = std::mem::take(&mut *wait_for(&self.shared.tray));
-        drop((playing, tray));
+    }
+
+    /// After a panic the engine plays on, and the next job starts with no half-made results.
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Result<T, Error> {
+        let outcome = Background::attempt(|| work(self));
+        if outcome.is_err() {
+            self.designer = Designer::default();
+        }
+        outcome
     }
 
     /// Frees the engine that the deck has put down. Returns whether it may soon put down another.
@@ -190,6 +200,15 @@ impl Loader {
             rate: self.wiring.rate,
             channels: self.wiring.inputs.clone(),
         }
+    }
+}
+
+impl Drop for Loader {
+    fn drop(&mut self) {
+        // The plugin's descriptor is never freed, and would keep these alive.
+        let playing = wait_for(&self.shared.deck).playing.take();
+        let tray = std::mem::take(&mut *wait_for(&self.shared.tray));
+        drop((playing, tray));
     }
 }
 

@@ -14,11 +14,11 @@ use std::ffi::c_void;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, Sender};
-use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use try_lock::TryLock;
 use xtc_design::{Error, Settings};
+use xtc_engine::Background;
 
 use self::deck::{DeckInstance, Shared};
 use self::loader::{Job, Loader};
@@ -38,8 +38,7 @@ pub struct Player {
     descriptor: &'static Descriptor,
     jobs: Sender<Job>,
     monitor: Arc<Monitor>,
-    /// Only `drop` takes it.
-    worker: Option<JoinHandle<()>>,
+    _worker: Background,
 }
 
 impl Player {
@@ -57,9 +56,7 @@ impl Player {
         });
         let (jobs, job_receiver) = mpsc::channel();
         let loader = Loader::new(Arc::clone(&shared), wiring.clone());
-        let worker = thread::Builder::new()
-            .name("xtc-load".into())
-            .spawn(move || loader.run(&job_receiver))?;
+        let worker = Background::spawn("xtc-load", move || loader.run(&job_receiver))?;
 
         let rate_jobs = jobs.clone();
         let descriptor = leak_descriptor(Blueprint {
@@ -78,7 +75,7 @@ impl Player {
             descriptor,
             jobs,
             monitor,
-            worker: Some(worker),
+            _worker: worker,
         })
     }
 
@@ -93,7 +90,8 @@ impl Player {
     }
 
     /// Changes to these settings, without a click. It returns at once, and the worker calls `done`
-    /// with the outcome. After an error, the earlier settings play on.
+    /// with the outcome. After an error, the earlier settings play on. If the player is dropped
+    /// first, `done` may never be called.
     pub fn load(&self, settings: &Settings, done: impl FnOnce(Result<(), Error>) + Send + 'static) {
         let job = Job::Load {
             settings: Box::new(settings.clone()),
@@ -109,11 +107,8 @@ impl Player {
 
 impl Drop for Player {
     fn drop(&mut self) {
-        // These fail only if the worker has panicked, which has been reported.
+        // This wakes an idle worker. A busy one is stopped when `_worker` is dropped.
         let _ = self.jobs.send(Job::Stop);
-        if let Some(worker) = self.worker.take() {
-            let _ = worker.join();
-        }
     }
 }
 

@@ -16,6 +16,7 @@ use super::samples::{Extent, ExtentCheck, Samples};
 use super::tags;
 use crate::files::cause::{Cause, reject};
 use crate::files::read::Bytes;
+use crate::stop;
 
 const MARKER: &[u8; 4] = b"fLaC";
 const BLOCK_HEADER_BYTES: u64 = 4;
@@ -113,6 +114,7 @@ fn read_samples(
         .map_err(damaged)?;
     let mut interleaved: Vec<f32> = Vec::new();
     while let Some(packet) = reader.next_packet().map_err(damaged)? {
+        stop::checkpoint();
         let block = decoder.decode(&packet).map_err(damaged)?;
         // A stream may hold more than it promised.
         let so_far = Extent {

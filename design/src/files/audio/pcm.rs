@@ -6,6 +6,7 @@ use super::chunks::{ByteOrder, Chunk};
 use super::samples::{Extent, ExtentCheck, Samples};
 use crate::files::cause::{Cause, reject};
 use crate::files::read::{Bytes, unreadable};
+use crate::stop;
 
 /// A writer that cannot seek back leaves a length of about 2 GiB or more, which no file may have.
 pub(super) const UNKNOWN_LENGTH: u64 = 0x7e00_0000;
@@ -80,6 +81,7 @@ impl Layout {
         let mut reader = BufReader::new(bytes.into_reader()?);
         let mut frame = vec![0; frame_bytes as usize];
         for _ in 0..extent.frames {
+            stop::checkpoint();
             reader.read_exact(&mut frame).map_err(unreadable)?;
             let stored = frame.chunks_exact(self.encoding.size as usize);
             samples.push(stored.map(|sample| self.encoding.decode(sample)));

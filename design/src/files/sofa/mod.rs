@@ -25,6 +25,7 @@ use super::measurement::{Measurement, RawHead};
 use super::read::Bytes;
 use crate::geometry::{NEAREST_METERS, Point, direction_of};
 use crate::matrix::{LEFT, RIGHT};
+use crate::stop;
 
 const FARTHEST_METERS: f64 = 100.0;
 /// The attribute that marks a head that xtc has measured, with the number of its format.
@@ -55,6 +56,7 @@ pub(super) fn decode(bytes: Bytes) -> Result<RawHead, Cause> {
 
     let mut responses = Vec::new();
     for measurement in 0..layout.measurements {
+        stop::checkpoint();
         for emitter in 0..layout.emitters {
             let Some(source) = within_model_range(positions.source(measurement, emitter)) else {
                 continue;

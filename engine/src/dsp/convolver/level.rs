@@ -11,6 +11,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use xtc_design::stop;
+
 use super::schedule::{Schedule, TASK_BINS, TRANSFORM_COST, Task};
 use super::spectra::{BATCH, Spectra, Term};
 use super::transform::Transform;
@@ -194,6 +196,7 @@ impl Level {
         let silent = self.batch_length() - 1;
         let mut partitions = Spectra::new(size, taps.len().div_ceil(size) + silent);
         for (index, part) in taps.chunks(size).enumerate() {
+            stop::checkpoint();
             // The transforms are not normalized, so the filter is.
             let mut padded: Vec<f32> = part.iter().map(|tap| tap / size as f32).collect();
             padded.resize(size, 0.0);
