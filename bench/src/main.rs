@@ -12,6 +12,7 @@ mod pipeline;
 mod plot;
 mod quality;
 mod soak;
+mod stopping;
 mod tracking;
 
 use std::process::ExitCode;
@@ -22,6 +23,7 @@ const SECTIONS: [(&str, fn()); 13] = [
     ("blocks", blocks::run),
     ("memory", costs::memory),
     ("design", costs::design),
+    ("stopping", stopping::run),
     ("tracking", tracking::run),
     ("camera", camera::run),
     ("quality", quality::run),

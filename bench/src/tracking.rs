@@ -4,13 +4,15 @@ use std::f64::consts::TAU;
 use std::net::UdpSocket;
 use std::time::{Duration, Instant};
 
+use xtc_design::Pose;
 use xtc_design::analysis::{Listener, Transfer};
-use xtc_design::{Filter, Pose, Settings};
+use xtc_tests::files::mit_kemar;
 use xtc_tests::programs::{free_port, opentrack_packet};
 use xtc_tests::rig::Rig;
 use xtc_tests::signal::*;
 
 use crate::clock::cpu_seconds;
+use crate::library::settings_of;
 use crate::pipeline::RATE;
 
 const FRAMES: usize = 10 * RATE as usize;
@@ -33,10 +35,19 @@ fn seconds(frames: usize) -> f64 {
     frames as f64 / f64::from(RATE)
 }
 
-/// The pose at a frame: 10 cm to either side, at 0.3 Hz.
-fn sway(frame: usize) -> Pose {
-    let x = 0.1 * (TAU * 0.3 * seconds(frame)).sin();
+/// The pose at a time in seconds.
+type Motion = fn(f64) -> Pose;
+
+/// 10 cm to either side, at 0.3 Hz. The speakers' delays do most to follow it.
+fn sway(seconds: f64) -> Pose {
+    let x = 0.1 * (TAU * 0.3 * seconds).sin();
     Pose { x, ..SEAT }
+}
+
+/// 20 degrees to either side, at 0.3 Hz. Only a new filter can follow it.
+fn turn(seconds: f64) -> Pose {
+    let yaw = 20.0 * (TAU * 0.3 * seconds).sin();
+    Pose { yaw, ..SEAT }
 }
 
 /// What came of playing to a moving listener.
@@ -94,41 +105,92 @@ impl Probe {
         pairs.map(|(frame, side)| Self { frame, side }).collect()
     }
 
-    /// At the ears, where they are when the impulse leaves the element.
-    fn separation_db(&self, take: &Take, listener: &Listener) -> f64 {
+    /// The filter that the impulse met.
+    fn filter(&self, take: &Take) -> Transfer {
         let start = self.frame - 200;
         let feeds = part(&take.output, start..start + PROBE_EVERY);
         let mut paths: [&[f32]; 4] = [&[0.0]; 4];
         paths[2 * self.side] = &feeds[0];
         paths[2 * self.side + 1] = &feeds[1];
-        let plant = listener.plant(sway(self.frame + take.latency_frames));
-        Transfer::of_taps(paths, RATE).separation_db(&plant)
+        Transfer::of_taps(paths, RATE)
     }
 }
 
-fn print_separation_while_swaying(model: &str, is_tracked: bool) {
-    let probes = Probe::series();
-    let mut input = silence(2, FRAMES);
-    for probe in &probes {
-        input[probe.side][probe.frame] = 0.1;
-    }
-    let copies = usize::from(is_tracked);
-    let take = play(&format!("model={model}"), &input, copies, sway);
+/// What a moving listener heard.
+struct Hearing {
+    listener: Listener,
+    motion: Motion,
+    /// Each probe's filter, and the seconds at which it left the element.
+    filters: Vec<(Transfer, f64)>,
+    cpu_percent: f64,
+}
 
-    let mut settings = Settings::new(Filter::Xtc);
-    settings.set_text("model", model).unwrap();
-    let listener = Listener::of(&settings).unwrap();
-    let scores: Vec<f64> = probes
-        .iter()
-        .map(|probe| probe.separation_db(&take, &listener))
-        .collect();
-    let how = if is_tracked { "tracked" } else { "untracked" };
-    let mean = mean(&scores);
-    let least = least(scores);
+impl Hearing {
+    fn new(head: &str, motion: Motion, is_tracked: bool) -> Self {
+        let probes = Probe::series();
+        let mut input = silence(2, FRAMES);
+        for probe in &probes {
+            input[probe.side][probe.frame] = 0.1;
+        }
+        let copies = usize::from(is_tracked);
+        let take = play(head, &input, copies, |frame| motion(seconds(frame)));
+        let mut filters = Vec::new();
+        for probe in probes {
+            let heard_at = seconds(probe.frame + take.latency_frames);
+            filters.push((probe.filter(&take), heard_at));
+        }
+        Self {
+            listener: Listener::of(&settings_of(&format!("xtcfilter {head}"))).unwrap(),
+            motion,
+            filters,
+            cpu_percent: take.cpu_percent,
+        }
+    }
+
+    /// Each probe's separation at the ears, where they were `earlier_seconds` before it was heard.
+    fn separations_db(&self, earlier_seconds: f64) -> Vec<f64> {
+        let mut separations = Vec::new();
+        for (filter, heard_at) in &self.filters {
+            let pose = (self.motion)(heard_at - earlier_seconds);
+            separations.push(filter.separation_db(&self.listener.plant(pose)));
+        }
+        separations
+    }
+
+    /// The age of the pose that the sound suits best. A packet is sent at the instant of its pose,
+    /// so this is the delay from packet to sound.
+    fn lag_milliseconds(&self) -> i32 {
+        let score = |lag: i32| mean(&self.separations_db(1e-3 * f64::from(lag)));
+        let mut best = 20;
+        let mut best_score = score(best);
+        for step in [32, 16, 8, 4, 2] {
+            for lag in [best - step, best + step] {
+                let score = score(lag);
+                if score > best_score {
+                    best = lag;
+                    best_score = score;
+                }
+            }
+        }
+        best
+    }
+
+    fn summary(&self) -> String {
+        let separations = self.separations_db(0.0);
+        let mean = mean(&separations);
+        format!("at least {:.1} dB, mean {mean:.1} dB", least(separations))
+    }
+}
+
+fn print_following(name: &str, head: &str, motion: Motion) {
+    let tracked = Hearing::new(head, motion, true);
+    let untracked = Hearing::new(head, motion, false);
     println!(
-        "{model} on itself, {how}: at least {least:.1} dB, mean {mean:.1} dB; \
-         the whole benchmark takes {:.1}% of a core",
-        take.cpu_percent
+        "{name}: tracked, {}; untracked, {}; packet to sound {} ms; following adds {:.1}% of a core",
+        tracked.summary(),
+        untracked.summary(),
+        tracked.lag_milliseconds(),
+        tracked.cpu_percent - untracked.cpu_percent,
     );
 }
 
@@ -157,10 +219,13 @@ fn print_packet_to_sound(tone: &Sound, away: Pose) {
 }
 
 pub(crate) fn run() {
-    for is_tracked in [true, false] {
-        print_separation_while_swaying("sphere", is_tracked);
-        print_separation_while_swaying("kemar", is_tracked);
-    }
+    let measured = format!("hrtf-file={}", mit_kemar().display());
+    print_following("the sphere, swaying", "model=sphere", sway);
+    print_following("the built-in KEMAR, swaying", "", sway);
+    print_following("MIT KEMAR from its file, swaying", &measured, sway);
+    print_following("MIT KEMAR from its file, turning", &measured, turn);
+
+    let sway = |frame| sway(seconds(frame));
     let tone = left_only(sine(1000.0, RATE, FRAMES, 0.2));
     let clicks = clicks_db(&play("", &tone, 1, sway).output, 0.1);
     println!("above 4 kHz under that motion: {clicks:.0} dB");

@@ -9,6 +9,7 @@ use gst::ClockTime;
 use gst::prelude::*;
 use xtc_tests::programs::free_port;
 
+use super::footprint::footprint;
 use crate::pipeline::{FRAME_BYTES, LOOP, Pipeline, RATE, noise_bytes};
 
 /// A property, and the least and the most that it is set to.
@@ -23,7 +24,7 @@ const COMMON_KNOBS: [Knob; 4] = [
 const XTC_KNOBS: [Knob; 2] = [("listener-x", -0.5, 0.5), ("max-boost", 0.0, 20.0)];
 const RACE_KNOBS: [Knob; 2] = [("attenuation", 0.5, 20.0), ("reverb-time", 0.3, 2.0)];
 
-pub(crate) fn run() {
+pub(super) fn run() {
     let noise = noise_bytes(0.7);
     let mut random = Rng::with_seed(1);
     let xtc = format!("xtcfilter tracker=osc://127.0.0.1:{}", free_port());
@@ -48,7 +49,7 @@ fn play_ten_hours(pipeline: &mut Pipeline, knobs: &[Knob], noise: &[u8], random:
         if [1, 5, 10].contains(&hour) {
             let held = pipeline.frames - output.frames.load(Relaxed);
             let drift = output.worst_drift_ns.load(Relaxed);
-            let footprint = footprint();
+            let footprint = footprint(std::process::id());
             println!("hour {hour}: {footprint}; {held} frames held, timestamps off by {drift} ns");
         }
     }
@@ -65,23 +66,9 @@ fn start_a_thousand_times(pipeline: &mut Pipeline, noise: &[u8]) {
         pipeline.restart();
         pipeline.push(&noise[..1000 * FRAME_BYTES], 500);
         if [10, 1000].contains(&start) {
-            println!("start {start}: {}", footprint());
+            println!("start {start}: {}", footprint(std::process::id()));
         }
     }
-}
-
-/// This process's memory, threads and descriptors.
-fn footprint() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap();
-    let memory = status_field(&status, "VmRSS:");
-    let threads = status_field(&status, "Threads:");
-    let descriptors = std::fs::read_dir("/proc/self/fd").unwrap().count();
-    format!("{memory}, {threads} threads, {descriptors} descriptors")
-}
-
-fn status_field<'a>(status: &'a str, name: &str) -> &'a str {
-    let value = status.lines().find_map(|line| line.strip_prefix(name));
-    value.unwrap().trim()
 }
 
 /// What has left the element.
