@@ -38,6 +38,7 @@ mod engine;
 mod impulse;
 mod link;
 mod lock;
+mod rest;
 mod session;
 mod session_state;
 mod tracker;

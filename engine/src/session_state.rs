@@ -75,7 +75,7 @@ impl SessionState {
 
     /// Only the speakers' gains and delays, for where the listener is now. This takes no time.
     pub(crate) fn aligned_outputs(&self) -> Option<Vec<Output>> {
-        let settings = self.tracker.with_pose(self.last_good.as_ref()?);
+        let settings = self.tracker.for_alignment(self.last_good.as_ref()?);
         Some(Designer::aim(&settings))
     }
 
@@ -129,12 +129,14 @@ impl SessionState {
     fn plan(&mut self, settings: &Settings, stream: &Stream) -> Result<Plan, Error> {
         // Adding the pose clamps the listener's position, which would hide a bad one.
         settings.check()?;
-        let settings = self.tracker.with_pose(settings);
-        if self.tracker.is_still() {
-            self.designer.plan(&settings, stream)
+        let aimed = self.tracker.for_filter(settings);
+        let mut plan = if self.tracker.is_still() {
+            self.designer.plan(&aimed, stream)?
         } else {
-            self.designer.quick_plan(&settings, stream)
-        }
+            self.designer.quick_plan(&aimed, stream)?
+        };
+        plan.outputs = Designer::aim(&self.tracker.for_alignment(settings));
+        Ok(plan)
     }
 }
 

@@ -15,16 +15,10 @@ use crate::background::Background;
 use crate::dsp::{Processor, UpdateBuilder};
 use crate::link::WorkerEnd;
 use crate::lock::locked;
+use crate::rest::Rest;
 use crate::session_state::SessionState;
 use crate::tracker::{Tracker, TrackerSnapshot};
 
-/// After a design, the worker does not design for a new pose until this many times as long has
-/// passed. That bounds what tracking costs.
-const REST_FACTOR: u32 = 15;
-/// A crossfade takes this long, so designing more often would gain nothing.
-const MIN_REST: Duration = Duration::from_millis(11);
-/// With this limit, even the slowest method still follows the listener.
-const MAX_REST: Duration = Duration::from_millis(400);
 /// After a failure, the worker looks at the tracker no sooner than this.
 const RETRY_INTERVAL: Duration = Duration::from_millis(400);
 
@@ -74,7 +68,7 @@ pub(crate) struct Worker {
     sent_plan: Plan,
     /// Where the listener was at the last design.
     designed_for: TrackerSnapshot,
-    rest_until: Instant,
+    rest: Rest,
     /// What was wrong with the last settings. A sweep of another setting must not repeat it.
     last_warnings: Vec<Error>,
 }
@@ -106,7 +100,7 @@ impl Worker {
             callbacks,
             sent_plan: plan,
             designed_for,
-            rest_until: Instant::now(),
+            rest: Rest::after(Duration::ZERO),
             last_warnings: Vec::new(),
         };
         Ok((worker, processor))
@@ -159,7 +153,8 @@ impl Worker {
 
         let warnings = self.redesign(link, &mut state, cause);
         let duration = started.elapsed();
-        self.rest_until = Instant::now() + (REST_FACTOR * duration).clamp(MIN_REST, MAX_REST);
+        self.rest = Rest::after(duration);
+        state.tracker.filter_life = self.rest.filter_life();
         let poll_interval = state.tracker.poll_interval();
 
         // The host's callbacks may call back into the session.
@@ -184,7 +179,10 @@ impl Worker {
             None
         } else if revision != link.answered_revision() {
             Some(RedesignCause::SettingsChanged)
-        } else if tracker.has_moved_from(self.designed_for) && now >= self.rest_until {
+        } else if self
+            .rest
+            .is_over_for(tracker.move_since(self.designed_for), now)
+        {
             Some(RedesignCause::ListenerMoved)
         } else {
             None

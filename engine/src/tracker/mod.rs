@@ -1,10 +1,12 @@
 //! Follows a head tracker.
 //!
 //! The worker polls it, so a flood of packets never touches the audio thread. Each poll takes the
-//! newest packet's pose, measures it from the seat, and smooths it.
+//! newest packet's pose, measures it from the seat, and smooths it. The sound is then aimed a little
+//! ahead of that pose.
 
 mod osc;
 mod packet;
+mod predictor;
 mod receiver;
 mod smoother;
 mod strays;
@@ -16,6 +18,7 @@ use xtc_design::settings::TrackerAddress;
 use xtc_design::{Error, Pose, Settings, stop};
 
 pub use self::packet::PacketReader;
+use self::predictor::Predictor;
 use self::receiver::Receiver;
 use self::smoother::{Smoother, difference, size_in_jitters};
 use crate::controls::Controls;
@@ -27,6 +30,12 @@ const POLL_INTERVAL: Duration = Duration::from_millis(3);
 const IDLE_POLL_INTERVAL: Duration = Duration::from_millis(20);
 /// A smaller move is not worth a new filter, until the listener has come to rest.
 const MIN_MOVE_JITTERS: f64 = 0.5;
+const LARGE_MOVE_JITTERS: f64 = 8.0;
+/// How far ahead the speakers' gains and delays are aimed. It makes up for most of the time that a
+/// pose takes through the smoother and the engine.
+const ALIGNMENT_LEAD: Duration = Duration::from_millis(20);
+/// A filter takes longer, since it must be designed, primed and faded in.
+const FILTER_LEAD: Duration = Duration::from_millis(35);
 
 #[derive(Default)]
 pub(crate) struct Tracker {
@@ -36,7 +45,10 @@ pub(crate) struct Tracker {
     /// The pose, as the tracker sends it, that counts as the seat.
     origin: Pose,
     smoother: Smoother,
+    predictor: Predictor,
     is_receiving: bool,
+    /// How long a filter is expected to play. It is aimed at the middle of that time.
+    pub filter_life: Duration,
 }
 
 type PortSlot = Arc<Mutex<Option<Port>>>;
@@ -56,7 +68,15 @@ struct Port {
     receiver: Arc<Mutex<Receiver>>,
 }
 
-/// What a design depends on: where the listener is, and whether they have come to rest.
+/// How far the listener is from where a filter was aimed.
+#[derive(Clone, Copy)]
+pub(crate) enum Move {
+    None,
+    Small,
+    Large,
+}
+
+/// What a design depends on: where the listener will be, and whether they have come to rest.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct TrackerSnapshot {
     pose: Pose,
@@ -111,6 +131,7 @@ impl Tracker {
         }
         let from_seat = received.map(|pose| difference(pose, self.origin));
         self.smoother.follow(from_seat, now);
+        self.predictor.follow(self.pose(), now);
         controls.set_tracked_pose(self.is_receiving.then_some(self.pose()));
     }
 
@@ -122,7 +143,7 @@ impl Tracker {
 
     /// How soon to poll again, if at all.
     pub(crate) fn poll_interval(&self) -> Option<Duration> {
-        let is_returning_to_seat = self.pose() != Pose::default();
+        let is_returning_to_seat = self.pose() != Pose::default() || !self.is_still();
         if self.is_receiving {
             Some(POLL_INTERVAL)
         } else if locked(&self.port).is_some() || is_returning_to_seat {
@@ -132,34 +153,41 @@ impl Tracker {
         }
     }
 
-    /// The settings with the tracker's pose added to their own.
-    pub(crate) fn with_pose(&self, settings: &Settings) -> Settings {
-        let pose = self.pose();
-        let mut moved = settings.clone();
-        moved.listener_x = (settings.listener_x + pose.x).clamp(-Pose::REACH, Pose::REACH);
-        moved.listener_y = (settings.listener_y + pose.y).clamp(-Pose::REACH, Pose::REACH);
-        moved.listener_yaw = Pose::wrapped(settings.listener_yaw + pose.yaw);
-        moved
+    /// The settings to design a filter for.
+    pub(crate) fn for_filter(&self, settings: &Settings) -> Settings {
+        with_pose(settings, self.snapshot().pose)
+    }
+
+    /// The settings to take the speakers' gains and delays from.
+    pub(crate) fn for_alignment(&self, settings: &Settings) -> Settings {
+        with_pose(settings, self.predictor.pose_after(ALIGNMENT_LEAD))
     }
 
     pub(crate) fn is_still(&self) -> bool {
-        self.smoother.is_settled()
+        self.predictor.is_at_rest()
     }
 
     pub(crate) fn snapshot(&self) -> TrackerSnapshot {
         TrackerSnapshot {
-            pose: self.pose(),
+            pose: self
+                .predictor
+                .pose_after(FILTER_LEAD + self.filter_life / 2),
             is_still: self.is_still(),
         }
     }
 
-    /// Whether a filter that was designed for `earlier` is out of date.
-    pub(crate) fn has_moved_from(&self, earlier: TrackerSnapshot) -> bool {
-        if self.is_still() {
-            // A listener at rest gets the full design, for exactly where they are.
-            earlier != self.snapshot()
+    /// How far out of date a filter is that was designed for `earlier`.
+    pub(crate) fn move_since(&self, earlier: TrackerSnapshot) -> Move {
+        let present = self.snapshot();
+        let jitters = size_in_jitters(difference(present.pose, earlier.pose));
+        // A listener at rest gets the full design, for exactly where they are.
+        let has_come_to_rest = present.is_still && present != earlier;
+        if jitters > LARGE_MOVE_JITTERS {
+            Move::Large
+        } else if jitters > MIN_MOVE_JITTERS || has_come_to_rest {
+            Move::Small
         } else {
-            size_in_jitters(difference(self.pose(), earlier.pose)) > MIN_MOVE_JITTERS
+            Move::None
         }
     }
 
@@ -174,4 +202,13 @@ impl Tracker {
         let age = now.saturating_duration_since(reading.received_at);
         (age < TIMEOUT).then_some(reading.pose)
     }
+}
+
+/// The settings with a tracker's pose added to their own.
+fn with_pose(settings: &Settings, pose: Pose) -> Settings {
+    let mut moved = settings.clone();
+    moved.listener_x = (settings.listener_x + pose.x).clamp(-Pose::REACH, Pose::REACH);
+    moved.listener_y = (settings.listener_y + pose.y).clamp(-Pose::REACH, Pose::REACH);
+    moved.listener_yaw = Pose::wrapped(settings.listener_yaw + pose.yaw);
+    moved
 }

@@ -22,7 +22,6 @@ const SETTLED_JITTERS: f64 = 0.02;
 #[derive(Default)]
 pub(super) struct Smoother {
     pose: Pose,
-    target: Pose,
     last_poll: Option<Instant>,
 }
 
@@ -49,8 +48,8 @@ impl Smoother {
         let elapsed = now.saturating_duration_since(last_poll);
         let seconds = elapsed.as_secs_f64().min(MAX_STEP_SECONDS);
 
-        self.target = target.unwrap_or_default();
-        let error = difference(self.target, self.pose);
+        let goal = target.unwrap_or_default();
+        let error = difference(goal, self.pose);
         let error_jitters = size_in_jitters(error);
         let time_constant = match target {
             Some(_) => STILL_SECONDS / (1.0 + error_jitters.powi(2)),
@@ -60,7 +59,7 @@ impl Smoother {
         let fraction = 1.0 - (-seconds / time_constant).exp();
         let remaining_jitters = error_jitters * (1.0 - fraction);
         if remaining_jitters < SETTLED_JITTERS {
-            self.pose = self.target;
+            self.pose = goal;
         } else {
             self.pose.x += fraction * error.x;
             self.pose.y += fraction * error.y;
@@ -70,10 +69,6 @@ impl Smoother {
 
     pub(super) fn pose(&self) -> Pose {
         self.pose
-    }
-
-    pub(super) fn is_settled(&self) -> bool {
-        self.pose == self.target
     }
 }
 
