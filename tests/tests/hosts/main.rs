@@ -34,4 +34,5 @@ mod test_track;
 mod tracking;
 mod typed_values;
 mod virtual_sources;
+mod workers;
 mod xtcfilter;
