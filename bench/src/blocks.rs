@@ -18,7 +18,7 @@ const CHANGES_PER_SECOND: usize = 10;
 /// 64 frames at 48 kHz. PipeWire too keeps a buffer's duration when the rate changes.
 const BUFFERS_PER_SECOND: usize = 750;
 /// The machine itself stalls a thread now and then, so the best of these counts.
-const RUNS: usize = 3;
+const RUNS: usize = 4;
 
 const LONGEST: &str = "xtcfilter method=kirkeby taps=262144 listener-x=0.1";
 const HALL: &str = "racefilter ambience-speakers=16 reverb-time=3";
@@ -32,14 +32,17 @@ struct Case {
 }
 
 /// The setting that changes. `Bypass` needs no design, so it brings a new stage more often.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Knob {
+    /// Shows what the machine's own stalls come to.
+    Nothing,
     Span,
     Bypass,
     ReverbTime,
 }
 
-const CASES: [Case; 10] = [
+const CASES: [Case; 11] = [
+    Case::new("xtcfilter", 48_000, 2, Knob::Nothing),
     Case::new("xtcfilter", 48_000, 2, Knob::Span),
     Case::new("racefilter", 48_000, 2, Knob::Span),
     Case::new("xtcfilter taps=65536", 48_000, 2, Knob::Span),
@@ -65,6 +68,7 @@ impl Case {
     fn change(&self, controls: &Controls, count: usize) {
         let step = (count % 20) as f64;
         let (name, value) = match self.knob {
+            Knob::Nothing => return,
             Knob::Span => ("span", 10.0 + step),
             Knob::Bypass => ("bypass", step % 2.0),
             Knob::ReverbTime => {
@@ -112,19 +116,22 @@ impl Case {
         let mut engine = engine.unwrap();
 
         let mut worsts = Vec::new();
+        let mut percentiles = Vec::new();
         let mut medians = Vec::new();
         while worsts.len() < RUNS {
             let before = filters.load(Relaxed);
             let shares = self.play(&mut engine, &controls);
             // A run in which no design was finished would flatter.
-            if filters.load(Relaxed) > before {
+            if filters.load(Relaxed) > before || self.knob == Knob::Nothing {
                 worsts.push(100.0 * shares[shares.len() - 1]);
+                percentiles.push(100.0 * shares[shares.len() * 999 / 1000]);
                 medians.push(100.0 * shares[shares.len() / 2]);
             }
         }
         println!(
             "{}, {} channels at {} Hz, changing {:?} ({} new filters): the worst buffer takes \
-             {:.1}% of its period ({:.1}% in the worst run), and the median {:.1}%",
+             {:.1}% of its period ({:.1}% in the worst run), the 99.9th percentile {:.1}%, \
+             and the median {:.1}%",
             self.description,
             self.channels,
             self.rate,
@@ -132,6 +139,7 @@ impl Case {
             filters.load(Relaxed),
             least(worsts.clone()),
             most(worsts),
+            least(percentiles),
             least(medians),
         );
     }

@@ -13,8 +13,8 @@ use super::stage::{Retire, Stage};
 /// filter.
 const ONSET_BLOCKS: usize = 4;
 /// The work that priming may take in the time of one block, in products of two complex numbers.
-/// The default filter then takes two blocks to catch up.
-const PRIMING_BUDGET: usize = 80_000;
+/// That is under a tenth of the time, even when every spectrum must come from main memory.
+const PRIMING_BUDGET: usize = 250_000;
 /// However costly a stage is, it runs this many blocks in the time of one, or it would never catch
 /// up.
 const MIN_PRIMING_SPEED: f32 = 1.25;

@@ -19,6 +19,9 @@ use super::transform::Transform;
 use crate::dsp::buffers::Aligned;
 use crate::dsp::kernels::{self, channel, channel_mut};
 
+/// A batch reads this far past a response's last partition, and must find silence there.
+const SILENT_PARTITIONS: usize = BATCH - 1;
+
 /// The impulse response from one input channel to one output channel.
 #[derive(Clone, Copy)]
 pub(in crate::dsp) struct Path<'a> {
@@ -40,8 +43,9 @@ pub(super) struct Level {
     newest: usize,
     /// It is empty if a partition is one block long.
     schedule: Schedule,
-    /// Counts blocks: through a batch, or with a schedule through both halves of the double
-    /// buffers.
+    /// Which of each output's sums is for this partition.
+    slot: usize,
+    /// With a schedule, counts the blocks through both halves of the double buffers.
     block_index: usize,
 }
 
@@ -55,7 +59,7 @@ struct Input {
 struct Output {
     channel: usize,
     responses: Vec<Response>,
-    /// The spectrum that is being summed. Without a schedule, one for each block of a batch.
+    /// A ring of spectra that are being summed, one for each partition of a batch.
     sums: Aligned,
     /// What the last partition's convolution left for the next.
     overlap: Aligned,
@@ -84,21 +88,11 @@ impl Path<'_> {
     }
 }
 
-impl Response {
-    #[inline]
-    fn term<'a>(&'a self, inputs: &'a [Input], newest: usize) -> Term<'a> {
-        Term {
-            history: &inputs[self.input].history,
-            newest,
-            partitions: &self.partitions,
-        }
-    }
-}
-
 impl Output {
     fn partition_count(&self) -> usize {
         let responses = self.responses.iter();
-        responses.map(|response| response.partitions.count()).sum()
+        let stored: usize = responses.map(|response| response.partitions.count()).sum();
+        stored - self.responses.len() * SILENT_PARTITIONS
     }
 }
 
@@ -116,6 +110,7 @@ impl Level {
             history_length: partition_counts.max().unwrap_or(1),
             newest: 0,
             schedule: Schedule::default(),
+            slot: 0,
             block_index: 0,
         };
         for path in paths {
@@ -127,7 +122,7 @@ impl Level {
         }
         if level.is_scheduled() {
             let counts: Vec<usize> = level.outputs.iter().map(Output::partition_count).collect();
-            level.schedule = Schedule::new(level.inputs.len(), &counts, size);
+            level.schedule = Schedule::new(level.inputs.len(), &counts, &level.transform);
         }
         level
     }
@@ -142,11 +137,6 @@ impl Level {
     #[inline]
     fn is_scheduled(&self) -> bool {
         self.transform.size() > self.block_frames
-    }
-
-    /// How many spectra an output sums at once.
-    fn batch_length(&self) -> usize {
-        if self.is_scheduled() { 1 } else { BATCH }
     }
 
     fn new_double_buffer(&self) -> Aligned {
@@ -182,7 +172,7 @@ impl Level {
         self.outputs.push(Output {
             channel,
             responses: Vec::new(),
-            sums: Aligned::new(2 * size * self.batch_length()),
+            sums: Aligned::new(2 * size * BATCH),
             overlap: Aligned::new(size),
             double_buffer: self.new_double_buffer(),
         });
@@ -192,9 +182,7 @@ impl Level {
     /// Cuts a response into partitions, and transforms each.
     fn partition(&mut self, taps: &[f32]) -> Spectra {
         let size = self.transform.size();
-        // A batch reads past the last partition, and must find silence there.
-        let silent = self.batch_length() - 1;
-        let mut partitions = Spectra::new(size, taps.len().div_ceil(size) + silent);
+        let mut partitions = Spectra::new(size, taps.len().div_ceil(size) + SILENT_PARTITIONS);
         for (index, part) in taps.chunks(size).enumerate() {
             stop::checkpoint();
             // The transforms are not normalized, so the filter is.
@@ -229,37 +217,40 @@ impl Level {
         }
     }
 
-    /// The first block of a batch sums all that the input so far gives to the whole batch. Each
-    /// later block then only adds the products of the input that has come since.
     fn run_at_once(&mut self, inputs: &[f32], outputs: &mut [f32]) {
         let frames = self.block_frames;
-        let unit = self.transform.unit();
-        self.advance_histories();
         for input in &mut self.inputs {
             let samples = channel(inputs, input.channel, frames);
             let history = &mut input.history;
             self.transform
                 .forward(samples, &mut self.scratch, history, self.newest);
         }
-        for output in &mut self.outputs {
-            let this_block = 2 * frames * self.block_index..2 * frames * (self.block_index + 1);
-            if self.block_index == 0 {
-                output.sums.fill(0.0);
-            }
-            for response in &output.responses {
-                let term = response.term(&self.inputs, self.newest);
-                if self.block_index == 0 {
-                    term.add_batch(unit, &mut output.sums);
-                } else {
-                    let sum = &mut output.sums[this_block.clone()];
-                    term.add_products(unit, sum, 0..frames, self.block_index);
-                }
-            }
+        for index in 0..self.outputs.len() {
+            self.multiply(index, 0..frames);
+            let output = &mut self.outputs[index];
             let samples = channel_mut(outputs, output.channel, frames);
-            self.transform
-                .backward(&mut output.sums[this_block], &mut output.overlap, samples);
+            let sum = sum_in(&mut output.sums, self.slot);
+            self.transform.backward(sum, &mut output.overlap, samples);
+            sum.fill(0.0);
         }
-        self.block_index = (self.block_index + 1) % BATCH;
+        self.advance();
+    }
+
+    /// Completes some `bins` of one output's spectrum.
+    fn multiply(&mut self, index: usize, bins: Range<usize>) {
+        let output = &mut self.outputs[index];
+        // The start of a batch costs most, so paths and frequencies take it in turns.
+        let first_turn = index * output.responses.len() + bins.start / TASK_BINS;
+        for (turn, response) in (first_turn..).zip(&output.responses) {
+            let term = Term {
+                history: &self.inputs[response.input].history,
+                newest: self.newest,
+                partitions: &response.partitions,
+            };
+            let phase = (self.slot + turn) % BATCH;
+            let unit = self.transform.unit();
+            term.add_to(unit, &mut output.sums, self.slot, bins.clone(), phase);
+        }
     }
 
     /// One half of each double buffer is exchanged with the caller, block by block, while the tasks
@@ -271,16 +262,18 @@ impl Level {
             let samples = channel(inputs, input.channel, frames);
             input.double_buffer[start..][..frames].copy_from_slice(samples);
         }
-        for output in &self.outputs {
+        for output in &mut self.outputs {
             let samples = channel_mut(outputs, output.channel, frames);
-            kernels::add_scaled(samples, &output.double_buffer[start..][..frames], 1.0);
+            let ready = &mut output.double_buffer[start..][..frames];
+            kernels::add_scaled(samples, ready, 1.0);
+            ready.fill(0.0);
         }
         self.work_ahead(frames);
 
         let size = self.transform.size();
         let end = start + frames;
         if end == size || end == 2 * size {
-            self.advance_histories();
+            self.advance();
             self.schedule.restart();
         }
         self.block_index = if end == 2 * size {
@@ -294,33 +287,34 @@ impl Level {
     fn run_task(&mut self, task: Task, half: Range<usize>) {
         let transform = &self.transform;
         match task {
-            Task::Forward { input } => {
+            Task::Forward { input, step } => {
                 let input = &mut self.inputs[input];
                 let samples = &input.double_buffer[half];
-                transform.forward(samples, &mut self.scratch, &mut input.history, self.newest);
+                let history = &mut input.history;
+                transform.forward_step(step, samples, &mut self.scratch, history, self.newest);
             }
             Task::Multiply { output, first_bin } => {
-                let output = &mut self.outputs[output];
+                // The last partition's sum has been used up. It is cleared here, bit by bit.
                 let bins = first_bin..first_bin + TASK_BINS;
-                output.sums[2 * bins.start..2 * bins.end].fill(0.0);
-                for response in &output.responses {
-                    let term = response.term(&self.inputs, self.newest);
-                    let count = self.history_length;
-                    term.add_products(transform.unit(), &mut output.sums, bins.clone(), count);
-                }
+                let last = (self.slot + BATCH - 1) % BATCH;
+                sum_in(&mut self.outputs[output].sums, last)[2 * bins.start..2 * bins.end]
+                    .fill(0.0);
+                self.multiply(output, bins);
             }
-            Task::Backward { output } => {
+            Task::Backward { output, step } => {
                 let output = &mut self.outputs[output];
+                let sum = sum_in(&mut output.sums, self.slot);
                 let samples = &mut output.double_buffer[half];
-                samples.fill(0.0);
-                transform.backward(&mut output.sums, &mut output.overlap, samples);
+                transform.backward_step(step, sum, &mut output.overlap, samples);
             }
         }
     }
 
-    /// Makes the oldest place in each history the newest. Histories then run from new to old, just
-    /// as partitions run from early to late, so a sum reads both forward.
-    fn advance_histories(&mut self) {
+    /// Moves on to the next partition. The oldest place in each history becomes the newest.
+    /// Histories then run from new to old, just as partitions run from early to late, so a sum reads
+    /// both forward.
+    fn advance(&mut self) {
+        self.slot = (self.slot + 1) % BATCH;
         if self.newest == 0 {
             self.newest = self.history_length;
         }
@@ -338,6 +332,14 @@ impl Level {
             output.overlap.fill(0.0);
         }
         self.schedule.restart();
+        self.slot = 0;
         self.block_index = 0;
     }
+}
+
+/// One spectrum of an output's ring.
+#[inline]
+fn sum_in(sums: &mut [f32], slot: usize) -> &mut [f32] {
+    let length = sums.len() / BATCH;
+    &mut sums[slot * length..][..length]
 }

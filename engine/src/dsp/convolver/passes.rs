@@ -10,13 +10,17 @@ use fearless_simd::prelude::*;
 use super::complex::Complex;
 use super::spectra::Spectra;
 
-/// One transform under way.
+/// The work on one polynomial: a whole transform's, or one of its remainders.
 pub(super) struct Passes<'a, S: Simd> {
     pub simd: S,
-    /// As many as there are vectors.
+    /// The number of its modulus.
+    pub factor: usize,
+    /// Where it starts in the whole spectrum.
+    pub first_vector: usize,
+    /// Those of the whole transform.
     pub roots: &'a [[f32; 2]],
     pub lane_roots: &'a [f32],
-    /// The remainders, one after another.
+    /// Its remainders so far, one after another.
     pub values: &'a mut [f32],
 }
 
@@ -27,8 +31,35 @@ impl<S: Simd> Passes<'_, S> {
     #[inline(always)]
     pub(super) fn forward(mut self, samples: &[f32], spectra: &mut Spectra, index: usize) {
         self.split_samples(samples);
-        let mut factors = 2;
-        if self.has_odd_split() {
+        self.split_all(2, spectra, index);
+    }
+
+    #[inline(always)]
+    pub(super) fn backward(mut self, overlap: &mut [f32], samples: &mut [f32]) {
+        self.join_all(2);
+        self.join_samples(overlap, samples);
+    }
+
+    /// Remainder number `index`, while there are `factors` of them.
+    #[inline(always)]
+    pub(super) fn remainder(&mut self, index: usize, factors: usize) -> Passes<'_, S> {
+        let vectors = self.vectors() / factors;
+        let lane_roots = self.lane_roots.len() / factors;
+        let floats = vectors * Complex::<S>::FLOATS;
+        Passes {
+            simd: self.simd,
+            factor: self.factor * factors + index,
+            first_vector: self.first_vector + index * vectors,
+            roots: self.roots,
+            lane_roots: &self.lane_roots[index * lane_roots..][..lane_roots],
+            values: &mut self.values[index * floats..][..floats],
+        }
+    }
+
+    /// Goes on from `factors` remainders to the spectrum, and stores that at `index`.
+    #[inline(always)]
+    pub(super) fn split_all(&mut self, mut factors: usize, spectra: &mut Spectra, index: usize) {
+        if self.has_odd_split(factors) {
             self.split_in_two(factors);
             factors *= 2;
         }
@@ -39,29 +70,29 @@ impl<S: Simd> Passes<'_, S> {
         self.split_lanes(spectra, index);
     }
 
+    /// Goes back from the spectrum to `last_factors` remainders.
     #[inline(always)]
-    pub(super) fn backward(mut self, overlap: &mut [f32], samples: &mut [f32]) {
+    pub(super) fn join_all(&mut self, last_factors: usize) {
         self.join_lanes();
         let mut factors = self.vectors();
-        while factors > 4 {
+        while factors >= 4 * last_factors {
             factors /= 4;
             self.join_four(factors);
         }
-        if self.has_odd_split() {
-            self.join_two(2);
+        if self.has_odd_split(last_factors) {
+            self.join_two(last_factors);
         }
-        self.join_samples(overlap, samples);
     }
 
     #[inline(always)]
     fn vectors(&self) -> usize {
-        self.roots.len()
+        self.values.len() / Complex::<S>::FLOATS
     }
 
-    /// Whether one split is left over, when those after the first are done two at a time.
+    /// Whether one split is left over, when those from `factors` on are done two at a time.
     #[inline(always)]
-    fn has_odd_split(&self) -> bool {
-        self.vectors().ilog2().is_multiple_of(2)
+    fn has_odd_split(&self, factors: usize) -> bool {
+        (self.vectors() / factors).ilog2() % 2 == 1
     }
 
     #[inline(always)]
@@ -91,7 +122,7 @@ impl<S: Simd> Passes<'_, S> {
 
     /// The first split, whose input is real and whose root is `√i`.
     #[inline(always)]
-    fn split_samples(&mut self, samples: &[f32]) {
+    pub(super) fn split_samples(&mut self, samples: &[f32]) {
         let half = self.vectors() / 2;
         let samples = &samples[..self.vectors() * Self::LANES];
         for vector in 0..half {
@@ -114,7 +145,7 @@ impl<S: Simd> Passes<'_, S> {
     /// The last join. Its real parts go to `samples`, with the old overlap, and its imaginary parts
     /// are the new overlap.
     #[inline(always)]
-    fn join_samples(&self, overlap: &mut [f32], samples: &mut [f32]) {
+    pub(super) fn join_samples(&self, overlap: &mut [f32], samples: &mut [f32]) {
         let half = self.vectors() / 2;
         let overlap = &mut overlap[..self.vectors() * Self::LANES];
         let samples = &mut samples[..self.vectors() * Self::LANES];
@@ -138,7 +169,7 @@ impl<S: Simd> Passes<'_, S> {
     fn split_in_two(&mut self, factors: usize) {
         let half = self.vectors() / (2 * factors);
         for index in 0..factors {
-            let root = self.root(factors + index);
+            let root = self.root(self.factor * factors + index);
             for low in 2 * index * half..(2 * index + 1) * half {
                 self.store(low, low + half, split(self.load(low, low + half), root));
             }
@@ -149,7 +180,7 @@ impl<S: Simd> Passes<'_, S> {
     fn join_two(&mut self, factors: usize) {
         let half = self.vectors() / (2 * factors);
         for index in 0..factors {
-            let root = self.root(factors + index);
+            let root = self.root(self.factor * factors + index);
             for low in 2 * index * half..(2 * index + 1) * half {
                 self.store(low, low + half, join(self.load(low, low + half), root));
             }
@@ -158,10 +189,10 @@ impl<S: Simd> Passes<'_, S> {
 
     /// Two splits in one pass over the memory.
     #[inline(always)]
-    fn split_in_four(&mut self, factors: usize) {
+    pub(super) fn split_in_four(&mut self, factors: usize) {
         let quarter = self.vectors() / (4 * factors);
         for index in 0..factors {
-            let factor = factors + index;
+            let factor = self.factor * factors + index;
             let root = self.root(factor);
             let next_roots = [self.root(2 * factor), self.root(2 * factor + 1)];
             for offset in 0..quarter {
@@ -175,10 +206,10 @@ impl<S: Simd> Passes<'_, S> {
     }
 
     #[inline(always)]
-    fn join_four(&mut self, factors: usize) {
+    pub(super) fn join_four(&mut self, factors: usize) {
         let quarter = self.vectors() / (4 * factors);
         for index in 0..factors {
-            let factor = factors + index;
+            let factor = self.factor * factors + index;
             let root = self.root(factor);
             let next_roots = [self.root(2 * factor), self.root(2 * factor + 1)];
             for offset in 0..quarter {
@@ -202,8 +233,9 @@ impl<S: Simd> Passes<'_, S> {
             for step in 0..Self::SPLITS_IN_A_VECTOR {
                 values = split(values[0].interleave(values[1]), self.lane_root(pair, step));
             }
-            values[0].store(spectrum, 2 * pair * stride);
-            values[1].store(spectrum, (2 * pair + 1) * stride);
+            let vector = self.first_vector + 2 * pair;
+            values[0].store(spectrum, vector * stride);
+            values[1].store(spectrum, (vector + 1) * stride);
         }
     }
 

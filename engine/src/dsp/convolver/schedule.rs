@@ -1,19 +1,21 @@
 //! Spreads the work on a long partition over the time that it lasts, so that no buffer is late.
 
+use super::transform::Transform;
+
 /// A transform costs about as much as the products of this many partitions.
-pub(super) const TRANSFORM_COST: usize = 4;
+pub(super) const TRANSFORM_COST: usize = 8;
 /// The frequencies that one task multiplies.
 pub(super) const TASK_BINS: usize = 256;
 
 /// A piece of work that is done in one go.
 #[derive(Clone, Copy)]
 pub(super) enum Task {
-    /// Transforms one input's last partition.
-    Forward { input: usize },
+    /// One step in transforming an input's last partition.
+    Forward { input: usize, step: usize },
     /// Sums one output's products, for [`TASK_BINS`] frequencies.
     Multiply { output: usize, first_bin: usize },
-    /// Transforms one output's sum back to samples.
-    Backward { output: usize },
+    /// One step in transforming an output's sum back to samples.
+    Backward { output: usize, step: usize },
 }
 
 /// The tasks of one partition, in order.
@@ -31,21 +33,29 @@ struct Entry {
 
 impl Schedule {
     /// `partitions_by_output` counts the partitions of all the paths that lead to each output.
-    pub(super) fn new(inputs: usize, partitions_by_output: &[usize], size: usize) -> Self {
+    pub(super) fn new(
+        inputs: usize,
+        partitions_by_output: &[usize],
+        transform: &Transform,
+    ) -> Self {
+        let size = transform.size();
+        let steps = transform.steps();
         let mut tasks = Vec::new();
         for input in 0..inputs {
-            tasks.push(Task::Forward { input });
+            tasks.extend((0..steps).map(|step| Task::Forward { input, step }));
         }
         for output in 0..partitions_by_output.len() {
             for first_bin in (0..size).step_by(TASK_BINS) {
                 tasks.push(Task::Multiply { output, first_bin });
             }
-            tasks.push(Task::Backward { output });
+            tasks.extend((0..steps).map(|step| Task::Backward { output, step }));
         }
 
         // The unit of cost is the product of one partition over one task's frequencies.
         let cost = |task: Task| match task {
-            Task::Forward { .. } | Task::Backward { .. } => TRANSFORM_COST * size / TASK_BINS,
+            Task::Forward { .. } | Task::Backward { .. } => {
+                TRANSFORM_COST * size / TASK_BINS / steps
+            }
             Task::Multiply { output, .. } => partitions_by_output[output],
         };
         let total_cost: usize = tasks.iter().copied().map(cost).sum();

@@ -72,22 +72,35 @@ impl Spectra {
 }
 
 impl Term<'_> {
-    /// Multiplies the `count` newest spectra by the first partitions, and adds the products to
-    /// `sum`. Only `bins` are done, which must start and end at multiples of 32.
-    pub(super) fn add_products(
+    /// Adds this term's part to the spectrum `slot` of `sums`, which is a ring of [`BATCH`] spectra:
+    /// that of this partition of the output, and those of the next. Only `bins` are done, which
+    /// must start and end at multiples of 32.
+    ///
+    /// `phase` counts through a batch. At 0, all that the history so far gives to the whole ring is
+    /// added. After that, only the products of the input that has come since are missing. The
+    /// products are the same as one partition at a time. But each spectrum comes from memory only
+    /// once for a batch, and memory is what limits the speed.
+    pub(super) fn add_to(
         &self,
         unit: VectorUnit,
-        sum: &mut [f32],
+        sums: &mut [f32],
+        slot: usize,
         bins: Range<usize>,
-        count: usize,
+        phase: usize,
     ) {
-        dispatch!(unit, simd => self.add_products_on(simd, sum, bins, count));
+        if phase == 0 {
+            dispatch!(unit, simd => self.add_batch(simd, sums, slot, bins));
+        } else {
+            let length = sums.len() / BATCH;
+            let sum = &mut sums[slot * length..][..length];
+            dispatch!(unit, simd => self.add_newest(simd, sum, bins, phase));
+        }
     }
 
+    /// Multiplies the `count` newest spectra by the first partitions.
     #[inline(always)]
-    fn add_products_on<S: Simd>(&self, simd: S, sum: &mut [f32], bins: Range<usize>, count: usize) {
+    fn add_newest<S: Simd>(&self, simd: S, sum: &mut [f32], bins: Range<usize>, count: usize) {
         let lanes = Complex::<S>::LANES;
-        let count = count.min(self.partitions.count);
         let history = self.history.rows::<S>();
         let partitions = self.partitions.rows::<S>();
         // Two vectors at a time, so that neither sum waits for its last product.
@@ -113,40 +126,34 @@ impl Term<'_> {
         }
     }
 
-    /// Adds to [`BATCH`] spectra, one after another in `sums`, all that the history so far gives to
-    /// this block and to each of the next.
-    ///
-    /// The products are the same as block by block. But each spectrum comes from memory once for
-    /// the whole batch. The partitions must end in `BATCH - 1` silent ones.
-    pub(super) fn add_batch(&self, unit: VectorUnit, sums: &mut [f32]) {
-        dispatch!(unit, simd => self.add_batch_on(simd, sums));
-    }
-
+    /// The partitions must end in `BATCH - 1` silent ones.
     #[inline(always)]
-    fn add_batch_on<S: Simd>(&self, simd: S, targets: &mut [f32]) {
+    fn add_batch<S: Simd>(&self, simd: S, targets: &mut [f32], slot: usize, bins: Range<usize>) {
+        let lanes = Complex::<S>::LANES;
         let floats = Complex::<S>::FLOATS;
         let vectors = targets.len() / (BATCH * floats);
         let history = self.history.rows::<S>();
         let partitions = self.partitions.rows::<S>();
-        for vector in 0..vectors {
+        let starts: [usize; BATCH] = std::array::from_fn(|ahead| (slot + ahead) % BATCH * vectors);
+        for vector in bins.start / lanes..bins.end / lanes {
             let signals = history.row(vector);
             let mut filters = partitions.row(vector);
             let mut sums = [Complex::splat(simd, [0.0; 2]); BATCH];
-            for (block, sum) in sums.iter_mut().enumerate() {
-                *sum = Complex::load(simd, targets, block * vectors + vector);
+            for (ahead, sum) in sums.iter_mut().enumerate() {
+                *sum = Complex::load(simd, targets, starts[ahead] + vector);
             }
             let mut index = self.newest;
-            // With each block that passes, an input spectrum meets the next partition.
+            // With each partition that passes, an input spectrum meets the response's next.
             while filters.len() >= BATCH * floats {
                 let signal = Complex::load(simd, signals, index);
-                for (block, sum) in sums.iter_mut().enumerate() {
-                    *sum = sum.plus_product(signal, Complex::load(simd, filters, block));
+                for (ahead, sum) in sums.iter_mut().enumerate() {
+                    *sum = sum.plus_product(signal, Complex::load(simd, filters, ahead));
                 }
                 filters = &filters[floats..];
                 index = next_in_ring(index, self.history.count);
             }
-            for (block, sum) in sums.iter().enumerate() {
-                sum.store(targets, block * vectors + vector);
+            for (ahead, sum) in sums.iter().enumerate() {
+                sum.store(targets, starts[ahead] + vector);
             }
         }
     }

@@ -25,6 +25,10 @@ use crate::dsp::buffers::Aligned;
 
 /// The size of a block at 44.1 and 48 kHz. Its code is compiled apart, with every loop unrolled.
 const USUAL_SIZE: usize = 128;
+/// A larger transform takes too long for one buffer, so it can be done in steps.
+const MAX_UNDIVIDED_SIZE: usize = 4096;
+/// Its first two steps split the polynomial into this many remainders. Each has a step of its own.
+const REMAINDERS: usize = 8;
 
 /// The transforms planned so far, which all stages share.
 pub(in crate::dsp) struct Transforms {
@@ -101,6 +105,15 @@ impl Transform {
         self.unit
     }
 
+    /// How many steps [`Self::forward_step`] and [`Self::backward_step`] take.
+    pub(super) fn steps(&self) -> usize {
+        if self.size > MAX_UNDIVIDED_SIZE {
+            2 + REMAINDERS
+        } else {
+            1
+        }
+    }
+
     /// Stores the spectrum of `samples` in `spectra`, at `index`. `scratch` holds one spectrum.
     pub(super) fn forward(
         &self,
@@ -132,12 +145,57 @@ impl Transform {
         }
     }
 
+    /// One step of [`Self::forward`].
+    pub(super) fn forward_step(
+        &self,
+        step: usize,
+        samples: &[f32],
+        scratch: &mut [f32],
+        spectra: &mut Spectra,
+        index: usize,
+    ) {
+        if self.steps() == 1 {
+            return self.forward(samples, scratch, spectra, index);
+        }
+        dispatch!(self.unit, simd => {
+            let mut passes = self.passes(simd, self.size, scratch);
+            match step {
+                0 => passes.split_samples(samples),
+                1 => passes.split_in_four(2),
+                _ => passes.remainder(step - 2, REMAINDERS).split_all(1, spectra, index),
+            }
+        });
+    }
+
+    /// One step of [`Self::backward`].
+    pub(super) fn backward_step(
+        &self,
+        step: usize,
+        spectrum: &mut [f32],
+        overlap: &mut [f32],
+        samples: &mut [f32],
+    ) {
+        if self.steps() == 1 {
+            return self.backward(spectrum, overlap, samples);
+        }
+        dispatch!(self.unit, simd => {
+            let mut passes = self.passes(simd, self.size, spectrum);
+            match step {
+                0..REMAINDERS => passes.remainder(step, REMAINDERS).join_all(1),
+                REMAINDERS => passes.join_four(2),
+                _ => passes.join_samples(overlap, samples),
+            }
+        });
+    }
+
     /// Every slice is cut to `size`, so that the compiler knows its length if it knows that.
     #[inline(always)]
     fn passes<'a, S: Simd>(&'a self, simd: S, size: usize, values: &'a mut [f32]) -> Passes<'a, S> {
         let lanes = Complex::<S>::LANES;
         Passes {
             simd,
+            factor: 1,
+            first_vector: 0,
             roots: &self.roots[..size / lanes],
             lane_roots: &self.lane_roots[..size * lanes.ilog2() as usize],
             values: &mut values[..2 * size],
