@@ -118,7 +118,13 @@ fn stop_player(description: &str, moment: Duration) -> Stop {
 /// A head of 190 MB, with a long response at every degree.
 fn write_large_head(home: &Home) -> String {
     let path = home.path("large.sofa");
-    let ears = |azimuth: f64| noise(azimuth as u64, 2, 32768, 0.1);
+    let ears = |azimuth: f64| {
+        let mut ears = noise(azimuth as u64, 2, 32768, 1e-4);
+        for taps in &mut ears {
+            taps[100] = 1.0;
+        }
+        ears
+    };
     Sofa::ring_of(48000, 1, ears).write(&path);
     path.display().to_string()
 }

@@ -7,6 +7,7 @@ use crate::geometry::Point;
 use crate::grid::Grid;
 use crate::matrix::{Column, divide_columns, multiply_columns};
 use crate::settings::Settings;
+use crate::stop;
 
 /// A source of head-related transfer functions.
 pub(crate) trait Head: Send {
@@ -30,6 +31,7 @@ pub(crate) trait Head: Send {
 
     /// Both ears' response, smoothed if `octaves` is above zero.
     fn response(&self, source: Point, grid: &Grid, octaves: f64) -> Column {
+        stop::checkpoint();
         if octaves > 0.0 {
             self.smoothed(source, grid, octaves)
         } else {
