@@ -120,8 +120,9 @@ fn write_large_head(home: &Home) -> String {
     let path = home.path("large.sofa");
     let ears = |azimuth: f64| {
         let mut ears = noise(azimuth as u64, 2, 32768, 1e-4);
-        for taps in &mut ears {
-            taps[100] = 1.0;
+        let leftward = azimuth.to_radians().sin();
+        for (taps, nearness) in ears.iter_mut().zip([leftward, -leftward]) {
+            taps[(100.0 - 16.0 * nearness) as usize] = 1.0 + 0.5 * nearness as f32;
         }
         ears
     };

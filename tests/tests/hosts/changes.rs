@@ -95,3 +95,34 @@ fn an_impossible_change_warns_once_and_the_last_good_filter_stays() {
         assert!(messages[0].contains(words), "{messages:?}");
     }
 }
+
+/// Such a filter is primed over many blocks, and short buffers each take a share of that work.
+#[test]
+fn a_long_filter_changes_alike_in_buffers_of_any_size_and_without_a_click() {
+    let description = "xtcfilter method=kirkeby taps=65536 listener-x=0.05";
+    let tone = left_only(sine(1000.0, 48000, 96000, 0.1));
+    let play = |sizes: &[usize]| {
+        let mut rig = Rig::ahead_of_the_clock(description, 48000, 2);
+        rig.push(&tone, sizes);
+        rig.set("span", 40);
+        rig.push(&tone, sizes);
+        rig.finish()
+    };
+    let changed = play(&[1024]);
+    assert!(changed == play(&[7, 64, 100, 33]));
+    // The tone's own start and end are left out.
+    let clicks = clicks_db(&part(&changed, 48000..144000), 0.05);
+    check!(clicks, ..-105.5, "clicks");
+
+    let fresh = run(
+        &format!("{description} span=40"),
+        48000,
+        &joined(&tone, &tone),
+    );
+    let error_at = |start: usize| {
+        let frames = start..start + 4800;
+        error_db(&part(&changed, frames.clone()), &part(&fresh, frames))
+    };
+    check!(error_at(48000), -20.0.., "before the change");
+    check!(error_at(144000), ..-110.0, "after it");
+}

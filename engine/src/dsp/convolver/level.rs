@@ -14,7 +14,7 @@ use std::sync::Arc;
 use xtc_design::stop;
 
 use super::schedule::{Schedule, TASK_BINS, TRANSFORM_COST, Task};
-use super::spectra::{BATCH, Spectra, Term};
+use super::spectra::{BATCH, Spectra, Term, sum_in};
 use super::transform::Transform;
 use crate::dsp::buffers::Aligned;
 use crate::dsp::kernels::{self, channel, channel_mut};
@@ -297,8 +297,8 @@ impl Level {
                 // The last partition's sum has been used up. It is cleared here, bit by bit.
                 let bins = first_bin..first_bin + TASK_BINS;
                 let last = (self.slot + BATCH - 1) % BATCH;
-                sum_in(&mut self.outputs[output].sums, last)[2 * bins.start..2 * bins.end]
-                    .fill(0.0);
+                let used_up = sum_in(&mut self.outputs[output].sums, last);
+                used_up[2 * bins.start..2 * bins.end].fill(0.0);
                 self.multiply(output, bins);
             }
             Task::Backward { output, step } => {
@@ -311,8 +311,8 @@ impl Level {
     }
 
     /// Moves on to the next partition. The oldest place in each history becomes the newest.
-    /// Histories then run from new to old, just as partitions run from early to late, so a sum reads
-    /// both forward.
+    /// Histories then run from new to old, just as partitions run from early to late, so a sum
+    /// reads both forward.
     fn advance(&mut self) {
         self.slot = (self.slot + 1) % BATCH;
         if self.newest == 0 {
@@ -335,11 +335,4 @@ impl Level {
         self.slot = 0;
         self.block_index = 0;
     }
-}
-
-/// One spectrum of an output's ring.
-#[inline]
-fn sum_in(sums: &mut [f32], slot: usize) -> &mut [f32] {
-    let length = sums.len() / BATCH;
-    &mut sums[slot * length..][..length]
 }

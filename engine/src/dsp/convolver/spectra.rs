@@ -8,7 +8,7 @@ use fearless_simd::{Level as VectorUnit, dispatch};
 use super::complex::Complex;
 use crate::dsp::buffers::Aligned;
 
-/// How many complex vectors can be summed at once without leaving the registers.
+/// How many partitions of the output are summed at once. More would not fit in the registers.
 pub(super) const BATCH: usize = 4;
 
 /// A series of spectra. The first vectors of all of them are stored together, then the second
@@ -72,9 +72,9 @@ impl Spectra {
 }
 
 impl Term<'_> {
-    /// Adds this term's part to the spectrum `slot` of `sums`, which is a ring of [`BATCH`] spectra:
-    /// that of this partition of the output, and those of the next. Only `bins` are done, which
-    /// must start and end at multiples of 32.
+    /// Adds this term's part to spectrum `slot` of `sums`. That is a ring of [`BATCH`] spectra, for
+    /// this partition of the output and the next ones. Only `bins` are done, which must start and
+    /// end at multiples of 32.
     ///
     /// `phase` counts through a batch. At 0, all that the history so far gives to the whole ring is
     /// added. After that, only the products of the input that has come since are missing. The
@@ -91,8 +91,7 @@ impl Term<'_> {
         if phase == 0 {
             dispatch!(unit, simd => self.add_batch(simd, sums, slot, bins));
         } else {
-            let length = sums.len() / BATCH;
-            let sum = &mut sums[slot * length..][..length];
+            let sum = sum_in(sums, slot);
             dispatch!(unit, simd => self.add_newest(simd, sum, bins, phase));
         }
     }
@@ -157,6 +156,13 @@ impl Term<'_> {
             }
         }
     }
+}
+
+/// One spectrum of a ring of [`BATCH`].
+#[inline]
+pub(super) fn sum_in(sums: &mut [f32], slot: usize) -> &mut [f32] {
+    let length = sums.len() / BATCH;
+    &mut sums[slot * length..][..length]
 }
 
 #[inline(always)]
