@@ -17,7 +17,7 @@ mod tracking;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 13] = [
+const SECTIONS: [(&str, fn()); 14] = [
     ("peers", peers::run),
     ("costs", costs::throughput),
     ("blocks", blocks::run),
