@@ -42,7 +42,7 @@ fn a_range_error_names_the_unit_and_suggests_another() {
         ("--speaker-spacing 18", "did you mean 18cm?"),
         ("--head-radius 87", "did you mean 87mm?"),
         ("--strength 50", "did you mean 50%?"),
-        ("--rate 44.1", "384000 Hz; did you mean 44.1k?"),
+        ("--rate 44.1", "768000 Hz; did you mean 44.1k?"),
     ] {
         home.refuses(&format!("xtc design {options} -o out.wav"), words);
     }
