@@ -124,6 +124,9 @@ impl Level {
             let counts: Vec<usize> = level.outputs.iter().map(Output::partition_count).collect();
             level.schedule = Schedule::new(level.inputs.len(), &counts, &level.transform);
         }
+        // Until a partition has come in, there is only silence to work on. So a new hall costs
+        // little while the old one fades out.
+        level.schedule.skip();
         level
     }
 
@@ -331,7 +334,7 @@ impl Level {
             output.sums.fill(0.0);
             output.overlap.fill(0.0);
         }
-        self.schedule.restart();
+        self.schedule.skip();
         self.slot = 0;
         self.block_index = 0;
     }

@@ -85,4 +85,9 @@ impl Schedule {
     pub(super) fn restart(&mut self) {
         self.done = 0;
     }
+
+    /// Leaves out the tasks until the next restart.
+    pub(super) fn skip(&mut self) {
+        self.done = self.entries.len();
+    }
 }
