@@ -38,6 +38,8 @@ struct Shared {
     answered_revision: AtomicU64,
     /// The worker wakes by itself every few milliseconds, so the audio thread need not wake it.
     is_polling: AtomicBool,
+    /// The audio thread has run a block since the worker last asked.
+    has_played: AtomicBool,
 }
 
 /// Runs `work` on a new thread, with one end of a link, and returns the other end.
@@ -48,6 +50,7 @@ pub(crate) fn spawn_worker(
     let shared = Arc::new(Shared {
         answered_revision: AtomicU64::new(answered_revision),
         is_polling: AtomicBool::new(false),
+        has_played: AtomicBool::new(true),
     });
     let (update_producer, update_consumer) = RingBuffer::new(UPDATE_CAPACITY);
     let (retired_producer, retired_consumer) = RingBuffer::new(RETIRED_CAPACITY);
@@ -85,6 +88,13 @@ impl EngineEnd {
         std::mem::take(&mut self.has_retired)
     }
 
+    /// Notes that a block is played. Returns whether the worker has yet to learn that any is.
+    pub(crate) fn mark_played(&self) -> bool {
+        let has_played = &self.shared.has_played;
+        // Reading is cheaper than swapping, and nearly always enough.
+        !has_played.load(Ordering::Relaxed) && !has_played.swap(true, Ordering::Relaxed)
+    }
+
     pub(crate) fn is_worker_polling(&self) -> bool {
         // Either this sees that the polling has ended, or the worker's next look sees the queues.
         fence(Ordering::SeqCst);
@@ -110,6 +120,11 @@ impl WorkerEnd {
         let was_polling = self.shared.is_polling.swap(is_polling, Ordering::Relaxed);
         fence(Ordering::SeqCst);
         was_polling
+    }
+
+    /// Whether a block has been played since this was last asked.
+    pub(crate) fn take_has_played(&self) -> bool {
+        self.shared.has_played.swap(false, Ordering::Relaxed)
     }
 
     pub(crate) fn has_room(&self) -> bool {

@@ -21,6 +21,9 @@ use crate::tracker::{Tracker, TrackerSnapshot};
 
 /// After a failure, the worker looks at the tracker no sooner than this.
 const RETRY_INTERVAL: Duration = Duration::from_millis(400);
+/// When nothing has played for this long, the worker dozes: it polls the tracker less often.
+const DOZE_AFTER: Duration = Duration::from_secs(2);
+const DOZING_SLOWDOWN: u32 = 10;
 
 /// A design that the worker has done, for a host's log.
 #[derive(Clone, Copy, Debug)]
@@ -71,6 +74,7 @@ pub(crate) struct Worker {
     rest: Rest,
     /// What was wrong with the last settings. A sweep of another setting must not repeat it.
     last_warnings: Vec<Error>,
+    last_played: Instant,
 }
 
 impl Worker {
@@ -102,6 +106,7 @@ impl Worker {
             designed_for,
             rest: Rest::after(Duration::ZERO),
             last_warnings: Vec::new(),
+            last_played: Instant::now(),
         };
         Ok((worker, processor))
     }
@@ -126,12 +131,22 @@ impl Worker {
                 }
             };
             self.report_stray_packets();
-            let was_polling = link.set_polling(poll_interval.is_some());
-            match poll_interval {
-                Some(poll_interval) => thread::park_timeout(poll_interval),
-                None if was_polling => {}
-                None => thread::park(),
-            }
+            self.sleep(&link, poll_interval);
+        }
+    }
+
+    /// Sleeps until the engine has news, or the tracker must be polled.
+    fn sleep(&mut self, link: &WorkerEnd, poll_interval: Option<Duration>) {
+        if poll_interval.is_some() && link.take_has_played() {
+            self.last_played = Instant::now();
+        }
+        let is_dozing = self.last_played.elapsed() > DOZE_AFTER;
+        let was_polling = link.set_polling(poll_interval.is_some() && !is_dozing);
+        match poll_interval {
+            Some(interval) if !is_dozing => thread::park_timeout(interval),
+            _ if was_polling => {}
+            Some(interval) => thread::park_timeout(interval * DOZING_SLOWDOWN),
+            None => thread::park(),
         }
     }
 
