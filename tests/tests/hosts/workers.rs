@@ -9,11 +9,10 @@ use xtc_design::stop::StopToken;
 use xtc_design::{Channel, Designer, Filter, Settings, Stream};
 use xtc_engine::{Controls, Engine, Session};
 use xtc_ladspa::{Player, Wiring};
-use xtc_tests::check;
 use xtc_tests::files::mit_kemar;
 use xtc_tests::programs::{PATIENCE, eventually, free_port, listeners};
 use xtc_tests::signal::*;
-use xtc_tests::{METHODS, rig};
+use xtc_tests::{METHODS, check, rig};
 
 /// The left output after 0.1 s of a constant, centered input of 0.25.
 fn level_of(engine: &mut Engine) -> f64 {
