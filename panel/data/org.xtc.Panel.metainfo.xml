@@ -30,6 +30,6 @@
   </supports>
   <content_rating type="oars-1.1"/>
   <releases>
-    <release version="0.1.0" date="2026-12-19"/>
+    <release version="0.1.1" date="2026-12-19"/>
   </releases>
 </component>
