@@ -59,6 +59,8 @@ pub(crate) struct Report {
     pub profile_fault: Option<String>,
     /// Why there is no graph, though the speakers are there.
     pub graph_fault: Option<String>,
+    /// What the engine has warned of while it plays.
+    pub warning: Option<String>,
     /// None unless the tracker is the camera.
     pub camera: Option<CameraStatus>,
     /// Where the filter listens for the camera's poses.

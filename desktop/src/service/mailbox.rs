@@ -121,6 +121,8 @@ impl Mailbox {
                 }
             };
             report.is_measuring = self.is_lent(Loan::Speakers);
+            let monitor = self.contents().monitor.upgrade();
+            report.warning = monitor.and_then(|monitor| monitor.warning());
             protocol::send(stream.get_ref(), &report)?;
         }
     }

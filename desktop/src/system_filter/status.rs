@@ -38,8 +38,8 @@ pub struct Status {
     pub profile_error: Option<String>,
     /// `filter`, and each setting that is not at its default, as they would be typed.
     pub settings: BTreeMap<&'static str, String>,
-    /// Files that were mended or are doubtful, and settings that have no effect. Finding these
-    /// reads the files, so [`Status::now`] leaves them out.
+    /// Files that were mended or are doubtful, settings that have no effect, and the engine's last
+    /// warning. Finding the others reads the files, so [`Status::now`] has only that last one.
     pub notices: Vec<String>,
     /// The programs whose sound is passing through the filter.
     pub playing: Vec<String>,
@@ -115,7 +115,9 @@ impl Status {
         if let Some(settings) = &self.profile_settings
             && let Ok(notices) = Designer::default().notices(settings)
         {
-            self.notices = notices.iter().map(ToString::to_string).collect();
+            let texts: Vec<String> = notices.iter().map(ToString::to_string).collect();
+            self.notices.retain(|warning| !texts.contains(warning));
+            self.notices.extend(texts);
         }
         self
     }
@@ -152,6 +154,7 @@ impl Status {
         let report = service.ask(&Request::Report)?;
         self.profile_error = self.profile_error.take().or(report.profile_fault.clone());
         self.camera.clone_from(&report.camera);
+        self.notices.extend(report.warning.clone());
         self.trouble = Some(Trouble::Measuring);
         ensure!(
             !report.is_measuring,

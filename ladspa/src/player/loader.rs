@@ -120,6 +120,7 @@ impl Loader {
         }
 
         let port_holder = hold_port(settings)?;
+        self.shared.monitor.set_warning(None);
         let is_running = self.shared.is_running.load(Ordering::Relaxed);
         let stream = self.stream();
         let controls = match &self.current {
@@ -181,8 +182,13 @@ impl Loader {
         let speakers = assign_speakers(&Designer::outputs(settings), &self.wiring.speakers)?;
         let controls = Arc::new(Controls::new(settings));
         let session = Session::open_shared(Arc::clone(&controls))?;
+        let monitor = Arc::clone(&self.shared.monitor);
+        let show_and_log = move |warning: Error| {
+            monitor.set_warning(Some(warning.to_string()));
+            warn(warning);
+        };
         let loaded = Loaded {
-            engine: session.engine(&self.stream(), warn)?,
+            engine: session.engine(&self.stream(), show_and_log)?,
             rate: self.wiring.rate,
             speakers,
         };

@@ -20,6 +20,8 @@ pub struct Monitor {
     has_sounded: AtomicBool,
     /// The newest engine's. The audio thread does not touch this.
     controls: Mutex<Option<Arc<Controls>>>,
+    /// Only workers write this.
+    warning: Mutex<Option<String>>,
 }
 
 impl Monitor {
@@ -37,6 +39,17 @@ impl Monitor {
         if let Ok(mut followed) = self.controls.lock() {
             *followed = Some(Arc::clone(controls));
         }
+    }
+
+    pub(super) fn set_warning(&self, text: Option<String>) {
+        if let Ok(mut warning) = self.warning.lock() {
+            *warning = text;
+        }
+    }
+
+    /// The engine's last warning since the settings changed, as of a tracker that is not understood.
+    pub fn warning(&self) -> Option<String> {
+        self.warning.lock().ok()?.clone()
     }
 
     /// The highest peak and the lowest gains since this was last asked.

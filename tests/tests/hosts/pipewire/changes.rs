@@ -17,6 +17,7 @@ on_both_versions! {
     a_change_that_fails_loses_nothing_and_two_at_once_both_count,
     more_channels_become_virtual_speakers,
     a_pair_of_filter_files_plays_and_status_has_the_notices,
+    status_says_that_a_tracker_is_not_understood,
 }
 
 fn every_change_is_heard_in_the_same_graph(version: Version) {
@@ -203,4 +204,18 @@ fn a_pair_of_filter_files_plays_and_status_has_the_notices(version: Version) {
     let notice = "strength has no effect: filter-file is played as it is";
     assert_eq!(desktop.status()["notices"], serde_json::json!([notice]));
     assert!(desktop.xtc("status").contains(notice));
+}
+
+fn status_says_that_a_tracker_is_not_understood(version: Version) {
+    let desktop = Desktop::new(version);
+    let port = free_port();
+    desktop.xtc(&format!("install --tracker osc://127.0.0.1:{port}"));
+    let socket = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
+    socket.send_to(b"no pose", ("127.0.0.1", port)).unwrap();
+    eventually("status has the warning", || {
+        desktop.xtc("status").contains("none is understood")
+    });
+
+    desktop.xtc("set --tracker none");
+    assert_eq!(desktop.status()["notices"], serde_json::json!([]));
 }
