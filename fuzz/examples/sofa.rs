@@ -122,6 +122,10 @@ fn build_file(input: &mut Unstructured) -> Result<Vec<u8>> {
     for variable in usual_variables(input)? {
         write_variable(&mut builder, variable, input)?;
     }
+    // A head that xtc has measured is read in a way of its own.
+    if input.ratio(1, 4)? {
+        builder.set_attr("XtcMeasurementFormat", AttrValue::String("1".into()));
+    }
     let mut bytes = builder.finish().unwrap_or_default();
 
     let damaged_bytes = input.int_in_range(0..=3)?;
