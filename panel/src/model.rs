@@ -4,11 +4,13 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use adw::prelude::*;
+use anyhow::Result;
 use gtk::glib;
 use xtc_design::Settings;
 use xtc_desktop::system_filter::{Meter, Overview};
 
 use crate::backend::{Backend, Job, News};
+use crate::tasks;
 
 type Listeners<T> = RefCell<Vec<Box<dyn Fn(&T)>>>;
 
@@ -57,6 +59,16 @@ impl Model {
         {
             self.jobs_sent.set(self.jobs_sent.get() + 1);
         }
+    }
+
+    /// Runs slow work on another thread, and tells the user if it fails.
+    pub(crate) fn run_task(self: &Rc<Self>, work: impl FnOnce() -> Result<()> + Send + 'static) {
+        let model = Rc::clone(self);
+        tasks::run(work, move |outcome| {
+            if let Err(error) = outcome {
+                model.fail(&format!("{error:#}"));
+            }
+        });
     }
 
     /// Tells the user why something could not be done.

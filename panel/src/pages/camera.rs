@@ -120,13 +120,8 @@ impl CameraPage {
             for_window.store(false, Ordering::Relaxed);
             this.show(event);
         });
-        let model = Rc::clone(&self.model);
         let watch = move || watch(&settings, &requests, events, is_frame_waiting);
-        tasks::run(watch, move |outcome| {
-            if let Err(error) = outcome {
-                model.fail(&format!("{error:#}"));
-            }
-        });
+        self.model.run_task(watch);
     }
 
     fn show(&self, event: Event) {

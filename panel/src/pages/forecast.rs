@@ -36,7 +36,8 @@ pub(super) fn row(model: &Rc<Model>) -> gtk::Widget {
         is_busy: Cell::new(false),
     });
     model.on_settings(move |settings| {
-        if forecast.wanted.replace(Some(settings.clone())).as_ref() != Some(settings) {
+        let earlier = forecast.wanted.replace(Some(settings.clone()));
+        if earlier.as_ref() != Some(settings) {
             forecast.refresh();
         }
     });

@@ -13,7 +13,7 @@ use xtc_desktop::measure::{Outcome, PROFILE_NAME, Plan, Proof, Step};
 use super::measure_guide::{self, Progress};
 use crate::drawings::MicrophoneDrawing;
 use crate::model::Model;
-use crate::widgets::{button, heading, list, name, page, paragraph, row, switch_row};
+use crate::widgets::{button, heading, list, name, page, paragraph, row, side_by_side, switch_row};
 use crate::{edits, tasks, trouble};
 
 /// No band counts for more separation than this.
@@ -215,17 +215,6 @@ impl MeasurePage {
             .stack
             .activate_action("win.page", Some(&"listen".to_variant()));
     }
-}
-
-fn side_by_side(buttons: [&gtk::Button; 2]) -> gtk::Widget {
-    let line = gtk::Box::builder()
-        .spacing(12)
-        .halign(gtk::Align::Center)
-        .build();
-    for button in buttons {
-        line.append(button);
-    }
-    line.upcast()
 }
 
 impl Steps {

@@ -8,7 +8,7 @@ use xtc_desktop::system_filter::Change;
 
 use crate::edits;
 use crate::model::Model;
-use crate::widgets::{Choice, Chooser, name};
+use crate::widgets::{Choice, Chooser, icon_button, name};
 
 pub(super) fn row(model: &Rc<Model>) -> gtk::Widget {
     let for_changes = Rc::clone(model);
@@ -18,13 +18,11 @@ pub(super) fn row(model: &Rc<Model>) -> gtk::Widget {
             ..Change::default()
         }));
     });
-    let save = gtk::Button::builder()
-        .icon_name("list-add-symbolic")
-        .tooltip_text("Save as a New Profile")
-        .valign(gtk::Align::Center)
-        .css_classes(["flat"])
-        .build();
-    name(&save, "Save as a new profile");
+    let save = icon_button(
+        "list-add-symbolic",
+        "Save as a New Profile",
+        "Save as a new profile",
+    );
     let for_saving = Rc::clone(model);
     save.connect_clicked(move |button| ask_for_a_name(button.upcast_ref(), &for_saving));
     chooser.row.add_suffix(&save);

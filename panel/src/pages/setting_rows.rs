@@ -8,7 +8,7 @@ use xtc_design::settings::{Kind, Spec, file_name};
 
 use crate::edits;
 use crate::model::Model;
-use crate::widgets::{self, Choice, Chooser, name};
+use crate::widgets::{self, Choice, Chooser, icon_button};
 
 /// Shows a value, given as it would be typed.
 type Show = Box<dyn Fn(&str)>;
@@ -75,10 +75,8 @@ fn text(title: &str, spec: &Spec, enter: Enter) -> (gtk::Widget, Show) {
         .tooltip_text(spec.allowed())
         .valign(gtk::Align::Center)
         .build();
-    name(&entry, title);
-    let row = widgets::row(title, spec.help);
+    let row = widgets::row_for(&entry, title, spec.help);
     row.add_suffix(&entry);
-    row.set_activatable_widget(Some(&entry));
 
     // What was last shown or entered. Anything else in the entry is still being typed.
     let settled = Rc::<RefCell<String>>::default();
@@ -108,18 +106,12 @@ fn text(title: &str, spec: &Spec, enter: Enter) -> (gtk::Widget, Show) {
 }
 
 fn file(title: &str, spec: &'static Spec, enter: Enter) -> (gtk::Widget, Show) {
-    let icon_button = |icon: &str, action: &str| {
-        let button = gtk::Button::builder()
-            .icon_name(icon)
-            .tooltip_text(action)
-            .valign(gtk::Align::Center)
-            .css_classes(["flat"])
-            .build();
-        name(&button, &format!("{action} {title}"));
-        button
-    };
-    let clear = icon_button("edit-clear-symbolic", "Clear");
-    let choose = icon_button("document-open-symbolic", "Choose");
+    let clear = icon_button("edit-clear-symbolic", "Clear", &format!("Clear {title}"));
+    let choose = icon_button(
+        "document-open-symbolic",
+        "Choose",
+        &format!("Choose {title}"),
+    );
     let row = widgets::row(title, spec.help);
     row.add_suffix(&clear);
     row.add_suffix(&choose);

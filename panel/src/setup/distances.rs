@@ -8,7 +8,7 @@ use xtc_design::settings::parse_quantity;
 use xtc_design::{Filter, Settings};
 
 use crate::drawings::SeatDrawing;
-use crate::widgets::{Choice, Chooser, heading, list, name, page, paragraph, row};
+use crate::widgets::{Choice, Chooser, heading, list, page, paragraph, row_for};
 
 pub(super) struct Distances {
     pub page: gtk::Widget,
@@ -28,10 +28,8 @@ fn entry_row(title: &str, subtitle: &str, text: &str) -> (adw::ActionRow, gtk::E
         .activates_default(true)
         .valign(gtk::Align::Center)
         .build();
-    name(&entry, &title.replace('_', ""));
-    let row = row(title, subtitle);
+    let row = row_for(&entry, title, subtitle);
     row.add_suffix(&entry);
-    row.set_activatable_widget(Some(&entry));
     (row, entry)
 }
 

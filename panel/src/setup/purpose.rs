@@ -4,7 +4,7 @@ use adw::prelude::*;
 use xtc_design::{Filter, Settings};
 use xtc_desktop::report::MUSIC_BOOST_DB;
 
-use crate::widgets::{heading, list, name, page, paragraph, row};
+use crate::widgets::{heading, list, page, paragraph, row_for};
 
 pub(super) struct Purpose {
     pub page: gtk::Widget,
@@ -15,10 +15,8 @@ fn radio_row(title: &str, subtitle: &str) -> (adw::ActionRow, gtk::CheckButton) 
     let radio = gtk::CheckButton::builder()
         .valign(gtk::Align::Center)
         .build();
-    name(&radio, &title.replace('_', ""));
-    let row = row(title, subtitle);
+    let row = row_for(&radio, title, subtitle);
     row.add_prefix(&radio);
-    row.set_activatable_widget(Some(&radio));
     (row, radio)
 }
 

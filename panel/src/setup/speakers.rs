@@ -6,7 +6,7 @@ use adw::prelude::*;
 
 use crate::model::Model;
 use crate::pages::output_choices;
-use crate::widgets::{Chooser, button, heading, list, page, paragraph, play_once};
+use crate::widgets::{Chooser, button, heading, list, page, paragraph, play_once, side_by_side};
 
 pub(super) struct Speakers {
     pub page: gtk::Widget,
@@ -22,19 +22,17 @@ impl Speakers {
             shown.show(output_choices(overview), chosen.as_deref());
         });
 
-        let buttons = gtk::Box::builder()
-            .spacing(12)
-            .halign(gtk::Align::Center)
-            .build();
-        for (label, is_left) in [("Play _Left", true), ("Play _Right", false)] {
+        let play_button = |label: &str, is_left: bool| {
             let model = Rc::clone(model);
             let chooser = Rc::clone(&chooser);
-            buttons.append(&button(label, &["pill"], move || {
+            button(label, &["pill"], move || {
                 if let Some(speakers) = chooser.value() {
                     play_once(&model, speakers, is_left);
                 }
-            }));
-        }
+            })
+        };
+        let left = play_button("Play _Left", true);
+        let right = play_button("Play _Right", false);
         let page = page(&[
             heading("Let the Sound out of the Speakers", "title-1").upcast_ref(),
             paragraph(
@@ -43,7 +41,7 @@ impl Speakers {
             )
             .upcast_ref(),
             list(&[chooser.row.upcast_ref()]).upcast_ref(),
-            buttons.upcast_ref(),
+            &side_by_side([&left, &right]),
             paragraph(
                 "Low notes should come from the left, and high ones from the right. If it is the \
                  other way around, swap the speakers or their cables.",

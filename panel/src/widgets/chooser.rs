@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use adw::prelude::*;
 
+use super::layout::set_titles;
+
 #[derive(Clone, PartialEq)]
 pub(crate) struct Choice {
     pub value: String,
@@ -33,10 +35,7 @@ impl Chooser {
         on_chosen: impl Fn(String) + 'static,
     ) -> Rc<Self> {
         let row = adw::ComboRow::new();
-        row.set_use_markup(false);
-        row.set_use_underline(true);
-        row.set_title(title);
-        row.set_subtitle(subtitle);
+        set_titles(row.upcast_ref(), title, subtitle);
         let chooser = Rc::new(Self {
             row,
             choices: RefCell::default(),

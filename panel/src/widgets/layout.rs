@@ -75,19 +75,35 @@ pub(crate) fn list(rows: &[&gtk::Widget]) -> gtk::ListBox {
 /// An underscore in the title marks its access key.
 pub(crate) fn row(title: &str, subtitle: &str) -> adw::ActionRow {
     let row = adw::ActionRow::new();
+    set_titles(&row, title, subtitle);
+    row
+}
+
+/// Sets them as plain text, where a row would otherwise read markup.
+pub(super) fn set_titles(row: &adw::ActionRow, title: &str, subtitle: &str) {
     row.set_use_markup(false);
     row.set_use_underline(true);
     row.set_title(title);
     row.set_subtitle(subtitle);
+}
+
+/// A row whose title names a control, and whose click or access key works it. The caller puts the
+/// control at the row's start or at its end.
+pub(crate) fn row_for(
+    control: &impl IsA<gtk::Widget>,
+    title: &str,
+    subtitle: &str,
+) -> adw::ActionRow {
+    name(control, &title.replace('_', ""));
+    let row = row(title, subtitle);
+    row.set_activatable_widget(Some(control));
     row
 }
 
 pub(crate) fn switch_row(title: &str, subtitle: &str) -> (adw::ActionRow, gtk::Switch) {
     let switch = gtk::Switch::builder().valign(Align::Center).build();
-    name(&switch, &title.replace('_', ""));
-    let row = row(title, subtitle);
+    let row = row_for(&switch, title, subtitle);
     row.add_suffix(&switch);
-    row.set_activatable_widget(Some(&switch));
     (row, switch)
 }
 
@@ -101,4 +117,27 @@ pub(crate) fn button(label: &str, styles: &[&str], on_click: impl Fn() + 'static
     }
     button.connect_clicked(move |_| on_click());
     button
+}
+
+/// A button with no label, for the end of a row.
+pub(crate) fn icon_button(icon: &str, tooltip: &str, accessible_name: &str) -> gtk::Button {
+    let button = gtk::Button::builder()
+        .icon_name(icon)
+        .tooltip_text(tooltip)
+        .valign(Align::Center)
+        .css_classes(["flat"])
+        .build();
+    name(&button, accessible_name);
+    button
+}
+
+pub(crate) fn side_by_side(buttons: [&gtk::Button; 2]) -> gtk::Widget {
+    let line = gtk::Box::builder()
+        .spacing(12)
+        .halign(Align::Center)
+        .build();
+    for button in buttons {
+        line.append(button);
+    }
+    line.upcast()
 }

@@ -6,20 +6,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use adw::prelude::*;
-use anyhow::Result;
 use xtc_desktop::{audition, test_track};
 
 use crate::model::Model;
-use crate::tasks;
-
-fn report_failure(model: &Rc<Model>) -> impl FnOnce(Result<()>) + use<> {
-    let model = Rc::clone(model);
-    move |outcome| {
-        if let Err(error) = outcome {
-            model.fail(&format!("{error:#}"));
-        }
-    }
-}
 
 /// Plays the cue of the left speaker, or of the right one.
 pub(crate) fn play_once(model: &Rc<Model>, speakers: String, is_left: bool) {
@@ -30,7 +19,7 @@ pub(crate) fn play_once(model: &Rc<Model>, speakers: String, is_left: bool) {
             &AtomicBool::new(false),
         )
     };
-    tasks::run(play, report_failure(model));
+    model.run_task(play);
 }
 
 /// Plays the test track over and over, for as long as it is pressed and in sight.
@@ -51,9 +40,8 @@ pub(crate) fn test_track_button(model: &Rc<Model>) -> gtk::Widget {
     let playing = RefCell::new(Arc::<AtomicBool>::default());
     button.connect_toggled(move |button| {
         let stop = Arc::<AtomicBool>::default();
-        playing
-            .replace(Arc::clone(&stop))
-            .store(true, Ordering::Relaxed);
+        let earlier_stop = playing.replace(Arc::clone(&stop));
+        earlier_stop.store(true, Ordering::Relaxed);
         let speakers = model.overview().status.speakers;
         let Some(speakers) = speakers.filter(|_| button.is_active()) else {
             return content.set_icon_name("media-playback-start-symbolic");
@@ -66,7 +54,7 @@ pub(crate) fn test_track_button(model: &Rc<Model>) -> gtk::Widget {
             }
             Ok(())
         };
-        tasks::run(play, report_failure(&model));
+        model.run_task(play);
     });
     button.upcast()
 }
