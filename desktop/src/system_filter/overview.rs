@@ -3,7 +3,7 @@
 use anyhow::Result;
 use xtc_design::profile;
 
-use super::status::Status;
+use super::status::{Status, take_over_first_format};
 use crate::daemon::Connection;
 
 #[derive(Clone, Default, PartialEq)]
@@ -29,8 +29,8 @@ pub struct Lookout {
 
 impl Default for Lookout {
     fn default() -> Self {
-        // This takes over an installation of format 1.
-        Status::find();
+        // If this fails, the first change tries again, and gives the cause.
+        let _ = take_over_first_format();
         Self {
             daemon: Connection::open(),
         }

@@ -87,12 +87,18 @@ pub fn is_filtering() -> bool {
         || Record::read().is_ok_and(|read| read.is_some_and(|record| record.on))
 }
 
+/// Opening the editor takes over an installation of format 1.
+pub(super) fn take_over_first_format() -> Result<()> {
+    if installation::has_first_format() {
+        Editor::open()?;
+    }
+    Ok(())
+}
+
 impl Status {
     /// Connects to the daemon, and looks.
     pub fn find() -> Self {
-        if installation::has_first_format()
-            && let Err(error) = Editor::open()
-        {
+        if let Err(error) = take_over_first_format() {
             return Self {
                 problem: Some(format!("{error:#}")),
                 ..Self::default()
