@@ -4,6 +4,7 @@ use xtc_design::{Filter, Settings};
 
 use super::figures::Figures;
 use super::forecast::Trials;
+use super::study::Case;
 
 /// Gains in separation over plain stereo.
 const MODEST_GAIN_DB: f64 = 3.0;
@@ -38,9 +39,7 @@ fn verdict(settings: &Settings, figures: &Figures) -> String {
     if settings.bypass {
         return "Bypass is on, so this is plain stereo.".into();
     }
-    // A filter for a mirrored head does well on that head, so every case has a say.
-    let mut cases = figures.cases.iter();
-    if let Some(case) = cases.find(|case| case.separation_db < REVERSED_DB) {
+    if let Some(case) = reversed_case(figures) {
         return format!(
             "This is worse than no cancellation. On {} it gives {:.1} dB, so each channel is \
              louder at the wrong ear. Check whether a file has left and right swapped.",
@@ -53,6 +52,12 @@ fn verdict(settings: &Settings, figures: &Figures) -> String {
         "On {}, separation goes from {:.1} to {:.1} dB. {judgment}",
         figures.head, figures.plain_separation_db, figures.separation_db
     )
+}
+
+/// A filter for a mirrored head does well on that head, so every case has a say.
+fn reversed_case(figures: &Figures) -> Option<&Case> {
+    let mut cases = figures.cases.iter();
+    cases.find(|case| case.separation_db < REVERSED_DB)
 }
 
 fn judgment(figures: &Figures) -> &'static str {
@@ -71,11 +76,7 @@ fn judgment(figures: &Figures) -> &'static str {
 
 /// The verdict and its cost in tone, with no option named.
 pub(super) fn summarize(settings: &Settings, figures: &Figures) -> String {
-    let is_reversed = figures
-        .cases
-        .iter()
-        .any(|case| case.separation_db < REVERSED_DB);
-    if settings.bypass || is_reversed {
+    if settings.bypass || reversed_case(figures).is_some() {
         return verdict(settings, figures);
     }
     let tone = if figures.off_center_db <= STRONG_OFF_CENTER_DB {
