@@ -26,6 +26,11 @@ const DOUBLE: &[u8] = &[
 const INTEGER: &[u8] = &[0x10, 0x08, 0, 0, 4, 0, 0, 0, 0, 0, 32, 0];
 const LIST_OF_REFERENCES: &[u8] = &[0x19, 0, 0, 0, 16, 0, 0, 0, 0x17, 0, 0, 0, 8, 0, 0, 0];
 
+// How some messages start. The first byte of each is its version.
+const CONTIGUOUS: &[u8] = &[3, 1];
+const NO_FILL_VALUE: &[u8] = &[2, 2, 2, 0];
+const HARD_LINK: &[u8] = &[1, 0];
+
 pub(super) struct NetCdf {
     /// The file so far. Whatever refers to a structure comes after it.
     bytes: Vec<u8>,
@@ -63,12 +68,9 @@ impl NetCdf {
                 text_attribute("NAME", &name),
                 attribute("_Netcdf4Dimid", INTEGER, &[], &number.to_le_bytes()),
             ];
-            addresses.push(file.add_data_set(
-                &letter.to_string(),
-                &[length],
-                &vec![0.0; length],
-                attributes,
-            ));
+            let zeros = vec![0.0; length];
+            let address = file.add_data_set(&letter.to_string(), &[length], &zeros, attributes);
+            addresses.push(address);
         }
         file.heap = file.append(&heap(&addresses));
         file
@@ -140,16 +142,17 @@ impl NetCdf {
             .iter()
             .flat_map(|value| value.to_le_bytes())
             .collect();
-        let in_one_piece = [&[3, 1][..], &self.append(&data), &long(data.len())].concat();
+        let data_address = self.append(&data);
+        let layout = [CONTIGUOUS, &data_address, &long(data.len())].concat();
         let mut messages = vec![
             message(DATASPACE, &dataspace(shape)),
             message(DATATYPE, DOUBLE),
-            message(FILL_VALUE, &[2, 2, 2, 0]),
-            message(LAYOUT, &in_one_piece),
+            message(FILL_VALUE, NO_FILL_VALUE),
+            message(LAYOUT, &layout),
         ];
         messages.extend(attributes);
         let address = self.append(&object_header(&messages));
-        let link = [&[1, 0, name.len() as u8], name.as_bytes(), &address].concat();
+        let link = [HARD_LINK, &[name.len() as u8], name.as_bytes(), &address].concat();
         self.root_messages.push(message(LINK, &link));
         address
     }
