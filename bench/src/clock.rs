@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
-use nix::time::ClockId;
+use nix::time::{ClockId, clock_getcpuclockid};
+use nix::unistd::Pid;
 use xtc_tests::signal::least;
 
 pub(crate) const TRIES: usize = 7;
@@ -48,6 +49,6 @@ pub(crate) fn best(seconds: impl FnMut() -> f64) -> f64 {
 
 /// The processor time that all threads of another process have taken so far.
 pub(crate) fn process_cpu_seconds(id: u32) -> f64 {
-    let clock = nix::time::clock_getcpuclockid(nix::unistd::Pid::from_raw(id as i32)).unwrap();
-    std::time::Duration::from(clock.now().unwrap()).as_secs_f64()
+    let clock = clock_getcpuclockid(Pid::from_raw(id as i32)).unwrap();
+    Duration::from(clock.now().unwrap()).as_secs_f64()
 }

@@ -6,7 +6,7 @@
 
 use hdf5_pure::{AttrValue, FileBuilder};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
-use xtc_design::{Channel, Filter, Stream};
+use xtc_design::{Channel, Filter, OWN_FORMAT, OWN_FORMAT_ATTRIBUTE, Stream};
 
 /// A variable as a well-formed file would have it.
 struct Variable {
@@ -124,7 +124,7 @@ fn build_file(input: &mut Unstructured) -> Result<Vec<u8>> {
     }
     // A head that xtc has measured is read in a way of its own.
     if input.ratio(1, 4)? {
-        builder.set_attr("XtcMeasurementFormat", AttrValue::String("1".into()));
+        builder.set_attr(OWN_FORMAT_ATTRIBUTE, AttrValue::String(OWN_FORMAT.into()));
     }
     let mut bytes = builder.finish().unwrap_or_default();
 
