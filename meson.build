@@ -16,7 +16,7 @@ if get_option('panel').require(has_gtk and 'camera' in features, error_message: 
   features += 'panel'
   programs += 'xtc-panel'
   foreach extension, folder : {'desktop': 'applications', 'metainfo.xml': 'metainfo', 'svg': 'icons/hicolor/scalable/apps'}
-    install_data('panel/data/org.xtc.Panel.' + extension, install_dir: get_option('datadir') / folder)
+    install_data('desktop/panel/data/org.xtc.Panel.' + extension, install_dir: get_option('datadir') / folder)
   endforeach
 endif
 

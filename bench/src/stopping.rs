@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use gst::prelude::*;
 use xtc_design::Channel;
-use xtc_ladspa::{Player, Wiring};
+use xtc_service::player::{Player, Wiring};
 use xtc_tests::ladspa::Plugin;
 use xtc_tests::programs::{Home, PATIENCE};
 use xtc_tests::signal::{most, noise, silence};

@@ -22,7 +22,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
-use xtc_desktop::{interrupt, output};
+use xtc_common::{interrupt, output};
 
 /// What shells report for a program that Ctrl-C has ended.
 const INTERRUPTED_STATUS: u8 = 130;

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use xtc_design::{Designer, Settings};
-use xtc_desktop::system_filter;
+use xtc_service::system_filter;
 
 /// The warnings that this command has given.
 static GIVEN: Mutex<Vec<String>> = Mutex::new(Vec::new());

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use xtc_desktop::output::{self, Destination};
+use xtc_common::output::{self, Destination};
 
 /// The destination for an output that the user has named. A file that xtc wrote is replaced, since
 /// scripts rely on that. For any other, this asks if there is a terminal, or else keeps a backup.

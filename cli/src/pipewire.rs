@@ -3,11 +3,12 @@
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow, ensure};
+use xtc_common::channels::Channels;
+use xtc_common::{camera, output, profiles};
 use xtc_design::profile::Profile;
 use xtc_design::{Filter, Settings};
-use xtc_desktop::channels::Channels;
-use xtc_desktop::system_filter::{self, Change, Editor, Outcome, State, Status};
-use xtc_desktop::{camera, output, profiles, service};
+use xtc_service::server;
+use xtc_service::system_filter::{self, Change, Editor, Outcome, State, Status};
 
 use crate::notices;
 use crate::options::{self, FilterOptions};
@@ -95,8 +96,8 @@ impl Command {
             Self::Status { json } => status(json)?,
             Self::Remove => remove()?,
             Self::Print(options) => print(&options)?,
-            Self::Keep { .. } => service::keep()?,
-            Self::Serve { end_with_daemon } => return service::serve(end_with_daemon),
+            Self::Keep { .. } => server::keep()?,
+            Self::Serve { end_with_daemon } => return server::serve(end_with_daemon),
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -1,10 +1,10 @@
 //! `xtc profile`: named sets of settings.
 
 use anyhow::Result;
+use xtc_common::{output, profiles};
 use xtc_design::Designer;
 use xtc_design::profile::{self, Profile};
-use xtc_desktop::system_filter::Editor;
-use xtc_desktop::{output, profiles};
+use xtc_service::system_filter::Editor;
 
 use crate::options::FilterOptions;
 

@@ -1,7 +1,7 @@
 //! Progress on a terminal.
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use xtc_desktop::progress::Progress;
+use xtc_common::progress::Progress;
 
 use crate::notices;
 

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use xtc_desktop::{output, test_track};
+use xtc_common::output;
+use xtc_media::test_track;
 
 use crate::overwrite;
 

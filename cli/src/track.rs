@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
 
 use anyhow::{Context, Result};
-use xtc_desktop::camera;
+use xtc_common::camera;
 
 const AFTER_HELP: &str =
     "xtc track --help lists the options, such as --camera, --video, --send and --csv.

@@ -3,7 +3,7 @@
 use xtc_design::Settings;
 use xtc_design::settings::{Kind, Spec};
 
-pub(crate) struct Control {
+pub struct Control {
     pub name: &'static str,
     /// The setting that it stands for. A part of the tracker's address has none.
     pub spec: Option<&'static Spec>,

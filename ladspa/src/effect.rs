@@ -6,7 +6,7 @@ use xtc_design::Error;
 use xtc_engine::Engine;
 
 /// One instance of a plugin. The calls never overlap.
-pub(crate) trait Effect: Send {
+pub trait Effect: Send {
     /// Gets ready to run from silence. `controls` has the value of each control input.
     fn activate(&mut self, controls: &[f32]);
 
@@ -22,7 +22,7 @@ pub(crate) trait Effect: Send {
 
 /// The host's memory during one run. An input and an output may be the same memory, so it is only
 /// copied, and every input must be read before the same frames of any output are written.
-pub(crate) trait Buffers {
+pub trait Buffers {
     /// The length of this run.
     fn frames(&self) -> usize;
 
@@ -59,7 +59,7 @@ pub(crate) fn run_engine(engine: &mut Engine, ports: &mut dyn Buffers) {
 }
 
 /// LADSPA has no way to report a problem, but hosts log their plugins' standard error.
-pub(crate) fn warn(error: Error) {
+pub fn warn(error: Error) {
     // Unlike `eprintln!`, this does not panic if the stream is closed.
     let _ = writeln!(std::io::stderr(), "xtc: {error}");
 }

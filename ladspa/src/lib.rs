@@ -12,11 +12,14 @@ mod hints;
 mod instance;
 mod library;
 mod lock;
-mod player;
 mod ports;
 mod tracker;
 
 #[doc(hidden)]
-pub use player::{Monitor, Player, Wiring, assign_speakers};
+pub use effect::{Buffers, Effect, warn};
+#[doc(hidden)]
+pub use ffi::{Blueprint, Descriptor, leak_descriptor};
+#[doc(hidden)]
+pub use lock::wait_for;
 #[doc(hidden)]
 pub use ports::{Plugin, control_values};

@@ -5,7 +5,7 @@ use std::time::Duration;
 use try_lock::{Locked, TryLock};
 
 /// Waits until no other thread is using the value. This is not for the audio thread.
-pub(crate) fn wait_for<T>(lock: &TryLock<T>) -> Locked<'_, T> {
+pub fn wait_for<T>(lock: &TryLock<T>) -> Locked<'_, T> {
     loop {
         if let Some(locked) = lock.try_lock() {
             return locked;

@@ -229,7 +229,7 @@ fn the_command_has_no_circle() {
 
 #[test]
 fn the_other_programs_have_no_circle() {
-    for folder in ["desktop/src", "track/src", "panel/src"] {
+    for folder in ["desktop/service/src", "track/src", "desktop/panel/src"] {
         assert_imports_go_one_way(folder);
     }
 }

@@ -4,7 +4,7 @@
 //! and each filter skips to its own.
 
 use anyhow::{Result, ensure};
-use xtc_desktop::export::{routes, tap_count};
+use xtc_common::export::{routes, tap_count};
 use xtc_engine::Impulses;
 
 /// BruteFIR convolves in blocks of this length, and takes only whole blocks.

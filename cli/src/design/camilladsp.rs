@@ -4,7 +4,7 @@
 //! with its route's taps, and a second mixer sums the copies into the outputs.
 
 use anyhow::{Result, ensure};
-use xtc_desktop::export::{Route, routes};
+use xtc_common::export::{Route, routes};
 use xtc_engine::Impulses;
 
 /// CamillaDSP replaces these wherever they stand in a file's name.

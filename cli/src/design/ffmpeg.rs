@@ -4,7 +4,7 @@
 //! until each path has a channel of its own, and the results are summed into the outputs. The
 //! filter's delay is then cut off, which leaves the sound aligned and as long as the element would.
 
-use xtc_desktop::shell;
+use xtc_common::shell;
 use xtc_engine::Impulses;
 
 /// The input's layout for 2, 4, 6 and 8 channels.

@@ -7,10 +7,11 @@ mod ffmpeg;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use xtc_common::channels::Channels;
+use xtc_common::{export, output};
 use xtc_design::{Settings, Stream};
-use xtc_desktop::channels::Channels;
-use xtc_desktop::{export, filter_chain, output};
 use xtc_engine::Impulses;
+use xtc_service::filter_chain;
 
 use crate::options::FilterOptions;
 use crate::options::numbers::sample_rate;

@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::builder::{OsStringValueParser, TypedValueParser};
+use xtc_common::output::{self, Destination, PendingFile};
+use xtc_common::progress::Progress;
+use xtc_common::shell;
 use xtc_design::Settings;
-use xtc_desktop::measure::{self, DeviceChoice, Devices, Ears, OwnHead, Plan, Sweeps};
-use xtc_desktop::output::{self, Destination, PendingFile};
-use xtc_desktop::progress::Progress;
-use xtc_desktop::shell;
+use xtc_measure::{DeviceChoice, Devices, Ears, OwnHead, Plan, Sweeps};
 
 use self::recordings::Recording;
 use self::terminal::Terminal;
@@ -57,16 +57,16 @@ pub(crate) struct Measure {
         value_parser = OsStringValueParser::new().try_map(Recording::parse))]
     take: Vec<Recording>,
     /// The sweeps' level, from -60 to -3
-    #[arg(long, value_name = "DBFS", default_value_t = measure::USUAL_LEVEL_DBFS, allow_hyphen_values = true,
+    #[arg(long, value_name = "DBFS", default_value_t = xtc_measure::USUAL_LEVEL_DBFS, allow_hyphen_values = true,
         value_parser = number_in("dB", -60.0..=-3.0))]
     level: f64,
     /// How much sound to keep after the first arrives, from 1 to 50; it should end before the first
     /// reflection
-    #[arg(long, value_name = "MS", default_value_t = measure::USUAL_WINDOW_MS, hide_short_help = true,
+    #[arg(long, value_name = "MS", default_value_t = xtc_measure::USUAL_WINDOW_MS, hide_short_help = true,
         value_parser = number_in("milliseconds", 1.0..=50.0))]
     window: f64,
     /// The sample rate to play and record at, from 44100 to 192000
-    #[arg(long, value_name = "HZ", default_value_t = measure::USUAL_RATE.into(), hide_short_help = true,
+    #[arg(long, value_name = "HZ", default_value_t = xtc_measure::USUAL_RATE.into(), hide_short_help = true,
         value_parser = number_in("Hz", 44100.0..=192_000.0))]
     rate: f64,
     /// The PipeWire sink to play to [default: the system-wide filter's, or the default output]
@@ -95,7 +95,7 @@ impl Measure {
         let path = self.output_path()?;
         let takes = self.take.iter().map(|take| &take.path);
         output::protect_inputs(takes.chain(&self.sweep).chain(&self.from), &path)?;
-        let settings = measure::settings_for(&self.filter.settings()?, None);
+        let settings = xtc_measure::settings_for(&self.filter.settings()?, None);
         let destination = overwrite::destination(&path)?;
         if !is_sofa(&path) {
             self.measure_to_wav(destination)
@@ -157,7 +157,8 @@ impl Measure {
                 "the recording".into(),
             ),
         };
-        let measurement = measure::analyze(&channels, rate, self.window_seconds()).context(name)?;
+        let measurement =
+            xtc_measure::analyze(&channels, rate, self.window_seconds()).context(name)?;
         let file = shell::quote(&destination.path.to_string_lossy());
         output::write_wav(destination, measurement.rate, 0, &measurement.taps)?;
         output::print(&format!(
@@ -192,7 +193,7 @@ impl Measure {
         let path = destination.path.clone();
         head.write(destination)?;
         print_written(&path, &head, settings)?;
-        offer::offer_profile(&measure::settings_for(
+        offer::offer_profile(&xtc_measure::settings_for(
             settings,
             Some(&std::path::absolute(path)?),
         ))
@@ -215,7 +216,7 @@ impl Measure {
         plan.turns.sort_by(|a, b| b.total_cmp(a));
         plan.turns.dedup();
         output::print(&plan.briefing())?;
-        let outcome = measure::run_guided(&plan, &Terminal)?;
+        let outcome = xtc_measure::run_guided(&plan, &Terminal)?;
         print_written(&plan.output.path, &outcome.head, &plan.settings)?;
         match outcome.proof {
             Ok(proof) => terminal::print_proof(&proof)?,

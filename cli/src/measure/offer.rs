@@ -1,10 +1,10 @@
 //! The end of a measurement: offering to keep it in a profile, and to use that.
 
 use anyhow::Result;
+use xtc_common::{output, shell};
 use xtc_design::{Settings, profile};
-use xtc_desktop::measure::PROFILE_NAME;
-use xtc_desktop::system_filter::Editor;
-use xtc_desktop::{output, shell};
+use xtc_measure::PROFILE_NAME;
+use xtc_service::system_filter::Editor;
 
 use super::terminal::read_line;
 use crate::overwrite;

@@ -8,8 +8,8 @@ use anyhow::{Context, Result};
 use clap::ValueEnum;
 use xtc_design::settings::parse_in_range;
 use xtc_design::{Settings, folders};
-use xtc_desktop::measure::{Ears, MAX_RECORDING_SECONDS, MAX_YAW, OwnHead, Sweeps, Takes};
-use xtc_desktop::media::Decoder;
+use xtc_measure::{Ears, MAX_RECORDING_SECONDS, MAX_YAW, OwnHead, Sweeps, Takes};
+use xtc_media::Decoder;
 
 use crate::notices;
 

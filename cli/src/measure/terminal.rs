@@ -4,8 +4,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use xtc_desktop::measure::{Ears, Guide, Proof, Step};
-use xtc_desktop::{interrupt, output};
+use xtc_common::{interrupt, output};
+use xtc_measure::{Ears, Guide, Proof, Step};
 
 use crate::notices;
 

@@ -10,4 +10,4 @@ pub(crate) use arguments::is_setting;
 pub(crate) use audio_track::AudioTrack;
 pub(crate) use filter_options::FilterOptions;
 pub(crate) use switches::complete_bare_switches;
-pub(crate) use xtc_desktop::shell::typed;
+pub(crate) use xtc_common::shell::typed;

@@ -9,9 +9,9 @@ mod webcam;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use xtc_desktop::interrupt::Interrupted;
-use xtc_desktop::media::{self, Player, StreamState};
-use xtc_desktop::{output, shell};
+use xtc_common::interrupt::Interrupted;
+use xtc_common::{output, shell};
+use xtc_media::{Player, StreamState};
 
 use self::console::Console;
 use self::keys::Action;
@@ -44,12 +44,12 @@ pub(crate) struct Play {
 impl Play {
     pub(crate) fn run(self) -> Result<()> {
         let settings = self.filter.settings()?;
-        let entries = media::playlist(&self.inputs, None)?;
+        let entries = xtc_media::playlist(&self.inputs, None)?;
         let files = entries.into_iter().map(|entry| entry.path).collect();
         let mut queue = Queue::new(files, self.audio_track.number());
-        media::init()?;
+        xtc_media::init()?;
         let mut tuner = Tuner::new(settings, self.filter.profile())?;
-        let sink = media::device(&self.sink)?;
+        let sink = xtc_media::device(&self.sink)?;
         let player = Player::start(Some(tuner.element()), sink).context("cannot play")?;
         notices::warn_if_filtering("this will be filtered twice");
 

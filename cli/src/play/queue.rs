@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use xtc_desktop::interrupt::Interrupted;
-use xtc_desktop::media::{Block, Decoder, Player};
+use xtc_common::interrupt::Interrupted;
+use xtc_media::{Block, Decoder, Player};
 
 pub(super) struct Queue {
     waiting: VecDeque<PathBuf>,

@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 use gst::prelude::*;
+use xtc_common::camera;
 use xtc_design::settings::Value;
 use xtc_design::{Filter, Settings};
-use xtc_desktop::{camera, media};
 
 use super::webcam::Webcam;
 
@@ -30,14 +30,14 @@ impl Tuner {
     pub(super) fn new(settings: Settings, profile: Option<&str>) -> Result<Self> {
         if !settings.uses_camera() {
             return Ok(Self {
-                element: media::filter_element(&settings)?,
+                element: xtc_media::filter_element(&settings)?,
                 settings,
                 webcam: None,
             });
         }
         let address = camera::free_address()?;
         Ok(Self {
-            element: media::filter_element(&camera::listening_at(&settings, &address))?,
+            element: xtc_media::filter_element(&camera::listening_at(&settings, &address))?,
             webcam: Some(Webcam::start(&settings, &address, profile.map(Into::into))),
             settings,
         })

@@ -3,8 +3,8 @@
 use std::sync::mpsc::{self, Receiver};
 
 use anyhow::Result;
+use xtc_common::camera::{self, Camera, Event};
 use xtc_design::Settings;
-use xtc_desktop::camera::{self, Camera, Event};
 
 pub(super) struct Webcam {
     camera: Option<Camera>,

@@ -7,11 +7,11 @@ use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use xtc_desktop::interrupt::Interrupted;
-use xtc_desktop::media::{Block, Decoder, Encoder, Encoding};
-use xtc_desktop::output::{Destination, PendingFile};
-use xtc_desktop::progress::Progress;
+use xtc_common::interrupt::Interrupted;
+use xtc_common::output::{Destination, PendingFile};
+use xtc_common::progress::Progress;
 use xtc_engine::Session;
+use xtc_media::{Block, Decoder, Encoder, Encoding};
 
 use super::filter::Run;
 

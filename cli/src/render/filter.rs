@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use xtc_design::{Settings, Stream};
-use xtc_desktop::media::Block;
 use xtc_engine::{Controls, Engine, Session};
+use xtc_media::Block;
 
 use crate::notices;
 

@@ -7,9 +7,9 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use xtc_common::output;
 use xtc_design::{Designer, Settings};
-use xtc_desktop::media::{self, Encoding, Format};
-use xtc_desktop::output;
+use xtc_media::{Encoding, Format};
 
 use self::album::{Album, Track};
 use crate::options::{AudioTrack, FilterOptions};
@@ -82,7 +82,7 @@ impl Render {
             "{} is a folder, which needs --into FOLDER",
             input.display()
         );
-        media::playlist(std::slice::from_ref(&input), None)?;
+        xtc_media::playlist(std::slice::from_ref(&input), None)?;
         Ok(Job { input, output })
     }
 
@@ -90,7 +90,7 @@ impl Render {
         let extension = self.format.unwrap_or(Format::Flac).extension();
         let mut inputs_by_output = HashMap::new();
         let mut jobs = Vec::new();
-        for entry in media::playlist(&self.files, Some(folder))? {
+        for entry in xtc_media::playlist(&self.files, Some(folder))? {
             let output = folder.join(entry.relative).with_extension(extension);
             if let Some(other) = inputs_by_output.insert(output.clone(), entry.path.clone()) {
                 bail!(

@@ -5,7 +5,7 @@ mod text;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use xtc_desktop::{measure, output, report};
+use xtc_common::output;
 
 use crate::options::FilterOptions;
 use crate::options::numbers::sample_rate;
@@ -28,7 +28,7 @@ pub(crate) struct Report {
     #[arg(long, value_name = "FILE")]
     listener: Option<PathBuf>,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = report::USUAL_RATE, value_parser = sample_rate)]
+    #[arg(long, value_name = "HZ", default_value_t = xtc_report::USUAL_RATE, value_parser = sample_rate)]
     rate: u32,
     #[command(flatten)]
     filter: FilterOptions,
@@ -38,10 +38,10 @@ impl Report {
     pub(crate) fn run(self) -> Result<()> {
         let settings = self.filter.settings()?;
         if let Some(file) = &self.listener {
-            notices::warn_about(&measure::settings_for(&settings, Some(file)));
+            notices::warn_about(&xtc_measure::settings_for(&settings, Some(file)));
         }
         let listener_file = self.listener.as_deref();
-        let report = report::Report::new(&settings, self.rate, listener_file)?;
+        let report = xtc_report::Report::new(&settings, self.rate, listener_file)?;
 
         if let Some(path) = &self.output {
             let inputs = settings.files().into_iter().chain(self.listener.clone());

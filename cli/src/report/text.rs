@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use serde::Serialize;
-use xtc_desktop::report::{Figures, InverseFilter, Report};
+use xtc_report::{Figures, InverseFilter, Report};
 
 pub(super) fn plain(report: &Report) -> Result<String> {
     let figures = &report.figures;

@@ -32,7 +32,8 @@ type Handle = *mut ConnectedInstance;
 type Factory = Box<dyn Fn(u32) -> Box<dyn Effect> + Send + Sync>;
 
 /// All that a descriptor is made from.
-pub(crate) struct Blueprint {
+#[allow(missing_docs)]
+pub struct Blueprint {
     /// Sets this plugin's unique ID apart from those of our others.
     pub number: usize,
     pub label: String,
@@ -44,7 +45,7 @@ pub(crate) struct Blueprint {
 
 /// `LADSPA_Descriptor`.
 #[repr(C)]
-pub(crate) struct Descriptor {
+pub struct Descriptor {
     unique_id: c_ulong,
     label: *const c_char,
     properties: c_int,
@@ -108,7 +109,7 @@ fn leak_c_string(text: &str) -> *const c_char {
 }
 
 /// A host may keep a descriptor for as long as it likes, so all that it points to is leaked.
-pub(crate) fn leak_descriptor(blueprint: Blueprint) -> &'static Descriptor {
+pub fn leak_descriptor(blueprint: Blueprint) -> &'static Descriptor {
     let ports = PortTable::of(&blueprint);
     let descriptor = Descriptor {
         unique_id: FIRST_ID + blueprint.number as c_ulong,

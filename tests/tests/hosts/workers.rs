@@ -8,7 +8,7 @@ use xtc_design::settings::Value;
 use xtc_design::stop::StopToken;
 use xtc_design::{Channel, Designer, Filter, Settings, Stream};
 use xtc_engine::{Controls, Engine, Session};
-use xtc_ladspa::{Player, Wiring};
+use xtc_service::player::{Player, Wiring};
 use xtc_tests::files::mit_kemar;
 use xtc_tests::programs::{PATIENCE, eventually, free_port, listeners};
 use xtc_tests::signal::*;

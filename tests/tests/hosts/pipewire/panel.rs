@@ -217,7 +217,7 @@ fn the_measuring_steps_end_in_a_profile_for_that_head() {
 
 #[test]
 fn its_desktop_entry_and_its_appstream_data_are_valid() {
-    let stem = project().join("panel/data/org.xtc.Panel");
+    let stem = project().join("desktop/panel/data/org.xtc.Panel");
     let stem = stem.display();
     let home = Home::default();
     assert_eq!(

@@ -1,0 +1,304 @@
+//! Leads a listener through a measurement: ear by ear, turn by turn, and then the proof.
+
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use xtc_design::{Filter, Pose, Settings};
+
+use crate::cues::Cue;
+use crate::devices::Devices;
+use crate::journal::{Conditions, Journal};
+use crate::own_head::{OwnHead, settings_for, where_to_look};
+use crate::plan::Plan;
+use crate::poses::Poses;
+use crate::proof::{Filters, Proof};
+use crate::sweep::Sweeps;
+use crate::take::{Ears, Takes};
+use xtc_common::camera::Event;
+use xtc_common::output::PendingFile;
+
+const SWEEPS: Sweeps = Sweeps::SHORT;
+/// A take that fails this often has a cause that the listener must mend.
+const ATTEMPTS: usize = 3;
+/// The real pose is recorded, so a turn need only be about right.
+const TURN_TOLERANCE_DEGREES: f64 = 3.0;
+const STILL_TIME: Duration = Duration::from_millis(700);
+const TURN_PATIENCE: Duration = Duration::from_secs(45);
+
+/// What the listener is told.
+#[derive(Clone)]
+pub enum Step {
+    /// One take of `count`, with the proof as the last. The head is to face `target`.
+    Take {
+        number: usize,
+        count: usize,
+        ears: Ears,
+        yaw: f64,
+        target: String,
+    },
+    /// The take is repeated, for this cause.
+    Again(String),
+    Notice(String),
+}
+
+/// A terminal or a window.
+pub trait Guide {
+    fn tell(&self, step: Step);
+
+    /// Returns when the microphones are at these ears.
+    fn place(&self, ears: Ears) -> Result<()>;
+
+    /// Is told how much of the present take is done, from 0 to 1. An error ends the measurement.
+    fn watch(&self, fraction: f64) -> Result<()>;
+}
+
+pub struct Outcome {
+    pub head: OwnHead,
+    /// Those that play with the new head.
+    pub settings: Settings,
+    /// The head is written even if its proof fails.
+    pub proof: Result<Proof>,
+}
+
+struct Session<'a> {
+    plan: &'a Plan,
+    guide: &'a dyn Guide,
+    poses: Option<Poses>,
+    camera_events: Receiver<Event>,
+    devices: Devices,
+    /// The seat that the camera measured from.
+    seat: Option<String>,
+}
+
+pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
+    let settings = &plan.settings;
+    ensure!(
+        settings.filter == Filter::Xtc,
+        "racefilter has no use for a measured head"
+    );
+    // An output that cannot be written is found before the listener sits through the sweeps.
+    drop(PendingFile::new(&plan.output)?);
+    let geometry = [
+        settings.effective_span(),
+        settings.distance,
+        plan.window_seconds,
+    ];
+    let geometry = format!("{geometry:?}");
+    let mut journal = Journal::open(&plan.output.path, Conditions { geometry }, &plan.turns)?;
+    if !journal.takes().is_empty() {
+        guide.tell(Step::Notice(format!(
+            "Going on from the {} take(s) in {}. To start anew, delete that file.",
+            journal.takes().len(),
+            journal.path.display()
+        )));
+    }
+
+    // This comes first, since the service may have the tracker's port.
+    let devices = Devices::open(&plan.devices, plan.rate)?;
+    let (camera_sender, camera_events) = mpsc::channel();
+    let mut session = Session {
+        plan,
+        guide,
+        poses: Poses::listen(settings, move |event| drop(camera_sender.send(event)))?,
+        camera_events,
+        devices,
+        seat: settings.camera_seat.clone(),
+    };
+    let last_ears = session.take_all(&mut journal)?;
+    let head = OwnHead::combine(journal.takes(), settings).with_context(|| {
+        format!(
+            "the takes do not fit together; delete {} and measure again",
+            journal.path.display()
+        )
+    })?;
+    head.write(plan.output.clone())?;
+    journal.remove()?;
+
+    let mut settings = settings_for(settings, Some(&std::path::absolute(&plan.output.path)?));
+    let proof = session.prove(&settings, last_ears);
+    settings.camera_seat = session.seat;
+    Ok(Outcome {
+        head,
+        settings,
+        proof,
+    })
+}
+
+impl Session<'_> {
+    fn rounds(&self) -> &'static [Ears] {
+        if self.plan.has_two_microphones {
+            &[Ears::Both]
+        } else {
+            &[Ears::Left, Ears::Right]
+        }
+    }
+
+    /// Returns where the microphones are at the end, if they have been placed at all.
+    fn take_all(&mut self, journal: &mut Journal) -> Result<Option<Ears>> {
+        let plan = self.plan;
+        let mut placed = None;
+        let mut number = 0;
+        for &ears in self.rounds() {
+            for (point, &turn) in (1..).zip(&plan.turns) {
+                number += 1;
+                if journal.has(ears, turn) {
+                    continue;
+                }
+                if placed.replace(ears) != Some(ears) {
+                    self.guide.place(ears)?;
+                }
+                self.announce(number, ears, turn);
+                let takes = self.attempt(|session| session.take(ears, point, turn));
+                let takes = takes.with_context(|| {
+                    format!(
+                        "the take at the {}, turned {turn} degrees, failed",
+                        ears.name()
+                    )
+                })?;
+                journal.add(takes.by_ear)?;
+                if let Some(warning) = takes.warning {
+                    self.guide.tell(Step::Notice(warning));
+                }
+            }
+            if placed == Some(Ears::Left) && ears == Ears::Left {
+                self.play(Cue::Done)?;
+            }
+        }
+        Ok(placed)
+    }
+
+    fn announce(&self, number: usize, ears: Ears, yaw: f64) {
+        self.guide.tell(Step::Take {
+            number,
+            count: self.rounds().len() * self.plan.turns.len() + 1,
+            ears,
+            yaw,
+            target: where_to_look(yaw, &self.plan.settings),
+        });
+    }
+
+    /// The inner error is a bad take, which is tried again. The outer one ends the measurement.
+    fn attempt<T>(&mut self, mut take: impl FnMut(&mut Self) -> Result<Result<T>>) -> Result<T> {
+        for _ in 1..ATTEMPTS {
+            match take(self)? {
+                Ok(result) => return Ok(result),
+                Err(fault) => self.guide.tell(Step::Again(format!("{fault:#}"))),
+            }
+            self.play(Cue::Again)?;
+        }
+        take(self)?
+    }
+
+    fn take(&mut self, ears: Ears, point: usize, turn: f64) -> Result<Result<Takes>> {
+        let plan = self.plan;
+        self.lead_to(point, turn)?;
+        let program = SWEEPS.program(plan.rate, plan.level_dbfs);
+        let heard = self
+            .devices
+            .record(&program, &|fraction| self.guide.watch(fraction))?;
+        Ok(self.pose_in_take().and_then(|pose| {
+            let mut takes =
+                Takes::analyze(SWEEPS, &heard, plan.rate, ears, turn, plan.window_seconds)?;
+            if let Some(Pose { x, y, yaw }) = pose {
+                for take in &mut takes.by_ear {
+                    take.pose = [x, y, yaw];
+                }
+            }
+            Ok(takes)
+        }))
+    }
+
+    fn prove(&mut self, settings: &Settings, placed: Option<Ears>) -> Result<Proof> {
+        let plan = self.plan;
+        let ears = placed.unwrap_or(self.rounds()[0]);
+        if placed.is_none() {
+            self.guide.place(ears)?;
+        }
+        let points = (1..).zip(plan.turns.iter().copied());
+        let most_ahead = points.min_by(|(_, a), (_, b)| a.abs().total_cmp(&b.abs()));
+        let (point, turn) = most_ahead.context("there are no turns")?;
+        self.announce(self.rounds().len() * plan.turns.len() + 1, ears, turn);
+        let proof = self.attempt(|session| {
+            // The filter is for where the listener is, as it will be when it plays.
+            let pose = session.lead_to(point, turn)?;
+            let mut posed = settings.clone();
+            posed.listener_x = pose.x;
+            posed.listener_y = pose.y;
+            posed.listener_yaw = pose.yaw;
+            let filters = Filters::design(&posed, plan.rate)?;
+            let program = filters.filtered(&SWEEPS.program(plan.rate, plan.level_dbfs));
+            let heard = session
+                .devices
+                .record(&program, &|fraction| session.guide.watch(fraction))?;
+            Ok(filters.judge(SWEEPS, &heard, ears, plan.window_seconds))
+        })?;
+        self.play(Cue::Done)?;
+        Ok(proof)
+    }
+
+    /// Returns when the head should be at the turn, and gives its pose as far as that is known.
+    fn lead_to(&mut self, point: usize, turn: f64) -> Result<Pose> {
+        if self.poses.is_none() {
+            self.play(Cue::Look { number: point })?;
+            return Ok(Pose {
+                yaw: turn,
+                ..Pose::default()
+            });
+        }
+        let started = Instant::now();
+        while started.elapsed() < TURN_PATIENCE {
+            self.pass_on_camera_events();
+            let posture = self
+                .poses
+                .as_ref()
+                .and_then(|poses| poses.posture(STILL_TIME));
+            match posture.map(|posture| (turn - posture.mean.yaw, posture)) {
+                Some((miss, _)) if miss > TURN_TOLERANCE_DEGREES => self.play(Cue::TurnLeft)?,
+                Some((miss, _)) if miss < -TURN_TOLERANCE_DEGREES => self.play(Cue::TurnRight)?,
+                Some((_, posture)) if posture.is_still => {
+                    self.play(Cue::KeepStill)?;
+                    return Ok(posture.mean);
+                }
+                _ => {
+                    xtc_common::interrupt::check()?;
+                    self.guide.watch(0.0)?;
+                    std::thread::sleep(Duration::from_millis(50));
+                }
+            }
+        }
+        bail!(
+            "the tracker does not see you keep still at that turn; mend it, or measure without it"
+        )
+    }
+
+    /// None if there is no tracker.
+    fn pose_in_take(&self) -> Result<Option<Pose>> {
+        let Some(poses) = &self.poses else {
+            return Ok(None);
+        };
+        // The recording has gone on for about a second after the last sweep.
+        let posture = poses.posture(Duration::from_secs_f64(SWEEPS.all_seconds() + 1.0));
+        let posture = posture.context("the tracker lost sight of you")?;
+        ensure!(posture.is_still, "your head moved");
+        Ok(Some(posture.mean))
+    }
+
+    fn pass_on_camera_events(&mut self) {
+        for event in self.camera_events.try_iter() {
+            match event {
+                Event::Seat { seat } => self.seat = Some(seat),
+                Event::Status(status) => {
+                    if let Some(cause) = status.cause {
+                        self.guide.tell(Step::Notice(cause));
+                    }
+                }
+            }
+        }
+    }
+
+    fn play(&self, cue: Cue) -> Result<()> {
+        let sound = cue.sound(self.plan.rate, self.plan.level_dbfs);
+        self.devices.play(&sound, &|_| self.guide.watch(0.0))
+    }
+}

@@ -1,0 +1,43 @@
+//! Measuring the paths from the speakers to a listener's own ears.
+//!
+//! A *take* is one recording of the [`sweep`]s. [`responses`] finds the paths in it. With a
+//! microphone in each ear, [`analysis`] makes a WAV file's four channels of one take. Otherwise
+//! [`take`] keeps each ear by itself, and [`own_head`] puts the ears and turns together for
+//! [`sofa`]. [`guided`] leads a listener through all that, and ends with a [`proof`].
+//!
+//! This crate is a part of xtc's programs. Its items may change in any release.
+#![doc(hidden)]
+#![allow(missing_docs)]
+
+mod analysis;
+mod checks;
+mod correlation;
+mod cues;
+mod deconvolve;
+mod devices;
+mod gate;
+mod guided;
+mod journal;
+mod live;
+mod netcdf;
+mod own_head;
+mod plan;
+mod poses;
+mod processing;
+mod proof;
+mod responses;
+mod sofa;
+mod stereo;
+mod sweep;
+mod take;
+mod timing;
+
+pub use analysis::{Measurement, analyze};
+pub use checks::MAX_RECORDING_SECONDS;
+pub use devices::{DeviceChoice, Devices};
+pub use guided::{Guide, Outcome, Step, run_guided};
+pub use own_head::{MAX_YAW, OwnHead, settings_for};
+pub use plan::{PROFILE_NAME, Plan, USUAL_LEVEL_DBFS, USUAL_RATE, USUAL_WINDOW_MS};
+pub use proof::Proof;
+pub use sweep::Sweeps;
+pub use take::{Ears, Take, Takes};

@@ -1,0 +1,174 @@
+//! Any file's sound, by way of GStreamer.
+
+use std::os::fd::AsRawFd;
+use std::sync::{Arc, Mutex};
+
+use anyhow::{Context, Result, anyhow};
+use gst::prelude::*;
+use gst::{ClockTime, PadProbeReturn, PadProbeType, StreamError, TagMergeMode, glib};
+use gst_app::AppSink;
+use gst_audio::{AUDIO_FORMAT_F32, AudioCapsBuilder};
+use xtc_design::RATES;
+
+use crate::block::Block;
+use crate::flac::{FrameDecoder, StreamInfo};
+use crate::pipeline::{self, POLL_INTERVAL, RunningPipeline, make};
+use crate::streams::{self, FLAC, Inputs, SharedFindings};
+
+/// The containers that state their length, and do not estimate it.
+const EXACT_CONTAINERS: [&str; 5] = ["ogg", "matroska", "webm", "quicktime", "m4a"];
+
+pub(super) struct Decodebin {
+    running: RunningPipeline,
+    sink: AppSink,
+    findings: SharedFindings,
+    tags: Arc<Mutex<gst::TagList>>,
+    flac: FrameDecoder,
+    /// The pipeline reads it by its descriptor, so it is dropped last.
+    _file: std::fs::File,
+}
+
+impl Decodebin {
+    pub(super) fn open(file: std::fs::File, track: Option<usize>) -> Result<Self> {
+        // The file's own name need not be UTF-8, as a property must be.
+        let source = make("filesrc")?;
+        source.set_property("location", format!("/proc/self/fd/{}", file.as_raw_fd()));
+        let decoder = make("decodebin")?;
+        let float = AudioCapsBuilder::new_interleaved()
+            .format(AUDIO_FORMAT_F32)
+            .rate_range(*RATES.start() as i32..=*RATES.end() as i32);
+        let convert = [
+            make("audioconvert")?,
+            make("audioresample")?,
+            pipeline::caps_filter(float.build())?,
+        ];
+        let sink = AppSink::builder().sync(false).max_buffers(16).build();
+
+        let pipeline = gst::Pipeline::new();
+        pipeline.add_many([&source, &decoder, sink.upcast_ref()])?;
+        pipeline.add_many(&convert)?;
+        source.link(&decoder)?;
+        gst::Element::link_many(&convert)?;
+        convert[2].link(&sink)?;
+        let inputs = Inputs {
+            raw: input_of(&convert[0])?,
+            flac: input_of(sink.upcast_ref())?,
+        };
+        let tags = collect_tags(&inputs.flac);
+        let decoder = decoder.downcast_ref().context("decodebin is not a bin")?;
+        let findings = streams::connect(decoder, inputs, track);
+        let running = RunningPipeline::start(pipeline);
+        Ok(Self {
+            running: running.map_err(|error| explain(error, &findings))?,
+            sink,
+            findings,
+            tags,
+            flac: FrameDecoder::default(),
+            _file: file,
+        })
+    }
+
+    /// The tags that have come so far.
+    pub(super) fn tags(&self) -> gst::TagList {
+        self.tags
+            .lock()
+            .map(|tags| tags.clone())
+            .unwrap_or_default()
+    }
+
+    /// GStreamer's figure, which may be an estimate.
+    pub(super) fn duration_seconds(&self) -> Option<f64> {
+        self.running.duration_seconds()
+    }
+
+    /// The sound's length, if the file states it.
+    pub(super) fn stated_seconds(&self) -> Option<f64> {
+        let findings = self.findings.lock();
+        let is_exact = |name: &&str| findings.file_type.contains(name);
+        // Another stream may be the longer one.
+        let is_stated = EXACT_CONTAINERS.iter().any(is_exact) && findings.streams == 1;
+        drop(findings);
+        self.duration_seconds().filter(|_| is_stated)
+    }
+
+    pub(super) fn next(&mut self, warnings: &mut Vec<String>) -> Result<Option<Block>> {
+        loop {
+            let sample = self.sink.try_pull_sample(POLL_INTERVAL);
+            let mut warn = |warning: glib::Error| {
+                if !streams::is_about_a_missing_plugin(&warning) {
+                    warnings.push(warning.message().into());
+                }
+            };
+            // An error comes after the sound that was decoded before it.
+            if sample.is_none() {
+                let polled = self.running.poll_for(ClockTime::ZERO, &mut warn);
+                polled.map_err(|error| explain(error, &self.findings))?;
+            }
+            if let Some(failure) = self.findings.lock().failure.take() {
+                return Err(failure);
+            }
+            match sample {
+                Some(sample) => {
+                    if let Some(block) = self.block_of(&sample)? {
+                        return Ok(Some(block));
+                    }
+                }
+                None if self.sink.is_eos() => return Ok(None),
+                None => {}
+            }
+        }
+    }
+
+    fn block_of(&mut self, sample: &gst::Sample) -> Result<Option<Block>> {
+        let structure = sample.caps().and_then(|caps| caps.structure(0));
+        let Some(flac) = structure.filter(|structure| structure.name() == FLAC) else {
+            return Block::of_sample(sample).map(Some);
+        };
+        let mut headers = Vec::new();
+        for header in flac.get::<gst::ArrayRef>("streamheader")?.iter() {
+            headers.extend_from_slice(&header.get::<gst::Buffer>()?.map_readable()?);
+        }
+        let info = StreamInfo::find(&headers).context("its FLAC header is damaged")?;
+        let frame = sample.buffer().context("the decoder gave no sound")?;
+        self.flac.decode(&frame.map_readable()?, &info)
+    }
+}
+
+fn input_of(element: &gst::Element) -> Result<gst::Pad> {
+    element
+        .static_pad("sink")
+        .context("an element has no input")
+}
+
+fn collect_tags(pad: &gst::Pad) -> Arc<Mutex<gst::TagList>> {
+    let collected = Arc::new(Mutex::new(gst::TagList::new()));
+    let tags = Arc::clone(&collected);
+    pad.add_probe(PadProbeType::EVENT_DOWNSTREAM, move |_, probe| {
+        if let Some(gst::EventView::Tag(event)) = probe.event().map(|event| event.view())
+            && let Ok(mut tags) = tags.lock()
+        {
+            tags.make_mut()
+                .insert(&event.tag_owned(), TagMergeMode::Keep);
+        }
+        PadProbeReturn::Ok
+    });
+    collected
+}
+
+/// Puts the cause in place of GStreamer's general words.
+fn explain(error: anyhow::Error, findings: &SharedFindings) -> anyhow::Error {
+    let mut findings = findings.lock();
+    if let Some(failure) = findings.failure.take() {
+        return failure;
+    }
+    match error.downcast_ref::<glib::Error>() {
+        Some(error) if streams::is_about_a_missing_plugin(error) => findings.lack_of_sound(),
+        Some(error) if error.matches(StreamError::TypeNotFound) => {
+            anyhow!("it is not an audio file that GStreamer knows")
+        }
+        Some(error) if error.matches(StreamError::Failed) => {
+            anyhow!("it is damaged or truncated, and cannot be decoded")
+        }
+        _ => error,
+    }
+}

@@ -1,0 +1,10 @@
+//! The names by which a running graph is found. Installed graphs hold them, so they stay.
+
+/// The sink that programs play to.
+pub const SINK: &str = "xtc_sink";
+/// The stream that carries the filtered sound to the speakers.
+pub const OUTPUT: &str = "xtc_out";
+/// The plugin's name within the graph, which prefixes its controls.
+pub const NODE: &str = "xtc";
+/// A property that both nodes of the service's graph have, and no other graph's.
+pub const GRAPH_TAG: &str = "xtc.graph";

@@ -1,0 +1,227 @@
+//! Plays to one of PipeWire's sinks, and may record from its default source meanwhile.
+
+use std::io::Cursor;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use pipewire::properties::{PropertiesBox, properties};
+use pipewire::spa::param::audio::{AudioFormat, AudioInfoRaw, MAX_CHANNELS};
+use pipewire::spa::pod::serialize::PodSerializer;
+use pipewire::spa::pod::{Object, Pod, Value};
+use pipewire::spa::sys;
+use pipewire::spa::utils::Direction;
+use pipewire::stream::{Stream, StreamBox, StreamFlags, StreamState};
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use crate::daemon::Connection;
+use xtc_common::interrupt;
+
+const FRAME_BYTES: usize = 2 * size_of::<f32>();
+/// The most frames that are handed over at once. The daemon's period may be shorter.
+const PERIOD_FRAMES: usize = 4096;
+/// Silence after the sound, which pushes its end through the daemon and the device.
+const TAIL_SECONDS: f64 = 0.3;
+/// How much longer the recording goes on, for the way there and back.
+const LATENCY_MARGIN: Duration = Duration::from_millis(300);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+
+/// A sound that is stopped fades out over this many samples, which takes less than this time.
+const FADE_SAMPLES: f32 = 4096.0;
+const FADE_TIME: Duration = Duration::from_millis(350);
+/// Devices that have not finished this long after they should never will.
+pub const PATIENCE: Duration = Duration::from_secs(18);
+
+/// Is told how much is done, from 0 to 1. An error from it stops the sound.
+pub type Watcher<'a> = &'a dyn Fn(f64) -> Result<()>;
+
+pub struct Route {
+    pub sink_serial: String,
+    /// The sound goes to that sink and no other, not even to a filter ahead of it.
+    pub is_direct: bool,
+    pub records: bool,
+}
+
+/// What the playing audio thread has.
+struct Playback {
+    sound: Consumer<f32>,
+    is_stopped: Arc<AtomicBool>,
+    gain: f32,
+}
+
+/// Returns the two channels that were heard, if the route records.
+pub fn play(
+    daemon: &Connection,
+    sound: &[Vec<f32>; 2],
+    rate: u32,
+    route: &Route,
+    watcher: Watcher,
+) -> Result<[Vec<f32>; 2]> {
+    let mut samples = interleaved(sound);
+    let tail_samples = 2 * (TAIL_SECONDS * f64::from(rate)) as usize;
+    samples.resize(samples.len() + tail_samples, 0.0);
+    let deadline =
+        Instant::now() + PATIENCE + Duration::from_secs(sound[0].len() as u64 / u64::from(rate));
+    let (mut to_speakers, from_us) = RingBuffer::new(samples.len());
+    for &sample in &samples {
+        to_speakers.push(sample)?;
+    }
+    // The audio threads only copy, to and from these rings.
+    let (to_us, mut from_microphones) = RingBuffer::new(8 * rate as usize);
+
+    let recorder = StreamBox::new(daemon.core(), "Microphone", properties_of("Capture", rate))?;
+    let _recording = recorder
+        .add_local_listener_with_user_data(to_us)
+        .process(take_recorded)
+        .register()?;
+    let player = StreamBox::new(daemon.core(), "Sound", route.properties(rate))?;
+    let is_stopped = Arc::<AtomicBool>::default();
+    let playback = Playback {
+        sound: from_us,
+        is_stopped: Arc::clone(&is_stopped),
+        gain: 1.0,
+    };
+    let _playing = player
+        .add_local_listener_with_user_data(playback)
+        .process(give_sound)
+        .register()?;
+
+    let mut heard = Vec::new();
+    let mut wait = |what: &str| {
+        interrupt::check()?;
+        daemon.wait(POLL_INTERVAL)?;
+        heard.extend(std::iter::from_fn(|| from_microphones.pop().ok()));
+        for (stream, verb) in [(&recorder, "record"), (&player, "play")] {
+            if let StreamState::Error(cause) = stream.state() {
+                bail!("PipeWire cannot {verb}: {cause}");
+            }
+        }
+        ensure!(Instant::now() < deadline, "{what}");
+        Ok(heard.len())
+    };
+    let mut run = || {
+        if route.records {
+            connect(&recorder, Direction::Input, rate)?;
+            while wait("no sound comes from the microphone")? == 0 {
+                watcher(0.0)?;
+            }
+        }
+        connect(&player, Direction::Output, rate)?;
+        while to_speakers.slots() < samples.len() {
+            wait("the speakers do not play")?;
+            watcher(to_speakers.slots() as f64 / samples.len() as f64)?;
+        }
+        let played = Instant::now();
+        while route.records && played.elapsed() < LATENCY_MARGIN {
+            wait("the sound devices have stalled")?;
+        }
+        anyhow::Ok(())
+    };
+    let outcome = run();
+    if outcome.is_err() {
+        is_stopped.store(true, Ordering::Relaxed);
+        std::thread::sleep(FADE_TIME);
+    }
+    // The audio threads must have stopped before their listeners are dropped.
+    let stopped = player.disconnect().and(recorder.disconnect());
+    outcome?;
+    stopped?;
+    Ok(planar(&heard))
+}
+
+impl Route {
+    fn properties(&self, rate: u32) -> PropertiesBox {
+        let mut properties = properties_of("Playback", rate);
+        properties.insert("target.object", self.sink_serial.as_str());
+        properties.insert("stream.dont-remix", "true");
+        if self.is_direct {
+            properties.insert("node.dont-reconnect", "true");
+            properties.insert("node.dont-fallback", "true");
+        }
+        properties
+    }
+}
+
+fn properties_of(category: &str, rate: u32) -> PropertiesBox {
+    properties! {
+        "media.type" => "Audio",
+        "media.category" => category,
+        "application.name" => "xtc",
+        "node.name" => "xtc",
+        // A long period, so that a busy computer drops nothing.
+        "node.latency" => format!("2048/{rate}"),
+        "resample.quality" => "10",
+    }
+}
+
+fn connect(stream: &Stream, direction: Direction, rate: u32) -> Result<()> {
+    let mut positions = [0; MAX_CHANNELS];
+    positions[..2].copy_from_slice(&[sys::SPA_AUDIO_CHANNEL_FL, sys::SPA_AUDIO_CHANNEL_FR]);
+    let mut format = AudioInfoRaw::new();
+    format.set_format(AudioFormat::F32LE);
+    format.set_rate(rate);
+    format.set_channels(2);
+    format.set_position(positions);
+    let object = Value::Object(Object {
+        type_: sys::SPA_TYPE_OBJECT_Format,
+        id: sys::SPA_PARAM_EnumFormat,
+        properties: format.into(),
+    });
+    let (bytes, _) = PodSerializer::serialize(Cursor::new(Vec::new()), &object)?;
+    let pod = Pod::from_bytes(bytes.get_ref()).context("the format cannot be described")?;
+    let flags = StreamFlags::AUTOCONNECT | StreamFlags::MAP_BUFFERS | StreamFlags::RT_PROCESS;
+    Ok(stream.connect(direction, None, flags, &mut [pod])?)
+}
+
+fn give_sound(stream: &Stream, playback: &mut Playback) {
+    let Some(mut buffer) = stream.dequeue_buffer() else {
+        return;
+    };
+    let Some(data) = buffer.datas_mut().first_mut() else {
+        return;
+    };
+    let bytes = data.data().unwrap_or_default();
+    let size = (bytes.len() / FRAME_BYTES).min(PERIOD_FRAMES) * FRAME_BYTES;
+    let (words, _) = bytes[..size].as_chunks_mut();
+    let is_stopped = playback.is_stopped.load(Ordering::Relaxed);
+    for word in words {
+        if is_stopped {
+            playback.gain = (playback.gain - FADE_SAMPLES.recip()).max(0.0);
+        }
+        *word = (playback.gain * playback.sound.pop().unwrap_or(0.0)).to_le_bytes();
+    }
+    let chunk = data.chunk_mut();
+    *chunk.offset_mut() = 0;
+    *chunk.stride_mut() = FRAME_BYTES as i32;
+    *chunk.size_mut() = size as u32;
+}
+
+fn take_recorded(stream: &Stream, recording: &mut Producer<f32>) {
+    let Some(mut buffer) = stream.dequeue_buffer() else {
+        return;
+    };
+    let Some(data) = buffer.datas_mut().first_mut() else {
+        return;
+    };
+    let start = data.chunk().offset() as usize;
+    let end = start + data.chunk().size() as usize;
+    let bytes = data.data().unwrap_or_default();
+    let (words, _) = bytes.get(start..end).unwrap_or_default().as_chunks();
+    // Where there is no room the whole period is lost, which keeps the channels in their order.
+    if recording.slots() >= words.len() {
+        for &word in words {
+            let _ = recording.push(f32::from_le_bytes(word));
+        }
+    }
+}
+
+pub fn interleaved([left, right]: &[Vec<f32>; 2]) -> Vec<f32> {
+    let frames = left.iter().zip(right);
+    frames.flat_map(|(&left, &right)| [left, right]).collect()
+}
+
+pub fn planar(samples: &[f32]) -> [Vec<f32>; 2] {
+    let (frames, _) = samples.as_chunks::<2>();
+    [0, 1].map(|channel| frames.iter().map(|frame| frame[channel]).collect())
+}

@@ -1,0 +1,243 @@
+//! The player's worker: it reads files, designs, and hands engines to the deck.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, SystemTime};
+
+use xtc_design::{Designer, Error, Filter, Settings, Stream, stop};
+use xtc_engine::{Background, Controls, Session};
+
+use super::deck::{Loaded, Shared};
+use super::speakers::assign_speakers;
+use super::wiring::Wiring;
+use xtc_ladspa::wait_for;
+use xtc_ladspa::warn;
+
+/// How often the worker looks for an old engine to free, while the deck has yet to take a new one.
+const COLLECT_INTERVAL: Duration = Duration::from_millis(500);
+
+pub(super) enum Job {
+    /// Plays these settings, and says whether that worked.
+    Load {
+        settings: Box<Settings>,
+        done: Box<dyn FnOnce(Result<(), Error>) + Send>,
+    },
+    /// The host is about to run at this rate. The sender is dropped when an engine for it is ready.
+    UseRate(u32, Sender<()>),
+    /// Frees everything, and ends the worker.
+    Stop,
+}
+
+pub(super) struct Loader {
+    shared: Arc<Shared>,
+    wiring: Wiring,
+    /// Tries settings out before the engine gets them, and keeps the files for the next try.
+    designer: Designer,
+    current: Option<Current>,
+    /// A session that does nothing but keep the tracker's port open from one engine to the next.
+    port_holder: Option<Session>,
+}
+
+/// What the newest engine was last told.
+struct Current {
+    settings: Settings,
+    file_stamps: Vec<FileStamp>,
+    controls: Arc<Controls>,
+}
+
+/// Shows when a file has been written anew under the same name.
+#[derive(PartialEq)]
+struct FileStamp {
+    path: PathBuf,
+    modified: Option<SystemTime>,
+}
+
+impl Loader {
+    pub(super) fn new(shared: Arc<Shared>, wiring: Wiring) -> Self {
+        Self {
+            shared,
+            wiring,
+            designer: Designer::default(),
+            current: None,
+            port_holder: None,
+        }
+    }
+
+    pub(super) fn run(mut self, jobs: &Receiver<Job>) {
+        while !stop::is_requested() {
+            let timeout = if self.collect_retired() {
+                COLLECT_INTERVAL
+            } else {
+                Duration::MAX
+            };
+            match jobs.recv_timeout(timeout) {
+                Ok(Job::Load { settings, done }) => {
+                    done(self.attempt(|loader| loader.load(&settings)).flatten());
+                }
+                Ok(Job::UseRate(rate, _ready)) => {
+                    self.attempt(|loader| loader.use_rate(rate))
+                        .unwrap_or_else(warn);
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+                Ok(Job::Stop) | Err(RecvTimeoutError::Disconnected) => break,
+            }
+        }
+    }
+
+    /// After a panic the engine plays on, and the next job starts with no half-made results.
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Result<T, Error> {
+        let outcome = Background::attempt(|| work(self));
+        if outcome.is_err() {
+            self.designer = Designer::default();
+        }
+        outcome
+    }
+
+    /// Frees the engine that the deck has put down. Returns whether it may soon put down another.
+    fn collect_retired(&self) -> bool {
+        let mut tray = wait_for(&self.shared.tray);
+        let retired = tray.retired.take();
+        let is_waiting = tray.incoming.is_some();
+        // Freeing takes time, in which the deck should be able to reach the tray.
+        drop(tray);
+        drop(retired);
+        is_waiting
+    }
+
+    fn load(&mut self, settings: &Settings) -> Result<(), Error> {
+        let file_stamps = stamp_files(settings);
+        let has_rewritten_file = self.has_rewritten_file(&file_stamps);
+        if has_rewritten_file {
+            self.designer = Designer::default();
+        } else if self
+            .current
+            .as_ref()
+            .is_some_and(|current| current.settings == *settings)
+        {
+            return Ok(());
+        }
+
+        let port_holder = hold_port(settings)?;
+        self.shared.monitor.set_warning(None);
+        let is_running = self.shared.is_running.load(Ordering::Relaxed);
+        let stream = self.stream();
+        let controls = match &self.current {
+            // An idle engine would start with the old settings, and only then fade to the new.
+            Some(old)
+                if is_running && !has_rewritten_file && can_glide(&old.settings, settings) =>
+            {
+                self.designer.plan(settings, &stream)?;
+                old.controls.set_all(settings);
+                Arc::clone(&old.controls)
+            }
+            _ => self.replace_engine(settings)?,
+        };
+        self.port_holder = Some(port_holder);
+        self.current = Some(Current {
+            settings: settings.clone(),
+            file_stamps,
+            controls,
+        });
+        Ok(())
+    }
+
+    fn has_rewritten_file(&self, stamps: &[FileStamp]) -> bool {
+        let Some(current) = &self.current else {
+            return false;
+        };
+        let is_rewritten = |new: &FileStamp| {
+            let mut earlier = current.file_stamps.iter();
+            earlier.any(|old| old.path == new.path && old.modified != new.modified)
+        };
+        stamps.iter().any(is_rewritten)
+    }
+
+    fn use_rate(&mut self, rate: u32) {
+        if std::mem::replace(&mut self.wiring.rate, rate) == rate {
+            return;
+        }
+        let Some(mut current) = self.current.take() else {
+            return;
+        };
+        // Some settings are possible at one rate only. Plain stereo is better than silence.
+        let mut plain = Settings::new(Filter::Xtc);
+        plain.gain = current.settings.gain;
+        plain.bypass = true;
+        for settings in [current.settings.clone(), plain] {
+            match self.replace_engine(&settings) {
+                Ok(controls) => {
+                    current.settings = settings;
+                    current.controls = controls;
+                    break;
+                }
+                Err(error) => warn(error),
+            }
+        }
+        self.current = Some(current);
+    }
+
+    fn replace_engine(&mut self, settings: &Settings) -> Result<Arc<Controls>, Error> {
+        let speakers = assign_speakers(&Designer::outputs(settings), &self.wiring.speakers)?;
+        let controls = Arc::new(Controls::new(settings));
+        let session = Session::open_shared(Arc::clone(&controls))?;
+        let monitor = Arc::clone(&self.shared.monitor);
+        let show_and_log = move |warning: Error| {
+            monitor.set_warning(Some(warning.to_string()));
+            warn(warning);
+        };
+        let loaded = Loaded {
+            engine: session.engine(&self.stream(), show_and_log)?,
+            rate: self.wiring.rate,
+            speakers,
+        };
+
+        let mut tray = wait_for(&self.shared.tray);
+        let outdated = [tray.incoming.replace(loaded), tray.retired.take()];
+        drop(tray);
+        drop(outdated);
+        self.shared.monitor.follow(&controls);
+        Ok(controls)
+    }
+
+    fn stream(&self) -> Stream {
+        Stream {
+            rate: self.wiring.rate,
+            channels: self.wiring.inputs.clone(),
+        }
+    }
+}
+
+impl Drop for Loader {
+    fn drop(&mut self) {
+        // The plugin's descriptor is never freed, and would keep these alive.
+        let playing = wait_for(&self.shared.deck).playing.take();
+        let tray = std::mem::take(&mut *wait_for(&self.shared.tray));
+        drop((playing, tray));
+    }
+}
+
+/// Whether a playing engine can fade from the old settings to the new.
+fn can_glide(old: &Settings, new: &Settings) -> bool {
+    let mut fixed_specs = old.filter.specs().filter(|spec| !spec.live);
+    old.filter == new.filter
+        && Designer::outputs(old) == Designer::outputs(new)
+        && fixed_specs.all(|spec| spec.get(old) == spec.get(new))
+}
+
+/// Opens the tracker's port, or fails if another program has it.
+fn hold_port(settings: &Settings) -> Result<Session, Error> {
+    let mut only_tracker = Settings::new(settings.filter);
+    only_tracker.tracker = settings.tracker.clone();
+    Session::open_shared(Arc::new(Controls::new(&only_tracker)))
+}
+
+fn stamp_files(settings: &Settings) -> Vec<FileStamp> {
+    let mut stamps = Vec::new();
+    for path in settings.files() {
+        let modified = path.metadata().and_then(|file| file.modified()).ok();
+        stamps.push(FileStamp { path, modified });
+    }
+    stamps
+}

@@ -1,0 +1,57 @@
+//! Supervising the service where there is no systemd: it is started again if it dies.
+
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use nix::sys::signal::SigSet;
+
+use crate::installation::{self, FINISHED_STATUS};
+use xtc_common::profiles::ConfigLock;
+use xtc_common::{programs, runtime};
+use xtc_pipewire::protocol::LOG;
+
+const FIRST_PAUSE: Duration = Duration::from_millis(200);
+/// The pause doubles with each quick death. A service that has lived this long was healthy.
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+const MAX_LOG_BYTES: u64 = 1 << 20;
+
+/// Runs the service until it has nothing more to do.
+pub fn keep() -> Result<()> {
+    // The daemon starts us with its own signals blocked.
+    SigSet::empty().thread_set_mask()?;
+    // At the first login after an upgrade, it is a graph of format 1 that has started us.
+    if installation::has_first_format() {
+        installation::migrate(&ConfigLock::take()?)?;
+        // Writing files has made this process deaf to signals, so a new one takes its place.
+        return installation::start_service();
+    }
+    if installation::is_supervising() {
+        return installation::start_service();
+    }
+
+    let command = programs::command()?;
+    let mut pause = FIRST_PAUSE;
+    loop {
+        let log = runtime::open(LOG)?;
+        if log.metadata()?.len() > MAX_LOG_BYTES {
+            log.set_len(0)?;
+        }
+        let started = Instant::now();
+        let status = Command::new(&command)
+            .args(["pipewire", "serve", "--end-with-daemon"])
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(log)
+            .status()
+            .with_context(|| format!("cannot run {}", command.display()))?;
+        if status.code() == Some(FINISHED_STATUS.into()) {
+            return Ok(());
+        }
+        if started.elapsed() > LONGEST_PAUSE {
+            pause = FIRST_PAUSE;
+        }
+        std::thread::sleep(pause);
+        pause = LONGEST_PAUSE.min(2 * pause);
+    }
+}

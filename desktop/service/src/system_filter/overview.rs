@@ -1,0 +1,69 @@
+//! All that a window shows of the desktop, looked up again and again.
+
+use anyhow::Result;
+use xtc_design::profile;
+
+use super::status::{Status, take_over_first_format};
+use xtc_pipewire::daemon::Connection;
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Overview {
+    pub status: Status,
+    pub has_pipewire: bool,
+    /// The likeliest speakers come first.
+    pub outputs: Vec<Output>,
+    pub profiles: Vec<String>,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Output {
+    pub name: String,
+    pub description: String,
+    pub is_headphones: bool,
+}
+
+/// Keeps a connection to the daemon, and makes a new one when that has restarted.
+pub struct Lookout {
+    daemon: Result<Connection>,
+}
+
+impl Default for Lookout {
+    fn default() -> Self {
+        // If this fails, the first change tries again, and gives the cause.
+        let _ = take_over_first_format();
+        Self {
+            daemon: Connection::open(),
+        }
+    }
+}
+
+impl Lookout {
+    pub fn look(&mut self) -> Overview {
+        let is_current = |daemon: &Connection| daemon.round_trip().is_ok();
+        if !self.daemon.as_ref().is_ok_and(is_current) {
+            self.daemon = Connection::open();
+        }
+        Overview {
+            status: Status::now(&self.daemon),
+            has_pipewire: self.daemon.is_ok(),
+            outputs: self.daemon.as_ref().map(outputs).unwrap_or_default(),
+            profiles: profile::names().unwrap_or_default(),
+        }
+    }
+}
+
+fn outputs(daemon: &Connection) -> Vec<Output> {
+    let objects = daemon.objects();
+    let mut outputs = Vec::new();
+    for sink in objects.sinks() {
+        outputs.push(Output {
+            name: sink.name().into(),
+            description: sink.description().into(),
+            is_headphones: objects.is_headphones(sink),
+        });
+    }
+    if let Ok(likeliest) = objects.likeliest_speakers() {
+        outputs.sort_by_key(|output| output.name != likeliest.name());
+    }
+    outputs
+}

@@ -1,0 +1,287 @@
+//! Whether sound is passing through the filter, and if not, why.
+//!
+//! This follows the sound from the programs to the speakers, and stops at the first break.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Serialize;
+use xtc_design::profile::Profile;
+use xtc_design::settings::SEAT_SETTING;
+use xtc_design::{Designer, Settings};
+
+use super::editor::Editor;
+use crate::installation;
+use xtc_common::camera::CameraStatus;
+use xtc_common::channels::Channels;
+use xtc_common::record::Record;
+use xtc_pipewire::daemon::{Connection, Destination, Node, Objects};
+use xtc_pipewire::names::{OUTPUT, SINK};
+use xtc_pipewire::protocol::{Client, Report, Request};
+
+/// A stream that has just started takes a moment to be linked. A fault must outlast this.
+const SETTLING_TIME: Duration = Duration::from_millis(500);
+
+/// The fields are keys of `--json`.
+#[derive(Clone, Default, PartialEq, Serialize)]
+pub struct Status {
+    pub state: State,
+    /// Why sound does not reach the speakers through the filter.
+    pub problem: Option<String>,
+    pub installed: bool,
+    /// Whether the sound is filtered, and not plain.
+    pub on: bool,
+    /// The speakers' node name.
+    pub speakers: Option<String>,
+    pub profile: Option<String>,
+    /// Why the profile is not what plays.
+    pub profile_error: Option<String>,
+    /// `filter`, and each setting that is not at its default, as they would be typed.
+    pub settings: BTreeMap<&'static str, String>,
+    /// Files that were mended or are doubtful, settings that have no effect, and the engine's last
+    /// warning. Finding the others reads the files, so [`Status::now`] has only that last one.
+    pub notices: Vec<String>,
+    /// The programs whose sound is passing through the filter.
+    pub playing: Vec<String>,
+    /// None unless the tracker is the camera.
+    pub camera: Option<CameraStatus>,
+    /// The profile's settings, if it can be read.
+    #[serde(skip)]
+    pub profile_settings: Option<Settings>,
+    /// The kind of the problem, if there is one.
+    #[serde(skip)]
+    pub trouble: Option<Trouble>,
+    #[serde(skip)]
+    pub channels: Channels,
+}
+
+/// Where the sound's way is broken, in the order in which that is looked for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trouble {
+    Installation,
+    PipeWire,
+    Service,
+    Measuring,
+    SessionManager,
+    SpeakersGone,
+    Headphones,
+    Graph,
+    Routing,
+    Muted,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum State {
+    /// Sound is passing through.
+    Playing,
+    /// It is ready, and nothing is playing.
+    Idle,
+    #[default]
+    Problem,
+}
+
+/// Whether a filter is installed and on. This asks neither the daemon nor the service.
+pub fn is_filtering() -> bool {
+    installation::has_first_format()
+        || Record::read().is_ok_and(|read| read.is_some_and(|record| record.on))
+}
+
+/// Opening the editor takes over an installation of format 1.
+pub(super) fn take_over_first_format() -> Result<()> {
+    if installation::has_first_format() {
+        Editor::open()?;
+    }
+    Ok(())
+}
+
+impl Status {
+    /// Connects to the daemon, and looks.
+    pub fn find() -> Self {
+        if let Err(error) = take_over_first_format() {
+            return Self {
+                problem: Some(format!("{error:#}")),
+                ..Self::default()
+            };
+        }
+        let daemon = Connection::open();
+        let deadline = Instant::now() + SETTLING_TIME;
+        loop {
+            let status = Self::now(&daemon);
+            let can_settle = status.installed && status.state == State::Problem;
+            let has_waited = |daemon: &Connection| daemon.wait(SETTLING_TIME / 5).is_ok();
+            if !can_settle || Instant::now() > deadline || !daemon.as_ref().is_ok_and(has_waited) {
+                return status.with_notices();
+            }
+        }
+    }
+
+    fn with_notices(mut self) -> Self {
+        // The service reports a file that cannot be read.
+        if let Some(settings) = &self.profile_settings
+            && let Ok(notices) = Designer::default().notices(settings)
+        {
+            let texts: Vec<String> = notices.iter().map(ToString::to_string).collect();
+            self.notices.retain(|warning| !texts.contains(warning));
+            self.notices.extend(texts);
+        }
+        self
+    }
+
+    /// How things stand, as far as this connection has heard.
+    pub fn now(daemon: &Result<Connection>) -> Self {
+        let mut status = Self::default();
+        let outcome = status.follow(daemon);
+        status.trouble = status.trouble.filter(|_| outcome.is_err());
+        match outcome {
+            Ok(()) if status.playing.is_empty() => status.state = State::Idle,
+            Ok(()) => status.state = State::Playing,
+            Err(error) => status.problem = Some(format!("{error:#}")),
+        }
+        status
+    }
+
+    /// Each step first notes the trouble that its failure would be.
+    fn follow(&mut self, daemon: &Result<Connection>) -> Result<()> {
+        self.trouble = Some(Trouble::Installation);
+        let record = Record::read()?;
+        let record = record.context("the filter is not installed; use xtc pipewire install")?;
+        self.describe(&record);
+
+        self.trouble = Some(Trouble::PipeWire);
+        let objects = match daemon {
+            Ok(daemon) => daemon.objects(),
+            Err(error) => bail!("{error:#}"),
+        };
+        self.trouble = Some(Trouble::Service);
+        let mut service = Client::connect().context(
+            "xtc's service is not running, so the sound is plain; xtc pipewire on starts it again",
+        )?;
+        let report = service.ask(&Request::Report)?;
+        self.profile_error = self.profile_error.take().or(report.profile_fault.clone());
+        self.camera.clone_from(&report.camera);
+        self.notices.extend(report.warning.clone());
+        self.trouble = Some(Trouble::Measuring);
+        ensure!(
+            !report.is_measuring,
+            "it is paused while a head is measured"
+        );
+
+        let speakers = find_speakers(&objects, &record, &mut self.trouble)?;
+        self.trouble = Some(Trouble::Graph);
+        let [sink, output] = find_graph(&objects, report)?;
+        ensure!(
+            objects.destination(sink, speakers) == Destination::ThroughTheFilter,
+            "its output is not linked to the speakers"
+        );
+        self.trouble = Some(Trouble::Routing);
+        self.follow_streams(&objects, speakers)?;
+        if self.playing.is_empty() {
+            let default = objects.default_sink().unwrap_or_default();
+            let leads_here =
+                |sink| objects.destination(sink, speakers) <= Destination::ThroughTheFilter;
+            ensure!(
+                objects.sink(&default).is_some_and(leads_here),
+                "the default output is {default}, not the speakers; choose {} in the sound settings",
+                speakers.description()
+            );
+        }
+        self.trouble = Some(Trouble::Muted);
+        let are_speakers_muted = objects
+            .volume_of(speakers)
+            .is_some_and(|volume| volume.is_muted);
+        ensure!(!are_speakers_muted, "the speakers are muted");
+        ensure!(
+            !sink.is_muted() && !output.is_muted(),
+            "\"Crosstalk cancellation\" is muted; unmute it in a mixer"
+        );
+        Ok(())
+    }
+
+    fn describe(&mut self, record: &Record) {
+        self.installed = true;
+        self.on = record.on;
+        self.channels = record.channels;
+        self.speakers = Some(record.speakers.clone());
+        self.profile = Some(record.profile.clone());
+        match Profile::read(&record.profile) {
+            Ok(Profile { settings, .. }) => {
+                self.on &= !settings.bypass;
+                self.settings = settings.changes().into_iter().collect();
+                self.settings.remove(SEAT_SETTING);
+                self.settings
+                    .insert("filter", settings.filter.word().into());
+                self.profile_settings = Some(settings);
+            }
+            Err(error) => self.profile_error = Some(error.to_string()),
+        }
+    }
+
+    fn follow_streams(&mut self, objects: &Objects, speakers: &Node) -> Result<()> {
+        let mut problem = None;
+        for stream in objects.program_streams() {
+            let program = program_name(stream);
+            let is_stranded =
+                stream.flag("node.autoconnect") && objects.peers_of(stream).next().is_none();
+            if !stream.is_running && !is_stranded {
+                continue;
+            }
+            let fault = match objects.destination(stream, speakers) {
+                Destination::ThroughTheFilter => {
+                    self.playing.push(program.into());
+                    continue;
+                }
+                Destination::AroundTheFilter => "plays straight to the speakers".into(),
+                Destination::Elsewhere(sink) => format!("plays to {sink}, not to the speakers"),
+                Destination::Nowhere => "is not linked to any output".into(),
+            };
+            problem.get_or_insert(format!("{program} {fault}"));
+        }
+        match problem {
+            Some(problem) => bail!(problem),
+            None => Ok(()),
+        }
+    }
+}
+
+fn program_name(stream: &Node) -> &str {
+    match stream.text("application.name") {
+        "" => stream.description(),
+        name => name,
+    }
+}
+
+fn find_speakers<'a>(
+    objects: &'a Objects,
+    record: &Record,
+    trouble: &mut Option<Trouble>,
+) -> Result<&'a Node> {
+    *trouble = Some(Trouble::SessionManager);
+    ensure!(
+        objects.has_session_manager(),
+        "no session manager, such as WirePlumber, is running"
+    );
+    *trouble = Some(Trouble::SpeakersGone);
+    let name = &record.speakers;
+    let speakers = objects.sink(name);
+    let speakers = speakers.with_context(|| format!("the speakers, {name}, are not connected"))?;
+    *trouble = Some(Trouble::Headphones);
+    ensure!(
+        !objects.has_switched_to_headphones(speakers, record.port.as_deref()),
+        "headphones are plugged in, and are left alone"
+    );
+    Ok(speakers)
+}
+
+/// The graph's sink and its output.
+fn find_graph(objects: &Objects, report: Report) -> Result<[&Node; 2]> {
+    if let Some(fault) = report.graph_fault {
+        bail!(fault);
+    }
+    let node = |name| objects.nodes().find(|node| node.name() == name);
+    match (node(SINK), node(OUTPUT)) {
+        (Some(sink), Some(output)) => Ok([sink, output]),
+        _ => bail!("its graph has not started yet"),
+    }
+}
