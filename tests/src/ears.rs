@@ -275,3 +275,9 @@ pub fn cues(ears: &[Vec<Complex>]) -> Cues {
         level_db: level(0) - level(1),
     }
 }
+
+/// The filter that `xtcfilter` makes for the head in a file.
+pub fn designed_for(path: &Path, span: f64) -> Paths {
+    let description = format!(r#"xtcfilter span={span} hrtf-file="{}""#, path.display());
+    filter(&description, 48000)
+}

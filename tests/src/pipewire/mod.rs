@@ -13,3 +13,9 @@ pub use desktop::{Desktop, Sink};
 pub use head::{SimulatedHead, microphone_places};
 pub use recording::{Recorder, mismatch_db};
 pub use versions::Version;
+
+/// Where the daemon is told to start the service, and where a graph of format 1 was.
+pub const DROP_IN: &str = ".config/pipewire/pipewire.conf.d/60-xtc.conf";
+pub const OWN_PROFILE: &str = ".config/xtc/profiles/system-wide.toml";
+/// The amplitude ratio of a slider at 20%.
+pub const FIFTH: f64 = 0.008;

@@ -74,3 +74,28 @@ fn use_backports(home: &mut Home) {
         home.write(&format!(".config/pipewire/{file}"), stock);
     }
 }
+
+/// Makes each of these functions a test on both generations of PipeWire and WirePlumber.
+#[macro_export]
+macro_rules! on_both_versions {
+    ($($test:ident),+ $(,)?) => {
+        mod installed {
+            $(
+                #[test]
+                fn $test() {
+                    super::$test($crate::pipewire::Version::Installed);
+                }
+            )+
+        }
+
+        mod backports {
+            $(
+                #[test]
+                #[cfg_attr(not(test_backports), ignore = "needs XTC_TEST_BACKPORTS")]
+                fn $test() {
+                    super::$test($crate::pipewire::Version::Backports);
+                }
+            )+
+        }
+    };
+}

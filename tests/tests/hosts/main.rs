@@ -1,38 +1,16 @@
-//! End to end, through real hosts. One program, since each would take seconds to link.
+//! The elements and the LADSPA plugins, in real hosts.
 
-mod albums;
 mod ambience;
-mod broken_files;
 mod changes;
-mod decoding;
 mod export;
-mod filter_files;
-mod forecast;
-mod head_checks;
-mod head_files;
 mod installation;
-mod interface;
 mod joins;
 mod ladspa;
 mod layouts;
 mod limiter;
-mod measure;
-mod methods;
-mod notices;
-mod own_head;
-mod pipewire;
-mod play;
 mod playbin;
-mod profiles;
 mod properties;
 mod race;
-mod render;
-mod report;
-mod sofa_files;
 mod streams;
-mod test_track;
-mod tracking;
-mod typed_values;
 mod virtual_sources;
-mod workers;
 mod xtcfilter;

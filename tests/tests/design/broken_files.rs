@@ -151,7 +151,7 @@ fn sofa_conventions_that_are_not_read_are_called_unsupported() {
 /// h5py 3.16 wrote it, with `libver='latest'` and a `Data.IR` of ones under gzip.
 #[test]
 fn the_format_of_hdf5_2_is_called_unsupported() {
-    let path = project().join("tests/tests/hosts/fixtures/hdf5-2.0.sofa");
+    let path = project().join("tests/tests/design/fixtures/hdf5-2.0.sofa");
     assert_refused_as("hrtf-file", &path, "HDF5 2.0, which is not supported");
 }
 

@@ -1,11 +1,9 @@
 //! Graphs that users install themselves: printed, exported, and the manual's examples.
 
-use xtc_tests::pipewire::{Desktop, Sink, Version};
+use xtc_tests::pipewire::{DROP_IN, Desktop, Sink, Version};
 use xtc_tests::programs::{Home, eventually, project};
 
-use super::DROP_IN;
-
-on_both_versions!(every_graph_runs_and_keeps_to_the_front_speakers);
+xtc_tests::on_both_versions!(every_graph_runs_and_keeps_to_the_front_speakers);
 
 fn example(name: &str) -> String {
     let graph = std::fs::read_to_string(project().join("docs/graphs").join(name)).unwrap();

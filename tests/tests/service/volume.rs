@@ -2,15 +2,13 @@
 
 use xtc_tests::check;
 use xtc_tests::files::mit_kemar;
-use xtc_tests::pipewire::{Desktop, Version};
+use xtc_tests::pipewire::{Desktop, FIFTH, Version};
 use xtc_tests::programs::eventually;
 use xtc_tests::signal::*;
 
-use super::FIFTH;
-
 const TONE: f64 = 0.5;
 
-on_both_versions! {
+xtc_tests::on_both_versions! {
     nothing_is_louder_than_plain_sound_at_a_fifth,
     muted_stays_silent,
     the_volume_stays_on_the_speakers_even_if_our_sink_is_chosen,

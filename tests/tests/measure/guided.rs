@@ -10,7 +10,7 @@ use xtc_tests::pipewire::{Desktop, SimulatedHead, Version, microphone_places};
 use xtc_tests::programs::{Process, free_port, opentrack_packet, scorer, while_sending};
 use xtc_tests::signal::*;
 
-on_both_versions!(one_ear_and_then_the_other_survives_a_bad_take_and_an_interruption);
+xtc_tests::on_both_versions!(one_ear_and_then_the_other_survives_a_bad_take_and_an_interruption);
 
 const MEASURE: &str = "xtc measure --microphones 1 --span 40 --distance 1.4 -o me.sofa";
 

@@ -9,17 +9,12 @@ use xtc_tests::signal::*;
 use xtc_tests::sofa::Sofa;
 use xtc_tests::{check, rig};
 
-pub(crate) fn designed_for(path: &Path, span: f64) -> ears::Paths {
-    let description = format!(r#"xtcfilter span={span} hrtf-file="{}""#, path.display());
-    ears::filter(&description, 48000)
-}
-
 /// The bounds are for the measured spans that are nearest 10, 20 and 60 degrees.
 fn assert_cancels_itself(path: &Path, least_db: [f64; 3]) {
     let head = Head::read(path);
     for (span, least_db) in [10.0, 20.0, 60.0].into_iter().zip(least_db) {
         let span = head.measured_span(span);
-        let filter = designed_for(path, span);
+        let filter = ears::designed_for(path, span);
         let separation = ears::separation(&head.plant(span), &filter);
         check!(separation, least_db.., "{} at {span}", path.display());
         check!(ears::boost(&filter), ..12.1, "boost");
@@ -67,7 +62,7 @@ fn speakers_just_beside_a_measured_direction_are_not_moved_to_it() {
     let path = home.path("thinned.sofa");
     Sofa::ring(&head, 5).write(&path);
     for span in [18.0, 22.0] {
-        let separation = ears::separation(&head.plant(span), &designed_for(&path, span));
+        let separation = ears::separation(&head.plant(span), &ears::designed_for(&path, span));
         check!(separation, 30.0.., "at {span} degrees");
     }
 }
@@ -105,7 +100,7 @@ fn four_directions_serve_only_speakers_that_stand_on_them() {
     for (path, least_db) in [(impulses, 35.5), (spectra, 32.5)] {
         let message = rig::refusal(&format!("xtcfilter hrtf-file={}", path.display()));
         assert!(message.contains("4 directions are too sparse"), "{message}");
-        let separation = ears::separation(&plant, &designed_for(&path, 180.0));
+        let separation = ears::separation(&plant, &ears::designed_for(&path, 180.0));
         check!(separation, least_db.., "at 180 degrees");
     }
 }
@@ -149,7 +144,7 @@ fn audio_files_work_as_people_save_them() {
 
     let plant = head.plant(20.0);
     for name in names {
-        let filter = designed_for(&home.path(name), 20.0);
+        let filter = ears::designed_for(&home.path(name), 20.0);
         check!(ears::separation(&plant, &filter), 32.7.., "{name}");
     }
 }

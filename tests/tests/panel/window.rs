@@ -4,11 +4,9 @@ use xtc_tests::check;
 use xtc_tests::ears::{self, Head};
 use xtc_tests::files::data;
 use xtc_tests::panel::{MAIN_TITLE, Panel};
-use xtc_tests::pipewire::{Desktop, SimulatedHead, Version, microphone_places};
+use xtc_tests::pipewire::{Desktop, OWN_PROFILE, SimulatedHead, Version, microphone_places};
 use xtc_tests::programs::{Home, eventually, project};
 use xtc_tests::signal::*;
-
-use super::OWN_PROFILE;
 
 const HEAD_COLOR: [u8; 3] = [255, 120, 0];
 /// In a dark window.

@@ -6,8 +6,6 @@ use xtc_tests::programs::Home;
 use xtc_tests::signal::*;
 use xtc_tests::sofa::{RING_RADIUS, Sofa, azimuths};
 
-use crate::head_files::designed_for;
-
 /// Degrees between the directions of a full ring.
 const STEP: usize = 5;
 const DIRECTIONS: usize = 360 / STEP;
@@ -20,7 +18,7 @@ fn assert_cancels(head: &Head, sofa: &Sofa, least_db: f64) {
     let home = Home::default();
     let path = home.path("head.sofa");
     sofa.write(&path);
-    let separation = ears::separation(&head.plant(20.0), &designed_for(&path, 20.0));
+    let separation = ears::separation(&head.plant(20.0), &ears::designed_for(&path, 20.0));
     check!(separation, least_db.., "separation");
 }
 

@@ -6,7 +6,7 @@ use xtc_tests::programs::{Process, eventually};
 use xtc_tests::rig::run;
 use xtc_tests::signal::*;
 
-on_both_versions! {
+xtc_tests::on_both_versions! {
     a_laptops_speakers_are_not_taken_for_headphones,
     headphones_are_left_alone_and_the_speakers_may_come_and_go,
     the_output_cannot_be_moved_to_headphones,

@@ -2,14 +2,12 @@
 
 use xtc_tests::check;
 use xtc_tests::files::mit_kemar;
-use xtc_tests::pipewire::{Desktop, Version, mismatch_db};
+use xtc_tests::pipewire::{Desktop, OWN_PROFILE, Version, mismatch_db};
 use xtc_tests::programs::{eventually, free_port, opentrack_packet, while_sending};
 use xtc_tests::rig::run;
 use xtc_tests::signal::*;
 
-use super::OWN_PROFILE;
-
-on_both_versions! {
+xtc_tests::on_both_versions! {
     every_change_is_heard_in_the_same_graph,
     changes_while_playing_do_not_click,
     a_measured_head_has_the_limiter_and_follows_a_tracker,

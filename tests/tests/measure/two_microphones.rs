@@ -6,8 +6,6 @@ use xtc_tests::files::data;
 use xtc_tests::programs::Home;
 use xtc_tests::signal::*;
 
-use crate::head_files::designed_for;
-
 fn sweeps(home: &Home, rate: u32) -> Sound {
     home.sh(&format!("xtc measure --sweep sweep.wav --rate {rate}"));
     home.read_wav("sweep.wav")
@@ -70,7 +68,7 @@ fn assert_measurements_cancel(head: &Head, yaw: f64, least_db: f64) {
         &live,
     ] {
         home.sh(&format!("xtc measure {how} -o head.wav"));
-        let filter = designed_for(&home.path("head.wav"), 20.0);
+        let filter = ears::designed_for(&home.path("head.wav"), 20.0);
         check!(ears::separation(&plant, &filter), least_db.., "{how}");
     }
     assert!(home.decode("played.wav", 2) == sweeps);

@@ -9,7 +9,6 @@ use xtc_tests::signal::*;
 use xtc_tests::sofa::{RING_RADIUS, Sofa};
 use xtc_tests::{check, rig};
 
-use crate::head_files::designed_for;
 use crate::notices::{assert_no_notice, assert_notice};
 
 fn element(path: &Path, span: f64) -> String {
@@ -24,7 +23,7 @@ fn assert_refused(path: &Path, cause: &str) {
 
 fn assert_cancels_kemar(path: &Path, span: f64, least_db: f64) {
     let plant = Head::mit_kemar().plant(span);
-    let separation = ears::separation(&plant, &designed_for(path, span));
+    let separation = ears::separation(&plant, &ears::designed_for(path, span));
     check!(separation, least_db.., "{}", path.display());
 }
 

@@ -1,11 +1,9 @@
 //! `--tracker camera`, with a clip for a camera.
 
 use xtc_tests::files::data;
-use xtc_tests::pipewire::{Desktop, Version};
+use xtc_tests::pipewire::{Desktop, OWN_PROFILE, Version};
 use xtc_tests::programs::{Home, eventually};
 use xtc_tests::signal::*;
-
-use super::OWN_PROFILE;
 
 fn is_camera_open(desktop: &Desktop) -> bool {
     let mut processes = desktop.home.our_processes().into_iter();

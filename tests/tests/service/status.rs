@@ -4,7 +4,7 @@ use serde_json::json;
 use xtc_tests::pipewire::{Desktop, Version};
 use xtc_tests::programs::{Process, eventually};
 
-on_both_versions!(each_break_in_the_sounds_way_is_named);
+xtc_tests::on_both_versions!(each_break_in_the_sounds_way_is_named);
 
 fn wait_for_problem(desktop: &Desktop, words: &str) {
     eventually(&format!("status says {words:?}"), || {

@@ -2,11 +2,9 @@
 
 use xtc_tests::check;
 use xtc_tests::files::mit_kemar;
-use xtc_tests::pipewire::{Desktop, Version};
+use xtc_tests::pipewire::{DROP_IN, Desktop, FIFTH, Version};
 use xtc_tests::programs::{Process, eventually};
 use xtc_tests::signal::*;
-
-use super::{DROP_IN, FIFTH};
 
 const PLUGIN_GRAPH: &str = include_str!("first_format/plugin.conf");
 const CONVOLVER_GRAPH: &str = include_str!("first_format/convolver.conf");
@@ -14,7 +12,7 @@ const PLUGIN_SETTINGS: &str = "xtcfilter span=30 strength=0.9";
 /// That release turned its convolver graph down by this much.
 const HEADROOM_DB: f64 = 6.1;
 
-on_both_versions! {
+xtc_tests::on_both_versions! {
     a_running_plugin_graph_is_taken_over_at_the_same_level,
     a_running_convolver_graph_is_taken_over_at_the_same_level,
     a_graph_is_taken_over_at_the_first_login_after_an_upgrade,

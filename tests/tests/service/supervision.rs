@@ -2,14 +2,12 @@
 
 use std::os::unix::fs::PermissionsExt;
 
-use xtc_tests::pipewire::{Desktop, Version};
+use xtc_tests::pipewire::{DROP_IN, Desktop, Version};
 use xtc_tests::programs::{Home, built, eventually};
-
-use super::DROP_IN;
 
 const ODD_FOLDER: &str = "my 'tools' \"$HOME\" 100% é";
 
-on_both_versions! {
+xtc_tests::on_both_versions! {
     a_command_alone_in_an_odd_folder_starts_at_login,
     neither_odd_names_nor_a_kill_end_the_filter,
 }

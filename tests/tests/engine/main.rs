@@ -1,0 +1,4 @@
+//! The audio thread and its workers.
+
+mod real_time;
+mod workers;

@@ -1,0 +1,5 @@
+//! `xtc measure`.
+
+mod guided;
+mod own_head;
+mod two_microphones;

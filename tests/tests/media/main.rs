@@ -1,0 +1,7 @@
+//! The commands that read, play and write sound files.
+
+mod albums;
+mod decoding;
+mod play;
+mod render;
+mod test_track;

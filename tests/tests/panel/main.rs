@@ -1,0 +1,3 @@
+//! The control panel, on a private screen and daemon.
+
+mod window;

@@ -1,0 +1,3 @@
+//! What users store, and how it is kept from harm.
+
+mod commands;

@@ -1,0 +1,5 @@
+//! What each release must keep, and the rules of the source tree.
+
+mod imports;
+mod interface;
+mod released_api;

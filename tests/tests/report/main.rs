@@ -1,0 +1,4 @@
+//! `xtc report`, and what the manual promises.
+
+mod command;
+mod forecast;

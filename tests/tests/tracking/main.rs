@@ -1,0 +1,4 @@
+//! Following a listener.
+
+mod camera;
+mod trackers;
