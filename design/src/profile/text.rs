@@ -24,7 +24,7 @@ struct Entry {
 }
 
 /// A key that is to be written, and its value as TOML.
-struct Wanted {
+struct KeyValue {
     key: &'static str,
     toml: String,
 }
@@ -114,7 +114,7 @@ impl Profile {
                 text += &format!("{kept}\n");
             }
         }
-        for Wanted { key, toml } in missing {
+        for KeyValue { key, toml } in missing {
             text += &format!("{key} = {toml}\n");
         }
         text
@@ -125,7 +125,7 @@ impl Profile {
         &self,
         line: &str,
         assignment: &Assignment,
-        missing: &mut Vec<Wanted>,
+        missing: &mut Vec<KeyValue>,
         path: &Path,
     ) -> Option<String> {
         let position = missing.iter().position(|item| item.key == assignment.key);
@@ -137,7 +137,7 @@ impl Profile {
         let after = &line[assignment.value_bytes.end..];
         let is_known = ALL_SPECS.iter().any(|spec| spec.name == assignment.key);
         match wanted {
-            Some(Wanted { toml, .. }) => Some(format!("{before}{toml}{after}")),
+            Some(KeyValue { toml, .. }) => Some(format!("{before}{toml}{after}")),
             None if is_known && after.trim().is_empty() => None,
             None => Some(format!("# {line}")),
         }
@@ -156,13 +156,13 @@ impl Profile {
     }
 
     /// The format, the filter, and all that is not at its default.
-    fn wanted(&self) -> Vec<Wanted> {
+    fn wanted(&self) -> Vec<KeyValue> {
         let mut wanted = vec![
-            Wanted {
+            KeyValue {
                 key: FORMAT_KEY,
                 toml: FORMAT.to_string(),
             },
-            Wanted {
+            KeyValue {
                 key: FILTER_KEY,
                 toml: line::quote(self.settings.filter.word()),
             },
@@ -173,7 +173,7 @@ impl Profile {
                 Some(Kind::Real(..) | Kind::Integer(..) | Kind::Switch) => text,
                 _ => line::quote(&text),
             };
-            wanted.push(Wanted { key, toml });
+            wanted.push(KeyValue { key, toml });
         }
         wanted
     }

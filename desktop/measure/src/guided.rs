@@ -61,7 +61,7 @@ pub struct Outcome {
     pub proof: Result<Proof>,
 }
 
-struct Session<'a> {
+struct Procedure<'a> {
     plan: &'a Plan,
     guide: &'a dyn Guide,
     poses: Option<Poses>,
@@ -97,7 +97,7 @@ pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
     // This comes first, since the service may have the tracker's port.
     let devices = Devices::open(&plan.devices, plan.rate)?;
     let (camera_sender, camera_events) = mpsc::channel();
-    let mut session = Session {
+    let mut procedure = Procedure {
         plan,
         guide,
         poses: Poses::listen(settings, move |event| drop(camera_sender.send(event)))?,
@@ -105,7 +105,7 @@ pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
         devices,
         seat: settings.camera_seat.clone(),
     };
-    let last_ears = session.take_all(&mut journal)?;
+    let last_ears = procedure.take_all(&mut journal)?;
     let head = OwnHead::combine(journal.takes(), settings).with_context(|| {
         format!(
             "the takes do not fit together; delete {} and measure again",
@@ -116,8 +116,8 @@ pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
     journal.remove()?;
 
     let mut settings = settings_for(settings, Some(&std::path::absolute(&plan.output.path)?));
-    let proof = session.prove(&settings, last_ears);
-    settings.camera_seat = session.seat;
+    let proof = procedure.prove(&settings, last_ears);
+    settings.camera_seat = procedure.seat;
     Ok(Outcome {
         head,
         settings,
@@ -125,7 +125,7 @@ pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
     })
 }
 
-impl Session<'_> {
+impl Procedure<'_> {
     fn rounds(&self) -> &'static [Ears] {
         if self.plan.has_two_microphones {
             &[Ears::Both]
@@ -149,7 +149,7 @@ impl Session<'_> {
                     self.guide.place(ears)?;
                 }
                 self.announce(number, ears, turn);
-                let takes = self.attempt(|session| session.take(ears, point, turn));
+                let takes = self.attempt(|procedure| procedure.take(ears, point, turn));
                 let takes = takes.with_context(|| {
                     format!(
                         "the take at the {}, turned {turn} degrees, failed",
@@ -219,18 +219,18 @@ impl Session<'_> {
         let most_ahead = points.min_by(|(_, a), (_, b)| a.abs().total_cmp(&b.abs()));
         let (point, turn) = most_ahead.context("there are no turns")?;
         self.announce(self.rounds().len() * plan.turns.len() + 1, ears, turn);
-        let proof = self.attempt(|session| {
+        let proof = self.attempt(|procedure| {
             // The filter is for where the listener is, as it will be when it plays.
-            let pose = session.lead_to(point, turn)?;
+            let pose = procedure.lead_to(point, turn)?;
             let mut posed = settings.clone();
             posed.listener_x = pose.x;
             posed.listener_y = pose.y;
             posed.listener_yaw = pose.yaw;
             let filters = Filters::design(&posed, plan.rate)?;
             let program = filters.filtered(&SWEEPS.program(plan.rate, plan.level_dbfs));
-            let heard = session
+            let heard = procedure
                 .devices
-                .record(&program, &|fraction| session.guide.watch(fraction))?;
+                .record(&program, &|fraction| procedure.guide.watch(fraction))?;
             Ok(filters.judge(SWEEPS, &heard, ears, plan.window_seconds))
         })?;
         self.play(Cue::Done)?;

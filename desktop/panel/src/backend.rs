@@ -9,7 +9,7 @@ use async_channel::Sender;
 use xtc_common::interrupt;
 use xtc_pipewire::live::Live;
 use xtc_pipewire::protocol::Meter;
-use xtc_service::system_filter::{Lookout, Overview};
+use xtc_service::system_filter::{Overview, OverviewReader};
 
 /// How soon a change from the command line shows.
 const LOOK_INTERVAL: Duration = Duration::from_millis(400);
@@ -57,12 +57,12 @@ impl Backend {
 }
 
 fn work(waiting: &Receiver<Job>, news: &Sender<News>) -> Result<()> {
-    let mut lookout = Lookout::default();
+    let mut reader = OverviewReader::default();
     let mut jobs_done = 0;
     let mut last_seen: Option<Overview> = None;
     let mut last_told = None;
     loop {
-        let overview = lookout.look();
+        let overview = reader.read();
         // A stream that is just being linked looks like a problem for a moment.
         let earlier = last_seen.replace(overview.clone());
         let is_new_problem = overview.status.installed

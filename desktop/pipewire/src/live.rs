@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::protocol::{Client, Loan, Meter, Request};
+use crate::protocol::{Client, Meter, Request, Resource};
 
 /// A connection to the service. What it has borrowed goes back when it is dropped, even if the
 /// program is killed.
@@ -23,13 +23,13 @@ impl Live {
 
     /// Has the service close the camera. Returns where the filter listens for poses.
     pub fn borrow_camera(&mut self) -> Result<Option<String>> {
-        let report = self.service.ask(&Request::Borrow(Loan::Camera))?;
+        let report = self.service.ask(&Request::Borrow(Resource::Camera))?;
         Ok(report.camera_address)
     }
 
     /// Takes the filter out from ahead of the speakers.
     pub fn borrow_speakers(&mut self) -> Result<()> {
-        self.service.ask(&Request::Borrow(Loan::Speakers))?;
+        self.service.ask(&Request::Borrow(Resource::Speakers))?;
         Ok(())
     }
 }

@@ -28,12 +28,13 @@ pub enum Request {
     /// Like `Report`, with the levels since the last such request.
     Meter,
     /// Has the service let go of something until the caller hangs up, and answers when it has.
-    Borrow(Loan),
+    Borrow(Resource),
 }
 
+/// What the service can let go of for a caller.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Loan {
+pub enum Resource {
     /// The caller tracks in its place, as for a preview.
     Camera,
     /// There is no graph, so that the caller's sound reaches the speakers as it is.

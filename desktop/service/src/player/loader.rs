@@ -1,4 +1,4 @@
-//! The player's worker: it reads files, designs, and hands engines to the deck.
+//! The player's worker: it reads files, designs, and hands engines to the audio thread.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -9,13 +9,13 @@ use std::time::{Duration, SystemTime};
 use xtc_design::{Designer, Error, Filter, Settings, Stream, stop};
 use xtc_engine::{Background, Controls, Session};
 
-use super::deck::{Loaded, Shared};
+use super::playback::{Loaded, Shared};
 use super::speakers::assign_speakers;
 use super::wiring::Wiring;
 use xtc_ladspa::wait_for;
 use xtc_ladspa::warn;
 
-/// How often the worker looks for an old engine to free, while the deck has yet to take a new one.
+/// How often the worker looks for an old engine to free, while the audio thread has yet to take a new one.
 const COLLECT_INTERVAL: Duration = Duration::from_millis(500);
 
 pub(super) enum Job {
@@ -95,13 +95,13 @@ impl Loader {
         outcome
     }
 
-    /// Frees the engine that the deck has put down. Returns whether it may soon put down another.
+    /// Frees the engine that the audio thread has put down. Returns whether it may soon put down another.
     fn collect_retired(&self) -> bool {
-        let mut tray = wait_for(&self.shared.tray);
-        let retired = tray.retired.take();
-        let is_waiting = tray.incoming.is_some();
-        // Freeing takes time, in which the deck should be able to reach the tray.
-        drop(tray);
+        let mut handover = wait_for(&self.shared.handover);
+        let retired = handover.retired.take();
+        let is_waiting = handover.incoming.is_some();
+        // Freeing takes time, in which the audio thread should be able to reach the handover.
+        drop(handover);
         drop(retired);
         is_waiting
     }
@@ -193,9 +193,9 @@ impl Loader {
             speakers,
         };
 
-        let mut tray = wait_for(&self.shared.tray);
-        let outdated = [tray.incoming.replace(loaded), tray.retired.take()];
-        drop(tray);
+        let mut handover = wait_for(&self.shared.handover);
+        let outdated = [handover.incoming.replace(loaded), handover.retired.take()];
+        drop(handover);
         drop(outdated);
         self.shared.monitor.follow(&controls);
         Ok(controls)
@@ -212,9 +212,9 @@ impl Loader {
 impl Drop for Loader {
     fn drop(&mut self) {
         // The plugin's descriptor is never freed, and would keep these alive.
-        let playing = wait_for(&self.shared.deck).playing.take();
-        let tray = std::mem::take(&mut *wait_for(&self.shared.tray));
-        drop((playing, tray));
+        let playing = wait_for(&self.shared.playback).playing.take();
+        let handover = std::mem::take(&mut *wait_for(&self.shared.handover));
+        drop((playing, handover));
     }
 }
 

@@ -4,9 +4,9 @@
 //! fixed. A [`Player`] has no controls. Its owner hands it any settings at any time, and it plays
 //! them on whatever speakers it was made for.
 
-mod deck;
 mod loader;
 mod monitor;
+mod playback;
 mod speakers;
 mod wiring;
 
@@ -20,9 +20,9 @@ use try_lock::TryLock;
 use xtc_design::{Error, Settings};
 use xtc_engine::Background;
 
-use self::deck::{DeckInstance, Shared};
 use self::loader::{Job, Loader};
 pub use self::monitor::Monitor;
+use self::playback::{PlayerInstance, Shared};
 pub use self::wiring::Wiring;
 use xtc_ladspa::{Blueprint, Descriptor, leak_descriptor};
 
@@ -49,9 +49,9 @@ impl Player {
         let monitor = Arc::<Monitor>::default();
         let shared = Arc::new(Shared {
             monitor: Arc::clone(&monitor),
-            tray: TryLock::default(),
+            handover: TryLock::default(),
             is_running: AtomicBool::new(false),
-            deck: TryLock::default(),
+            playback: TryLock::default(),
         });
         let (jobs, job_receiver) = mpsc::channel();
         let loader = Loader::new(Arc::clone(&shared), wiring.clone());
@@ -67,7 +67,7 @@ impl Player {
             factory: Box::new(move |rate| {
                 wait_for_rate(&rate_jobs, rate);
                 let shared = Arc::clone(&shared);
-                Box::new(DeckInstance { shared, rate })
+                Box::new(PlayerInstance { shared, rate })
             }),
         });
         Ok(Self {

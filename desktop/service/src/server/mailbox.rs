@@ -12,7 +12,7 @@ use crate::player::Monitor;
 use anyhow::{Context, Result};
 
 use xtc_common::{output, runtime};
-use xtc_pipewire::protocol::{self, Loan, Meter, Report, Request, SOCKET};
+use xtc_pipewire::protocol::{self, Meter, Report, Request, Resource, SOCKET};
 
 #[derive(Clone, Default)]
 pub(super) struct Mailbox {
@@ -24,7 +24,7 @@ struct Contents {
     report: Report,
     reloads: Vec<Reload>,
     /// One for each caller who has borrowed something.
-    loans: Vec<Loan>,
+    borrowed: Vec<Resource>,
     /// The graph's, while there is one.
     monitor: Weak<Monitor>,
     /// Wakes the main loop.
@@ -85,8 +85,8 @@ impl Mailbox {
         }
     }
 
-    pub(super) fn is_lent(&self, loan: Loan) -> bool {
-        self.contents().loans.contains(&loan)
+    pub(super) fn is_lent(&self, resource: Resource) -> bool {
+        self.contents().borrowed.contains(&resource)
     }
 
     pub(super) fn set_monitor(&self, monitor: &Arc<Monitor>) {
@@ -97,30 +97,30 @@ impl Mailbox {
         let mut borrowed = Vec::new();
         // An error means that the caller has hung up.
         let _ = self.converse(stream, &mut borrowed);
-        for loan in borrowed {
+        for resource in borrowed {
             let mut contents = self.contents();
-            if let Some(index) = contents.loans.iter().position(|&lent| lent == loan) {
-                contents.loans.remove(index);
+            if let Some(index) = contents.borrowed.iter().position(|&lent| lent == resource) {
+                contents.borrowed.remove(index);
             }
             drop(contents);
             self.ring();
         }
     }
 
-    fn converse(&self, stream: UnixStream, borrowed: &mut Vec<Loan>) -> Result<()> {
+    fn converse(&self, stream: UnixStream, borrowed: &mut Vec<Resource>) -> Result<()> {
         let mut stream = BufReader::new(stream);
         loop {
             let mut report = match protocol::receive(&mut stream)? {
                 Request::Report => self.contents().report.clone(),
                 Request::Reload => self.wait_for_reload()?,
                 Request::Meter => self.report_with_meter(),
-                Request::Borrow(loan) => {
-                    borrowed.push(loan);
-                    self.contents().loans.push(loan);
+                Request::Borrow(resource) => {
+                    borrowed.push(resource);
+                    self.contents().borrowed.push(resource);
                     self.wait_for_reload()?
                 }
             };
-            report.is_measuring = self.is_lent(Loan::Speakers);
+            report.is_measuring = self.is_lent(Resource::Speakers);
             let monitor = self.contents().monitor.upgrade();
             report.warning = monitor.and_then(|monitor| monitor.warning());
             protocol::send(stream.get_ref(), &report)?;

@@ -10,9 +10,9 @@ mod forwarder;
 mod graph;
 mod keeper;
 mod mailbox;
+mod reconciler;
 mod remembered;
 mod routing;
-mod session;
 mod shape;
 mod source;
 mod takeover;
@@ -26,7 +26,7 @@ use anyhow::Result;
 use self::forwarder::Forwarder;
 pub use self::keeper::keep;
 use self::mailbox::Mailbox;
-use self::session::Session;
+use self::reconciler::Reconciler;
 use crate::installation::FINISHED_STATUS;
 use xtc_common::interrupt::{self, Interrupted};
 use xtc_common::record::Record;
@@ -52,7 +52,7 @@ pub fn serve(ends_with_daemon: bool) -> Result<ExitCode> {
 
     let mailbox = Mailbox::open()?;
     while let Some(daemon) = connect(ends_with_daemon, &mailbox)? {
-        let outcome = Session::new(&daemon, &forwarder, &mailbox).and_then(Session::run);
+        let outcome = Reconciler::new(&daemon, &forwarder, &mailbox).and_then(Reconciler::run);
         match outcome {
             Ok(()) => break,
             Err(_) if daemon.is_broken() && ends_with_daemon => break,

@@ -11,7 +11,7 @@ use xtc_common::output;
 use xtc_common::record::Record;
 
 /// What the files say.
-pub(super) struct Wanted {
+pub(super) struct Configuration {
     pub record: Record,
     /// Or why the profile cannot be read.
     pub profile: Result<Profile, String>,
@@ -30,7 +30,7 @@ type Stamp = [i64; 4];
 
 impl Source {
     /// None if nothing is installed any more.
-    pub(super) fn read(&mut self) -> Result<Option<Wanted>> {
+    pub(super) fn read(&mut self) -> Result<Option<Configuration>> {
         // Each stamp is taken before its file is read, so that no change is missed.
         self.watched.clear();
         self.stamps_when_read.clear();
@@ -47,7 +47,7 @@ impl Source {
                 self.watch(file);
             }
         }
-        Ok(Some(Wanted { record, profile }))
+        Ok(Some(Configuration { record, profile }))
     }
 
     fn watch(&mut self, path: PathBuf) {

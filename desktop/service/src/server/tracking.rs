@@ -8,7 +8,7 @@ use xtc_design::Settings;
 
 use super::mailbox::Mailbox;
 use xtc_common::camera::{self, Camera, CameraStatus, Event};
-use xtc_pipewire::protocol::Loan;
+use xtc_pipewire::protocol::Resource;
 
 /// Longer than the pause between two songs, and short enough for a call to get the camera.
 const LINGER: Duration = Duration::from_secs(3);
@@ -63,7 +63,7 @@ impl Tracking {
             return self.stop(None);
         };
         let is_playing = self.last_sound.is_some_and(|time| time.elapsed() < LINGER);
-        if !is_playing || self.mailbox.is_lent(Loan::Camera) {
+        if !is_playing || self.mailbox.is_lent(Resource::Camera) {
             return self.stop(Some(CameraStatus::new("idle", None)));
         }
         if let Some(running) = &mut self.running {

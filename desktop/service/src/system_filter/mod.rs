@@ -11,6 +11,6 @@ mod status;
 
 pub use change::Change;
 pub use editor::{Editor, Outcome};
-pub use overview::{Lookout, Output, Overview};
+pub use overview::{Output, Overview, OverviewReader};
 pub use print::print;
 pub use status::{State, Status, Trouble, is_filtering};

@@ -23,11 +23,11 @@ pub struct Output {
 }
 
 /// Keeps a connection to the daemon, and makes a new one when that has restarted.
-pub struct Lookout {
+pub struct OverviewReader {
     daemon: Result<Connection>,
 }
 
-impl Default for Lookout {
+impl Default for OverviewReader {
     fn default() -> Self {
         // If this fails, the first change tries again, and gives the cause.
         let _ = take_over_first_format();
@@ -37,8 +37,8 @@ impl Default for Lookout {
     }
 }
 
-impl Lookout {
-    pub fn look(&mut self) -> Overview {
+impl OverviewReader {
+    pub fn read(&mut self) -> Overview {
         let is_current = |daemon: &Connection| daemon.round_trip().is_ok();
         if !self.daemon.as_ref().is_ok_and(is_current) {
             self.daemon = Connection::open();

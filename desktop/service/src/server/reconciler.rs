@@ -15,7 +15,7 @@ use super::graph::Graph;
 use super::mailbox::Mailbox;
 use super::routing::Diversions;
 use super::shape::{Insertion, Shape};
-use super::source::{self, Source, Wanted};
+use super::source::{self, Configuration, Source};
 use super::takeover;
 use super::tracking::{Situation, Tracking};
 use crate::installation;
@@ -23,14 +23,14 @@ use xtc_common::record::Record;
 use xtc_common::{camera, interrupt};
 use xtc_pipewire::daemon::{Connection, Destination};
 use xtc_pipewire::names::SINK;
-use xtc_pipewire::protocol::Loan;
+use xtc_pipewire::protocol::Resource;
 
 /// How often the files are looked at.
 const TICK: Duration = Duration::from_millis(400);
 /// How long to wait before another try at a graph or a profile that has failed.
 const RETRY_INTERVAL: Duration = Duration::from_secs(5);
 
-pub(super) struct Session<'a> {
+pub(super) struct Reconciler<'a> {
     daemon: &'a Connection,
     forwarder: &'a Forwarder,
     mailbox: &'a Mailbox,
@@ -46,7 +46,7 @@ pub(super) struct Session<'a> {
     clients_seen: u64,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Reconciler<'a> {
     pub(super) fn new(
         daemon: &'a Connection,
         forwarder: &'a Forwarder,
@@ -81,7 +81,7 @@ impl<'a> Session<'a> {
     }
 
     fn serve(&mut self) -> Result<()> {
-        let Some(mut wanted) = self.source.read()? else {
+        let Some(mut configuration) = self.source.read()? else {
             return Ok(());
         };
         loop {
@@ -90,15 +90,15 @@ impl<'a> Session<'a> {
             let mut should_load = false;
             if self.tick()? || !reloads.is_empty() {
                 match self.source.read() {
-                    Ok(Some(changed)) => wanted = changed,
+                    Ok(Some(changed)) => configuration = changed,
                     Ok(None) => return Ok(()),
-                    Err(error) => wanted.profile = Err(format!("{error:#}")),
+                    Err(error) => configuration.profile = Err(format!("{error:#}")),
                 }
                 self.retry_at = None;
                 should_load = true;
             }
-            self.reconcile(&mut wanted, should_load)?;
-            self.update_tracking(&wanted.record);
+            self.reconcile(&mut configuration, should_load)?;
+            self.update_tracking(&configuration.record);
             self.mailbox.answer(reloads);
             if !self.mailbox.has_reloads() {
                 self.daemon.wait(TICK)?;
@@ -130,13 +130,13 @@ impl<'a> Session<'a> {
         });
     }
 
-    fn reconcile(&mut self, wanted: &mut Wanted, should_load: bool) -> Result<()> {
-        let muted = self.take_over(&mut wanted.record)?;
-        let record = &wanted.record;
+    fn reconcile(&mut self, configuration: &mut Configuration, should_load: bool) -> Result<()> {
+        let muted = self.take_over(&mut configuration.record)?;
+        let record = &configuration.record;
         self.keep_speakers_the_default(record);
 
         let objects = self.daemon.objects();
-        let is_lent = self.mailbox.is_lent(Loan::Speakers);
+        let is_lent = self.mailbox.is_lent(Resource::Speakers);
         let shape = Shape::wanted(&objects, record).filter(|_| !is_lent);
         let is_outdated = self
             .graph
@@ -151,13 +151,13 @@ impl<'a> Session<'a> {
         let may_try = self.retry_at.is_none() || is_retry_due;
         if let Some(graph) = self.graph.take() {
             if should_load {
-                self.load_profile(&graph.player, wanted, Some(&graph))?;
+                self.load_profile(&graph.player, configuration, Some(&graph))?;
             }
             self.graph = Some(graph);
         } else if let Some(shape) = shape.filter(|_| may_try && record.takeover_gain.is_none()) {
-            self.try_to_start(shape, wanted)?;
+            self.try_to_start(shape, configuration)?;
         } else if should_load {
-            self.report_profile_fault(wanted.profile.as_ref().err().cloned());
+            self.report_profile_fault(configuration.profile.as_ref().err().cloned());
         }
         self.route(
             record,
@@ -231,9 +231,9 @@ impl<'a> Session<'a> {
     }
 
     /// A graph that fails is reported, and tried again later. Meanwhile the sound is plain.
-    fn try_to_start(&mut self, shape: Shape, wanted: &Wanted) -> Result<()> {
-        self.route(&wanted.record, None);
-        let fault = match self.start(shape, wanted) {
+    fn try_to_start(&mut self, shape: Shape, configuration: &Configuration) -> Result<()> {
+        self.route(&configuration.record, None);
+        let fault = match self.start(shape, configuration) {
             Ok(graph) => {
                 self.mailbox.set_monitor(graph.player.monitor());
                 self.graph = Some(graph);
@@ -250,7 +250,7 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    fn start(&mut self, shape: Shape, wanted: &Wanted) -> Result<Graph> {
+    fn start(&mut self, shape: Shape, configuration: &Configuration) -> Result<Graph> {
         ensure!(
             takeover::old_nodes(&self.daemon.objects()).next().is_none(),
             "a graph that xtc did not install already has a sink called {SINK}; take that out first"
@@ -258,11 +258,11 @@ impl<'a> Session<'a> {
         let rate = self.daemon.objects().rate();
         let player = Player::new(&shape.wiring(rate))?;
         // The filter is ready before the graph is, so that no sound is lost in it.
-        if let Some(fault) = self.load_profile(&player, wanted, None)? {
+        if let Some(fault) = self.load_profile(&player, configuration, None)? {
             return Err(anyhow!(fault));
         }
         let graph = Graph::start(self.daemon, self.forwarder, player, shape)?;
-        graph.wait_until_ready(self.daemon, &wanted.record)?;
+        graph.wait_until_ready(self.daemon, &configuration.record)?;
         Ok(graph)
     }
 
@@ -270,11 +270,11 @@ impl<'a> Session<'a> {
     fn load_profile(
         &mut self,
         player: &Player,
-        wanted: &Wanted,
+        configuration: &Configuration,
         graph: Option<&Graph>,
     ) -> Result<Option<String>> {
         let mut candidates = Vec::new();
-        if let Ok(profile) = &wanted.profile {
+        if let Ok(profile) = &configuration.profile {
             candidates.push(profile.settings.clone());
         }
         candidates.extend(self.playing.clone());
@@ -286,10 +286,10 @@ impl<'a> Session<'a> {
         }
 
         let insertion = graph.map(|graph| graph.shape.insertion);
-        let mut fault = wanted.profile.as_ref().err().cloned();
+        let mut fault = configuration.profile.as_ref().err().cloned();
         let mut has_loaded = false;
         for settings in candidates {
-            match self.load(player, &settings, &wanted.record, insertion)? {
+            match self.load(player, &settings, &configuration.record, insertion)? {
                 Ok(()) => {
                     has_loaded = true;
                     self.playing = Some(settings);
@@ -321,7 +321,7 @@ impl<'a> Session<'a> {
         let (sender, outcome) = mpsc::channel();
         let mailbox = self.mailbox.clone();
         player.load(&settings, move |result| {
-            // It fails only if the session has ended.
+            // It fails only if the reconciler has ended.
             let _ = sender.send(result);
             mailbox.ring();
         });

@@ -27,7 +27,7 @@ pub(super) struct Loaded {
 
 /// What passes between the thread that loads engines and the audio thread.
 #[derive(Default)]
-pub(super) struct Tray {
+pub(super) struct Handover {
     pub incoming: Option<Loaded>,
     /// The audio thread must not free an engine, so it leaves the old one here.
     pub retired: Option<Loaded>,
@@ -35,15 +35,15 @@ pub(super) struct Tray {
 
 /// What outlasts the host's instances, which come and go with every pause.
 pub(super) struct Shared {
-    pub tray: TryLock<Tray>,
+    pub handover: TryLock<Handover>,
     /// Whether the host has run the plugin since it last started or stopped it.
     pub is_running: AtomicBool,
-    pub deck: TryLock<Deck>,
+    pub playback: TryLock<Playback>,
     pub monitor: Arc<Monitor>,
 }
 
 #[derive(Default)]
-pub(super) struct Deck {
+pub(super) struct Playback {
     pub playing: Option<Loaded>,
     fade: Fade,
 }
@@ -58,17 +58,17 @@ enum Fade {
 }
 
 /// One of the host's instances of the plugin.
-pub(super) struct DeckInstance {
+pub(super) struct PlayerInstance {
     pub shared: Arc<Shared>,
     pub rate: u32,
 }
 
-impl Effect for DeckInstance {
+impl Effect for PlayerInstance {
     fn activate(&mut self, _controls: &[f32]) {
-        let mut deck = wait_for(&self.shared.deck);
+        let mut playback = wait_for(&self.shared.playback);
         self.shared.is_running.store(false, Ordering::Relaxed);
-        deck.fade = Fade::None;
-        if let Some(playing) = &mut deck.playing {
+        playback.fade = Fade::None;
+        if let Some(playing) = &mut playback.playing {
             playing.engine.reset();
         }
     }
@@ -80,26 +80,29 @@ impl Effect for DeckInstance {
     fn run(&mut self, ports: &mut dyn Buffers) {
         // PipeWire gives inputs and outputs memory of their own, so this spoils no input.
         ports.silence_all();
-        let Some(mut deck) = self.shared.deck.try_lock() else {
+        let Some(mut playback) = self.shared.playback.try_lock() else {
             return;
         };
         let was_running = self.shared.is_running.swap(true, Ordering::Relaxed);
-        if let Some(mut tray) = self.shared.tray.try_lock() {
-            deck.look_at(&mut tray, was_running, self.rate);
+        if let Some(mut handover) = self.shared.handover.try_lock() {
+            playback.look_at(&mut handover, was_running, self.rate);
         }
-        deck.play(ports, self.rate, &self.shared.monitor);
+        playback.play(ports, self.rate, &self.shared.monitor);
     }
 
     fn latency(&self) -> Option<usize> {
-        let deck = self.shared.deck.try_lock()?;
-        deck.playing.as_ref().map(|loaded| loaded.engine.latency())
+        let playback = self.shared.playback.try_lock()?;
+        playback
+            .playing
+            .as_ref()
+            .map(|loaded| loaded.engine.latency())
     }
 }
 
-impl Deck {
+impl Playback {
     /// Starts to fade out if an engine is waiting, and takes it once nothing is heard.
-    fn look_at(&mut self, tray: &mut Tray, was_running: bool, rate: u32) {
-        if tray.incoming.is_none() || tray.retired.is_some() {
+    fn look_at(&mut self, handover: &mut Handover, was_running: bool, rate: u32) {
+        if handover.incoming.is_none() || handover.retired.is_some() {
             return;
         }
         let can_play = self.playing.as_ref().is_some_and(|old| old.rate == rate);
@@ -110,7 +113,7 @@ impl Deck {
             }
             return;
         }
-        tray.retired = std::mem::replace(&mut self.playing, tray.incoming.take());
+        handover.retired = std::mem::replace(&mut self.playing, handover.incoming.take());
         self.fade = if was_running {
             Fade::In(0.0)
         } else {
