@@ -21,7 +21,7 @@ pub(crate) fn settings_of(description: &str) -> Settings {
 
 /// Notices are of no interest here, but anything else would spoil a measurement.
 pub(crate) fn refuse_warning(warning: Error) {
-    if matches!(warning, Error::Settings(_) | Error::File { .. }) {
+    if !matches!(warning, Error::Notice(_)) {
         eprintln!("{warning}");
         std::process::exit(1);
     }

@@ -1,5 +1,7 @@
 //! The one error type of this crate.
 
+use std::io::ErrorKind;
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 /// Why there is no filter, or what is doubtful about one, in words for the user.
@@ -20,6 +22,20 @@ pub enum Error {
     /// There is a filter, but the user should know this. It only ever comes as a warning.
     #[error("{0}")]
     Notice(String),
+    /// The tracker's port cannot be opened.
+    #[error("tracker cannot listen on {address}: {}", describe(*cause))]
+    Port {
+        /// The address in the `tracker` setting.
+        address: SocketAddr,
+        /// It is [`ErrorKind::AddrInUse`] if another filter or program has the port.
+        cause: ErrorKind,
+    },
+    /// The host stopped before the design was complete.
+    #[error("the design was stopped")]
+    Stopped,
+    /// A worker has panicked or cannot start. The settings are not to blame.
+    #[error("{0}")]
+    Worker(String),
 }
 
 impl Error {
@@ -37,8 +53,16 @@ impl Error {
     /// The message without a file's name.
     pub(crate) fn into_cause(self) -> String {
         match self {
-            Self::Settings(cause) | Self::File { cause, .. } | Self::Notice(cause) => cause,
+            Self::File { cause, .. } => cause,
+            other => other.to_string(),
         }
+    }
+}
+
+fn describe(port_fault: ErrorKind) -> String {
+    match port_fault {
+        ErrorKind::AddrInUse => "the port is in use, by another filter or program".into(),
+        other => other.to_string(),
     }
 }
 

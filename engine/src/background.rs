@@ -40,7 +40,7 @@ impl Background {
         catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
             stop::checkpoint();
             let message = message_of(payload.as_ref());
-            Error::Settings(format!("the design failed, by a fault in xtc: {message}"))
+            Error::Worker(format!("the design failed, by a fault in xtc: {message}"))
         })
     }
 

@@ -106,7 +106,7 @@ impl Session {
             }
         };
         let link = link::spawn_worker(revision, work)
-            .map_err(|error| Error::Settings(format!("the design thread cannot start: {error}")))?;
+            .map_err(|error| Error::Worker(format!("the design thread cannot start: {error}")))?;
         let (processor, outputs) = self.wait_for(&first_filter)?;
         Ok(Engine::new(
             processor,
@@ -124,6 +124,6 @@ impl Session {
                 Err(RecvTimeoutError::Disconnected) => break,
             }
         }
-        Err(Error::Settings("the design was stopped".into()))
+        Err(Error::Stopped)
     }
 }

@@ -97,9 +97,6 @@ fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
 }
 
 fn cannot_listen(address: SocketAddr, error: &io::Error) -> Error {
-    let cause = match error.kind() {
-        io::ErrorKind::AddrInUse => "the port is in use, by another filter or program".into(),
-        _ => error.to_string(),
-    };
-    Error::Settings(format!("tracker cannot listen on {address}: {cause}"))
+    let cause = error.kind();
+    Error::Port { address, cause }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, mpsc};
 use gst::prelude::*;
 use xtc_design::settings::Value;
 use xtc_design::stop::StopToken;
-use xtc_design::{Channel, Designer, Filter, Settings, Stream};
+use xtc_design::{Channel, Designer, Error, Filter, Settings, Stream};
 use xtc_engine::{Controls, Engine, Session};
 use xtc_service::player::{Player, Wiring};
 use xtc_tests::files::mit_kemar;
@@ -42,8 +42,9 @@ fn a_failed_worker_is_reported_and_the_sound_and_the_settings_go_on() {
 
     controls.set("span", Value::Number(30.0));
     engine.catch_up(PATIENCE);
-    let warning = warnings.try_recv().unwrap().to_string();
-    assert!(warning.contains("out of cheese"), "{warning}");
+    let warning = warnings.try_recv().unwrap();
+    let is_named = matches!(&warning, Error::Worker(cause) if cause.contains("out of cheese"));
+    assert!(is_named, "{warning:?}");
     let error = level_of(&mut engine) - gain(-6.0);
     check!(error, -1e-4..1e-4, "the level after the failure");
 
@@ -100,6 +101,23 @@ fn a_worker_that_hangs_holds_up_neither_the_host_nor_the_port() {
     drop((engine, session));
     assert_eq!(is_hanging.try_recv(), Err(mpsc::TryRecvError::Empty));
     assert!(listeners(port).is_empty());
+}
+
+#[test]
+fn a_busy_port_and_a_stopped_design_have_errors_of_their_own() {
+    let socket = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
+    let address = socket.local_addr().unwrap();
+    let mut settings = Settings::new(Filter::Xtc);
+    settings.tracker = Some(format!("osc://{address}"));
+    let opened = Session::open(Arc::new(Controls::new(&settings)));
+    let cause = std::io::ErrorKind::AddrInUse;
+    assert_eq!(opened.err(), Some(Error::Port { address, cause }));
+
+    settings.tracker = None;
+    let session = Session::open(Arc::new(Controls::new(&settings))).unwrap();
+    session.close();
+    let engine = session.engine(&Stream::stereo(48000), drop);
+    assert_eq!(engine.err(), Some(Error::Stopped));
 }
 
 /// Its design takes a long time.

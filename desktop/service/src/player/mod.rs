@@ -97,9 +97,7 @@ impl Player {
             done: Box::new(done),
         };
         if let Err(mpsc::SendError(Job::Load { done, .. })) = self.jobs.send(job) {
-            done(Err(Error::Settings(
-                "the filter's worker has failed".into(),
-            )));
+            done(Err(Error::Worker("the filter's worker has failed".into())));
         }
     }
 }
