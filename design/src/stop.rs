@@ -9,6 +9,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+#[cfg(panic = "abort")]
+compile_error!("xtc stops a design by unwinding, so with panic = \"abort\" it would kill its host");
+
 thread_local! {
     /// The token of the work that this thread is doing.
     static CURRENT: RefCell<Option<StopToken>> = const { RefCell::new(None) };
