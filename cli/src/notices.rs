@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 
 use xtc_design::{Designer, Settings};
+use xtc_engine::locked;
 use xtc_service::system_filter;
 
 /// The warnings that this command has given.
@@ -12,7 +13,7 @@ static GIVEN: Mutex<Vec<String>> = Mutex::new(Vec::new());
 ///
 /// A command warns of its settings before it starts, and an element then finds the same again.
 pub(crate) fn is_new(warning: &str) -> bool {
-    let mut given = GIVEN.lock().unwrap_or_else(|poison| poison.into_inner());
+    let mut given = locked(&GIVEN);
     let is_new = !given.iter().any(|earlier| earlier == warning);
     if is_new {
         given.push(warning.into());

@@ -51,6 +51,8 @@ pub use controls::Controls;
 pub use dsp::{Levels, transforms_alone};
 pub use engine::{Engine, Exchange};
 pub use impulse::Impulses;
+#[doc(hidden)]
+pub use lock::locked;
 pub use session::Session;
 #[doc(hidden)]
 pub use tracker::PacketReader;

@@ -7,7 +7,6 @@ mod caps;
 mod element;
 mod fade;
 mod layout;
-mod lock;
 mod log;
 mod pace;
 mod plugin;

@@ -6,9 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use xtc_design::profile::Profile;
 use xtc_design::settings::Value;
 use xtc_design::{Error, Filter, Settings};
-use xtc_engine::Controls;
-
-use crate::lock::locked;
+use xtc_engine::{Controls, locked};
 
 pub(crate) struct ProfileProperty {
     filter: Filter,

@@ -1,10 +1,11 @@
 //! Has a `decodebin` decode one audio track, and no pictures.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use anyhow::{Context, Result, anyhow, bail};
 use gst::prelude::*;
 use gst::{StreamFlags, glib};
+use xtc_engine::locked;
 
 use crate::block::check_channels;
 
@@ -31,7 +32,7 @@ pub(super) struct SharedFindings(Arc<Mutex<Findings>>);
 impl SharedFindings {
     pub(super) fn lock(&self) -> MutexGuard<'_, Findings> {
         let Self(findings) = self;
-        findings.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(findings)
     }
 }
 

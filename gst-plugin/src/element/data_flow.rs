@@ -17,9 +17,9 @@ use gst::{ClockTime, EventType, EventView, FlowError};
 use gst_audio::AudioInfo;
 use gst_base::BaseTransform;
 use gst_base::prelude::*;
+use xtc_engine::locked;
 
 use crate::caps;
-use crate::lock::locked;
 use crate::log::CATEGORY;
 use crate::streaming::{Outcome, Output, Streaming};
 

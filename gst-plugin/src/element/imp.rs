@@ -12,10 +12,9 @@ use gst_base::prelude::*;
 use gst_base::subclass::base_transform::GenerateOutputSuccess;
 use xtc_design::settings::Value;
 use xtc_design::{Channel, Designer, Error, Filter, Settings};
-use xtc_engine::{Controls, Engine, Redesign, RedesignCause, Session};
+use xtc_engine::{Controls, Engine, Redesign, RedesignCause, Session, locked};
 
 use super::data_flow::{DataFlow, Downstream};
-use crate::lock::locked;
 use crate::log::{self, CATEGORY};
 use crate::profile::ProfileProperty;
 use crate::samples::Codec;

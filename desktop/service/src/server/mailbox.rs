@@ -5,13 +5,14 @@
 use std::io::BufReader;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 use std::thread;
 
 use crate::player::Monitor;
 use anyhow::{Context, Result};
 
 use xtc_common::{output, runtime};
+use xtc_engine::locked;
 use xtc_pipewire::protocol::{self, Meter, Report, Request, Resource, SOCKET};
 
 #[derive(Clone, Default)]
@@ -152,6 +153,6 @@ impl Mailbox {
     }
 
     fn contents(&self) -> MutexGuard<'_, Contents> {
-        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.contents)
     }
 }
