@@ -71,7 +71,7 @@ pub(crate) fn migrate(lock: &ConfigLock) -> Result<()> {
 
     let mut settings = graph.settings.clone();
     let mut record = Record::new(graph.comment.speakers.clone(), graph.comment.port.clone());
-    record.profile = unused_profile_name()?;
+    record.profile = profile::unused_name(OWN_PROFILE)?;
     record.on = !std::mem::take(&mut settings.bypass);
     record.channels = graph.comment.channels;
     record.takeover_gain = Some(graph.headroom_gain());
@@ -82,17 +82,6 @@ pub(crate) fn migrate(lock: &ConfigLock) -> Result<()> {
     // This replaces the old file, so it comes only when all that it held is stored elsewhere.
     enable_autostart()?;
     graph.delete_filters()
-}
-
-fn unused_profile_name() -> Result<String> {
-    let mut name = OWN_PROFILE.to_owned();
-    for number in 2.. {
-        if !profile::path(&name)?.exists() {
-            break;
-        }
-        name = format!("{OWN_PROFILE}-{number}");
-    }
-    Ok(name)
 }
 
 impl FirstGraph {
