@@ -1,4 +1,4 @@
-//! The vector code of the [transform](super::transform).
+//! The vector code of the Fourier transform.
 //!
 //! While a remainder is longer than a vector, its halves are whole vectors, and all lanes share a
 //! root. After that the splits are within vectors, with a root for each lane.
