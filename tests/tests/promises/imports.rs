@@ -1,4 +1,6 @@
-//! Imports go one way: no top-level module of a crate needs another that needs it.
+//! Imports go one way: no file or folder needs a sibling that needs it.
+//!
+//! A folder's `mod.rs` counts as one of the siblings, but only for what it declares and uses itself.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -6,16 +8,24 @@ use std::path::Path;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use xtc_tests::programs::project;
 
-/// Stands for `lib.rs` or `main.rs`. It declares every module, so none may need an item of its own.
-const ROOT: &str = "the crate root";
+/// A module or an item, by the names that lead to it from the crate's root.
+type ItemPath = Vec<String>;
 
-/// For each top-level module, those that it names.
+/// For each file or folder, the siblings that it needs.
 type Graph = BTreeMap<String, BTreeSet<String>>;
 
 struct Source {
-    /// The path of the file's module: empty for the root.
-    module: Vec<String>,
+    module: ItemPath,
     tokens: Vec<String>,
+}
+
+/// A path that a file names.
+struct Mention {
+    path: ItemPath,
+    /// The name that a `use` gives it in that file.
+    alias: Option<String>,
+    /// A `pub use` hands an item on, and does not need it.
+    is_reexport: bool,
 }
 
 impl Source {
@@ -29,6 +39,83 @@ impl Source {
         let mut tokens = Vec::new();
         flatten(code.parse().unwrap(), &mut tokens);
         Self { module, tokens }
+    }
+
+    fn has_child(&self, name: &str) -> bool {
+        self.tokens
+            .windows(3)
+            .any(|words| words == ["mod", name, ";"])
+    }
+
+    /// Every path that starts with `crate`, `super`, `self` or a child module.
+    fn mentions(&self) -> Vec<Mention> {
+        let tokens = &self.tokens;
+        let mut mentions = Vec::new();
+        // For each open brace, the name if it is that of a `mod name {`.
+        let mut braces: Vec<Option<&String>> = Vec::new();
+        let mut at = 0;
+        while at < tokens.len() {
+            let token = tokens[at].as_str();
+            let before = |steps: usize| at.checked_sub(steps).map_or("", |at| &tokens[at]);
+            let is_ours = ["crate", "super", "self"].contains(&token) || self.has_child(token);
+            let goes_on = tokens.get(at + 1).is_some_and(|next| next == "::");
+            if is_ours && goes_on && !["::", "in"].contains(&before(1)) {
+                let mut here = self.module.clone();
+                here.extend(braces.iter().flatten().map(|&name| name.clone()));
+                let is_use = before(1) == "use";
+                let is_reexport = is_use && ["pub", ")"].contains(&before(2));
+                for (path, name) in read_tree(tokens, &mut at, here) {
+                    mentions.push(Mention {
+                        path,
+                        alias: is_use.then_some(name),
+                        is_reexport,
+                    });
+                }
+                continue;
+            }
+            match token {
+                "{" => braces.push((before(2) == "mod").then(|| &tokens[at - 1])),
+                "}" => braces.truncate(braces.len() - 1),
+                _ => {}
+            }
+            at += 1;
+        }
+        mentions
+    }
+}
+
+/// Reads a path, or a tree of them in braces, and moves `at` past it. Each comes with its last name.
+fn read_tree(tokens: &[String], at: &mut usize, mut path: ItemPath) -> Vec<(ItemPath, String)> {
+    let token = tokens[*at].as_str();
+    *at += 1;
+    match token {
+        "{" => {
+            let mut paths = Vec::new();
+            while tokens[*at] != "}" {
+                paths.extend(read_tree(tokens, at, path.clone()));
+                *at += usize::from(tokens[*at] == ",");
+            }
+            *at += 1;
+            return paths;
+        }
+        "crate" => path.clear(),
+        "super" => path.truncate(path.len() - 1),
+        "self" => {}
+        name => path.push(name.into()),
+    }
+    match tokens.get(*at).map(String::as_str) {
+        Some("::") => {
+            *at += 1;
+            read_tree(tokens, at, path)
+        }
+        Some("as") => {
+            *at += 2;
+            vec![(path, tokens[*at - 1].clone())]
+        }
+        _ => {
+            let name = path.last().cloned().unwrap_or_default();
+            vec![(path, name)]
+        }
     }
 }
 
@@ -68,119 +155,68 @@ fn read_sources(top: &Path, folder: &Path, sources: &mut Vec<Source>) {
     }
 }
 
-/// The first name of a path, or of each path in a `{…}` list.
-fn first_names(tokens: &[String]) -> Vec<&str> {
-    if tokens[0] != "{" {
-        return vec![&tokens[0]];
-    }
-    let mut names = Vec::new();
-    let mut depth = 0;
-    for pair in tokens.windows(2) {
-        match pair[0].as_str() {
-            "{" => depth += 1,
-            "}" => depth -= 1,
-            _ => {}
-        }
-        if depth == 0 {
-            break;
-        }
-        if depth == 1 && (pair[0] == "{" || pair[0] == ",") && pair[1] != "}" {
-            names.push(pair[1].as_str());
-        }
-    }
-    names
+/// What a path needs to be followed to the file that declares its item.
+struct Names {
+    files: BTreeSet<ItemPath>,
+    aliases: BTreeMap<ItemPath, ItemPath>,
 }
 
-/// What follows the `crate::`, or the `super::`s, with which a path climbs to the root from a
-/// module `depth` levels down. None for any other tokens.
-fn after_climb_to_root(mut tokens: &[String], depth: usize) -> Option<&[String]> {
-    if tokens.starts_with(&["crate".into(), "::".into()]) {
-        return Some(&tokens[2..]);
-    }
-    for _ in 0..depth {
-        tokens = tokens.strip_prefix(&["super".to_owned(), "::".to_owned()])?;
-    }
-    Some(tokens)
-}
-
-/// The names that a module's file looks up in the crate root.
-fn names_in_root(source: &Source) -> Vec<&str> {
-    let tokens = &source.tokens;
-    let mut names = Vec::new();
-    // For each open brace, whether it is that of a `mod name {`, which `super` has to climb out of.
-    let mut braces: Vec<bool> = Vec::new();
-    for (at, token) in tokens.iter().enumerate() {
-        match token.as_str() {
-            "{" => braces.push(at >= 2 && tokens[at - 2] == "mod"),
-            "}" => braces.truncate(braces.len() - 1),
-            "crate" | "super" => {
-                let inline_modules = braces.iter().filter(|&&is_module| is_module).count();
-                let depth = source.module.len() + inline_modules;
-                if let Some(rest) = after_climb_to_root(&tokens[at..], depth) {
-                    names.extend(first_names(rest));
+impl Names {
+    fn of(sources: &[Source]) -> Self {
+        let mut aliases = BTreeMap::new();
+        for source in sources {
+            let inside = |name: &str| [source.module.clone(), vec![name.into()]].concat();
+            for mention in source.mentions() {
+                if let Some(alias) = mention.alias.filter(|alias| alias != "*") {
+                    aliases.insert(inside(&alias), mention.path);
                 }
             }
-            _ => {}
-        }
-    }
-    names
-}
-
-/// The module behind each name in the crate root: a module's own, those that the root imports from
-/// it, and those of its macros, which may be exported.
-fn owners(sources: &[Source]) -> BTreeMap<&str, &str> {
-    let modules: BTreeSet<&str> = sources
-        .iter()
-        .filter_map(|source| source.module.first())
-        .map(String::as_str)
-        .collect();
-    let mut owners = BTreeMap::new();
-    for source in sources {
-        match source.module.first() {
-            Some(module) => {
-                for words in source.tokens.windows(3) {
-                    if words[0] == "macro_rules" {
-                        owners.insert(words[2].as_str(), module.as_str());
-                    }
+            // An exported macro is named from the root.
+            for words in source.tokens.windows(3) {
+                if words[0] == "macro_rules" {
+                    aliases.insert(vec![words[2].clone()], inside(&words[2]));
                 }
             }
-            None => owners.extend(reexports(source, &modules)),
         }
+        aliases.retain(|alias, path| alias != path);
+        let files = sources.iter().map(|source| source.module.clone()).collect();
+        Self { files, aliases }
     }
-    owners.extend(modules.iter().map(|&module| (module, module)));
-    owners
-}
 
-/// Each word in the root's `use` declarations, with the last module named before it.
-fn reexports<'a>(root: &'a Source, modules: &BTreeSet<&str>) -> Vec<(&'a str, &'a str)> {
-    let mut found = Vec::new();
-    for statement in root.tokens.split(|token| token == ";") {
-        let mut owner = None;
-        for word in statement.iter().skip_while(|token| *token != "use") {
-            if modules.contains(word.as_str()) {
-                owner = Some(word.as_str());
-            } else if let Some(owner) = owner.filter(|_| word != "*") {
-                found.push((word.as_str(), owner));
+    fn file_of(&self, path: &[String]) -> ItemPath {
+        for length in 1..=path.len() {
+            let (start, rest) = path.split_at(length);
+            if self.files.contains(start) {
+                continue;
             }
+            return match self.aliases.get(start) {
+                Some(original) => self.file_of(&[original.as_slice(), rest].concat()),
+                None => path[..length - 1].to_vec(),
+            };
         }
+        path.to_vec()
     }
-    found
 }
 
+/// Each need is drawn in the folder where the two files' paths part.
 fn graph(sources: &[Source]) -> Graph {
-    let owners = owners(sources);
+    let names = Names::of(sources);
     let mut graph = Graph::new();
     for source in sources {
-        let Some(module) = source.module.first() else {
-            continue;
-        };
-        graph.entry(ROOT.into()).or_default().insert(module.clone());
-        let needs = graph.entry(module.clone()).or_default();
-        for name in names_in_root(source) {
-            let owner = owners.get(name).copied().unwrap_or(ROOT);
-            if owner != module {
-                needs.insert(owner.into());
+        for mention in source.mentions() {
+            let needed = names.file_of(&mention.path);
+            if mention.is_reexport || needed == source.module {
+                continue;
             }
+            let pairs = source.module.iter().zip(&needed);
+            let depth = pairs.take_while(|(ours, theirs)| ours == theirs).count();
+            let sibling = |file: &ItemPath| match file.get(..=depth) {
+                Some(path) => path.join("/"),
+                None => [file.clone(), vec!["mod.rs".into()]].concat().join("/"),
+            };
+            graph.entry(sibling(&needed)).or_default();
+            let needs = graph.entry(sibling(&source.module)).or_default();
+            needs.insert(sibling(&needed));
         }
     }
     graph
@@ -207,40 +243,60 @@ fn circle(mut graph: Graph) -> Option<Vec<String>> {
     }
 }
 
-fn assert_imports_go_one_way(folder: &str) {
-    let top = project().join(folder);
-    let mut sources = Vec::new();
-    read_sources(&top, &top, &mut sources);
-    let graph = graph(&sources);
-    let imports: usize = graph.values().map(BTreeSet::len).sum();
-    assert!(imports > graph[ROOT].len(), "no import was found");
-    assert_eq!(circle(graph), None, "each of these imports the next");
-}
-
 #[test]
-fn the_design_crate_has_no_circle() {
-    assert_imports_go_one_way("design/src");
-}
-
-#[test]
-fn the_command_has_no_circle() {
-    assert_imports_go_one_way("cli/src");
-}
-
-#[test]
-fn the_other_programs_have_no_circle() {
-    for folder in ["desktop/service/src", "track/src", "desktop/panel/src"] {
-        assert_imports_go_one_way(folder);
+fn no_crate_has_a_circle() {
+    let mut crates = ["design", "engine", "gst-plugin", "ladspa", "track", "cli"]
+        .map(|name| project().join(name))
+        .to_vec();
+    for entry in std::fs::read_dir(project().join("desktop")).unwrap() {
+        crates.push(entry.unwrap().path());
     }
+    let mut circles = Vec::new();
+    for folder in crates {
+        let top = folder.join("src");
+        let mut sources = Vec::new();
+        read_sources(&top, &top, &mut sources);
+        let graph = graph(&sources);
+        assert!(!graph.is_empty(), "no import was found in {folder:?}");
+        circles.extend(circle(graph).map(|circle| (folder, circle)));
+    }
+    assert_eq!(circles, [], "each of these imports the next");
 }
 
-/// The circle in a made-up crate, where `high` needs `low` and one file of `low` has this code.
+/// The libraries that a package of ours links, as cargo resolves them.
+fn dependencies(package: &str) -> Vec<String> {
+    let mut tree = std::process::Command::new(env!("CARGO"));
+    tree.args(["tree", "--offline", "--edges=no-dev", "--prefix=none"]);
+    tree.args(["--package", package]).current_dir(project());
+    let output = tree.output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    let text = String::from_utf8(output.stdout).unwrap();
+    let names = text.lines().filter_map(|line| line.split(' ').next());
+    names.map(String::from).collect()
+}
+
+#[test]
+fn the_desktops_products_are_kept_apart() {
+    let needs = |package, other: &str| dependencies(package).contains(&other.into());
+    assert!(needs("xtc-service", "pipewire-sys"));
+    assert!(!needs("xtc-report", "pipewire-sys"));
+    assert!(!needs("xtc-media", "pipewire-sys"));
+    assert!(!needs("xtc-report", "gstreamer-sys"));
+    assert!(!needs("xtc-service", "gstreamer-sys"));
+    assert!(!needs("xtc-measure", "xtc-service"));
+}
+
+/// The circle in a made-up crate, where `low/part.rs` has this code. `high` needs `low`, and in
+/// `low` both `mod.rs` and `other` need `part`.
 fn circle_with(code: &str) -> Option<Vec<String>> {
-    let root = "mod high; mod low; pub use high::{Tower, inner::Flag as Banner}; fn helper() {}";
+    let root = "mod high; mod low; pub use high::{Tower, inner::Flag as Banner};
+        pub use low::Pebble; fn helper() { low::Stone }";
+    let low = "mod other; mod part; pub use self::other::Pebble; pub struct Stone(part::Grain);";
     circle(graph(&[
         Source::new("lib.rs", root),
         Source::new("high.rs", "use crate::low::Stone; macro_rules! build {}"),
-        Source::new("low/mod.rs", "mod part; pub struct Stone;"),
+        Source::new("low/mod.rs", low),
+        Source::new("low/other.rs", "use super::part::Grain;"),
         Source::new("low/part.rs", code),
     ]))
 }
@@ -249,7 +305,7 @@ fn circle_with(code: &str) -> Option<Vec<String>> {
 fn a_circle_is_found_however_the_import_is_written() {
     for code in [
         "use crate::high::Tower;",
-        "use crate::{low::{Stone, part}, high};",
+        "use crate::{low::{part::{self, Grain}}, high};",
         "use crate::Tower;",
         "use crate::Banner;",
         "use super::super::high;",
@@ -261,17 +317,32 @@ fn a_circle_is_found_however_the_import_is_written() {
         assert_eq!(circle_with(code).unwrap(), ["high", "low"], "{code}");
     }
     for code in ["use crate::helper;", "use crate::*;"] {
-        assert!(circle_with(code).unwrap().contains(&ROOT.into()), "{code}");
+        assert_eq!(circle_with(code).unwrap(), ["low", "mod.rs"], "{code}");
     }
 }
 
 #[test]
-fn what_stays_in_its_module_is_no_circle() {
+fn a_circle_is_found_among_sibling_files() {
     for code in [
-        "use super::Stone;",
-        "use crate::{low::{high, Tower}};",
-        "mod tests { use super::super::*; }",
+        "use super::other::Pebble;",
+        "use super::Pebble;",
+        "use crate::Pebble;",
+        "fn f() { crate::low::other::roll() }",
+    ] {
+        let siblings = ["low/part", "low/other"];
+        assert_eq!(circle_with(code).unwrap(), siblings, "{code}");
+    }
+    let with_parent = circle_with("use super::Stone;").unwrap();
+    assert_eq!(with_parent, ["low/mod.rs", "low/part"]);
+}
+
+#[test]
+fn what_stays_in_its_file_is_no_circle() {
+    for code in [
+        "use crate::{low::part::{high, Tower}};",
+        "mod tests { use super::*; }",
         "pub(crate) fn high() {}",
+        "pub(in crate::low) fn high() {}",
         r#"/* crate::high */ const TEXT: &str = "crate::high";"#,
     ] {
         assert_eq!(circle_with(code), None, "{code}");
