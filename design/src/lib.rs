@@ -20,7 +20,8 @@ mod cache;
 mod channels;
 mod designer;
 mod error;
-mod files;
+#[doc(hidden)]
+pub mod files;
 #[doc(hidden)]
 pub mod folders;
 mod geometry;
