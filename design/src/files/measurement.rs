@@ -1,6 +1,6 @@
 //! The impulse responses from one source to both ears.
 
-use super::paths::energy;
+use super::taps::energy;
 use crate::geometry::Point;
 use crate::grid::peak_index;
 use crate::matrix::{LEFT, RIGHT};

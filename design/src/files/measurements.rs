@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 use super::cause::{Cause, reject};
 use super::measurement::{Measurement, nearest};
-use super::paths::mean_power;
 use super::read::{Bytes, parse_file};
+use super::taps::mean_power;
 use super::{physics, sofa, speaker_responses};
 use crate::error::Error;
 use crate::geometry::Point;

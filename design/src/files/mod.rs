@@ -8,6 +8,7 @@
 mod audio;
 mod cause;
 mod cues;
+pub mod flac;
 mod limits;
 mod measurement;
 mod measurements;
@@ -19,6 +20,8 @@ mod read;
 pub(crate) mod resample;
 mod sofa;
 mod speaker_responses;
+mod tags;
+mod taps;
 
 pub use audio::Audio;
 pub(crate) use audio::Extent;
@@ -27,5 +30,7 @@ pub(crate) use measurement::Measurement;
 pub(crate) use measurements::Measurements;
 #[cfg(test)]
 pub(crate) use mit_kemar::read_mit_kemar;
-pub(crate) use paths::{Paths, is_impulse_response};
+pub(crate) use paths::Paths;
 pub use sofa::{OWN_FORMAT, OWN_FORMAT_ATTRIBUTE};
+pub use tags::leading_tag_bytes;
+pub(crate) use taps::is_impulse_response;

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::cause::{Cause, reject};
 use super::cues::{Cues, LEAST_LAG_SECONDS};
 use super::measurement::{RawHead, nearest};
-use super::paths::is_impulse_response;
+use super::taps::is_impulse_response;
 use crate::geometry::{Point, mirrored};
 use crate::matrix::{LEFT, RIGHT};
 

@@ -58,6 +58,19 @@ impl Bytes {
         })
     }
 
+    /// All of a file that is open already, however large. A pipe has no bytes.
+    pub(super) fn of(file: &File) -> io::Result<Self> {
+        Ok(Self {
+            file: file.try_clone()?,
+            part: 0..file.metadata()?.len(),
+        })
+    }
+
+    /// How many bytes have been skipped.
+    pub(super) fn start(&self) -> u64 {
+        self.part.start
+    }
+
     pub(super) fn len(&self) -> u64 {
         self.part.end - self.part.start
     }
@@ -95,17 +108,17 @@ impl Bytes {
         self.get(offset) == Some(*marker)
     }
 
-    pub(super) fn into_reader(mut self) -> Result<io::Take<File>, Cause> {
+    pub(super) fn into_reader(mut self) -> io::Result<io::Take<File>> {
         let length = self.len();
         let start = SeekFrom::Start(self.part.start);
-        self.file.seek(start).map_err(unreadable)?;
+        self.file.seek(start)?;
         // The file may have grown since its size was checked.
         Ok(self.file.take(length))
     }
 
     pub(super) fn into_vec(self) -> Result<Vec<u8>, Cause> {
         let mut bytes = Vec::with_capacity(self.len() as usize);
-        let mut reader = self.into_reader()?;
+        let mut reader = self.into_reader().map_err(unreadable)?;
         reader.read_to_end(&mut bytes).map_err(unreadable)?;
         Ok(bytes)
     }

@@ -9,9 +9,10 @@ use gst::{ClockTime, PadProbeReturn, PadProbeType, StreamError, TagMergeMode, gl
 use gst_app::AppSink;
 use gst_audio::{AUDIO_FORMAT_F32, AudioCapsBuilder};
 use xtc_design::RATES;
+use xtc_design::files::flac::StreamInfo;
 
 use crate::block::Block;
-use crate::flac::{FrameDecoder, StreamInfo};
+use crate::flac::FrameDecoder;
 use crate::pipeline::{self, POLL_INTERVAL, RunningPipeline, make};
 use crate::streams::{self, FLAC, Inputs, SharedFindings};
 

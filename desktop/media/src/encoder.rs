@@ -9,12 +9,12 @@ use anyhow::{Result, ensure};
 use gst::prelude::*;
 use gst_app::AppSrc;
 use gst_audio::AudioCapsBuilder;
+use xtc_common::output::{MAX_WAV_BYTES, PendingFile};
 
 use crate::block::Block;
 use crate::format::{Encoding, Format};
 use crate::pipeline::{self, RunningPipeline, StreamState, make};
 use crate::{mp3, tags};
-use xtc_common::output::{MAX_WAV_BYTES, PendingFile};
 
 /// The most sound that waits for the encoder.
 const QUEUE_BYTES: u64 = 1 << 22;

@@ -10,9 +10,9 @@ use std::os::unix::fs::FileExt;
 
 use symphonia::core::checksum::Crc16AnsiLe;
 use symphonia::core::io::Monitor;
+use xtc_design::files::leading_tag_bytes;
 
 use crate::extent::Extent;
-use crate::tags::{ID3_HEADER_BYTES, id3_bytes};
 
 /// What we write. A constant rate needs no table for seeking.
 pub(super) const KILOBITS_PER_SECOND: u32 = 256;
@@ -29,7 +29,7 @@ const FIELD_BYTES: [usize; 4] = [4, 4, 100, 4];
 /// What a file's first frame says, if it is such a frame.
 pub(super) fn extent(file: &File) -> Option<Extent> {
     let mut frame = [0; 192];
-    file.read_exact_at(&mut frame, first_frame(file).ok()?)
+    file.read_exact_at(&mut frame, leading_tag_bytes(file).ok()?)
         .ok()?;
     let is_layer_3 = frame[0] == 0xff && frame[1] & 0xe6 == 0xe2;
     let is_mpeg_1 = frame[1] & 0x08 != 0;
@@ -60,12 +60,6 @@ pub(super) fn extent(file: &File) -> Option<Extent> {
     Some(Extent { coded, sound })
 }
 
-fn first_frame(file: &File) -> io::Result<u64> {
-    let mut start = [0; ID3_HEADER_BYTES];
-    file.read_exact_at(&mut start, 0)?;
-    Ok(id3_bytes(&start) as u64)
-}
-
 /// Copies what LAME made of `samples` stereo samples, with such a frame ahead of the first.
 pub(super) fn copy_with_extent(
     mut encoded: &File,
@@ -73,7 +67,7 @@ pub(super) fn copy_with_extent(
     rate: u32,
     samples: u64,
 ) -> io::Result<()> {
-    let tag_bytes = first_frame(encoded)?;
+    let tag_bytes = leading_tag_bytes(encoded)?;
     let sound_bytes = encoded.metadata()?.len() - tag_bytes;
     let mut header = [0; 4];
     encoded.read_exact_at(&mut header, tag_bytes)?;

@@ -5,9 +5,8 @@ use std::sync::OnceLock;
 use anyhow::{Context, Result, bail};
 use gst::prelude::*;
 use gst::{ClockTime, MessageView};
-use xtc_design::{Designer, Settings};
-
 use xtc_common::interrupt;
+use xtc_design::{Designer, Settings};
 
 /// Short enough that a key or Ctrl-C is answered at once.
 pub(super) const POLL_INTERVAL: ClockTime = ClockTime::from_mseconds(30);

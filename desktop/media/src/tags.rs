@@ -2,11 +2,9 @@
 
 use gst::TagMergeMode;
 use gst::tags::{Encoder, ExtendedComment};
-
-use crate::format::Format;
 use xtc_common::output::SIGNATURE;
 
-pub(super) const ID3_HEADER_BYTES: usize = 10;
+use crate::format::Format;
 
 /// A tag with one of these in its name tells the old file's loudness or encoding.
 const OUTDATED: [&str; 15] = [
@@ -54,19 +52,4 @@ pub(super) fn inherited(original: &gst::TagList, format: Format) -> gst::TagList
         }
     }
     tags
-}
-
-/// The size of the ID3 tag that these bytes start with, or 0 if there is none.
-pub(super) fn id3_bytes(start: &[u8]) -> usize {
-    let Some(header) = start.get(..ID3_HEADER_BYTES) else {
-        return 0;
-    };
-    if !header.starts_with(b"ID3") {
-        return 0;
-    }
-    // The header ends with the body's length, in four bytes of seven bits each.
-    let digits = header[6..].iter().map(|byte| usize::from(byte & 0x7f));
-    let has_footer = header[5] & 0x10 != 0;
-    let body_bytes = digits.fold(0, |length, digit| length << 7 | digit);
-    ID3_HEADER_BYTES * (1 + usize::from(has_footer)) + body_bytes
 }

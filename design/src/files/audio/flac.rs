@@ -1,7 +1,4 @@
 //! FLAC, through symphonia.
-//!
-//! A stream is a marker, some metadata blocks, and then the audio. The first block is the stream
-//! information. Each block's header holds its type, a flag on the last block, and a 24-bit length.
 
 use std::io::{Cursor, Read};
 
@@ -13,21 +10,11 @@ use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions, ReadOnlyS
 use symphonia::core::meta::MetadataOptions;
 
 use super::samples::{Extent, ExtentCheck, Samples};
-use super::tags;
 use crate::files::cause::{Cause, reject};
-use crate::files::read::Bytes;
+use crate::files::flac::{self, Window};
+use crate::files::read::{Bytes, unreadable};
+use crate::files::tags;
 use crate::stop;
-
-const MARKER: &[u8; 4] = b"fLaC";
-const BLOCK_HEADER_BYTES: u64 = 4;
-const LAST_BLOCK_FLAG: u8 = 0x80;
-const STREAM_INFO_BYTES: usize = 34;
-/// Real files have a handful. A damaged one must not be searched for minutes.
-const MAX_BLOCKS: usize = 4096;
-
-pub(super) fn is_flac(bytes: &Bytes) -> bool {
-    bytes.has_at(0, MARKER)
-}
 
 pub(super) fn decode(mut bytes: Bytes, check: ExtentCheck) -> Result<Samples, Cause> {
     // The decoder would take a tag for the end of the last frame, and drop that as damaged.
@@ -45,30 +32,14 @@ pub(super) fn decode(mut bytes: Bytes, check: ExtentCheck) -> Result<Samples, Ca
     Ok(samples)
 }
 
-/// Where the last metadata block ends.
-fn audio_offset(bytes: &Bytes) -> Result<u64, Cause> {
-    let mut offset = MARKER.len() as u64;
-    for _ in 0..MAX_BLOCKS {
-        let [kind, high, middle, low] = bytes.field(offset)?;
-        let length = u32::from_be_bytes([0, high, middle, low]);
-        offset += BLOCK_HEADER_BYTES + u64::from(length);
-        if kind & LAST_BLOCK_FLAG != 0 {
-            return Ok(offset);
-        }
-    }
-    reject!("the file is damaged: its header has no end");
-}
-
 /// Opens the stream without its tags and pictures, whose stated sizes symphonia would allocate
 /// unchecked.
-fn open(mut bytes: Bytes) -> Result<Box<dyn FormatReader>, Cause> {
-    let info_offset = MARKER.len() as u64 + BLOCK_HEADER_BYTES;
-    let stream_info: [u8; STREAM_INFO_BYTES] = bytes.field(info_offset)?;
-    let only_header = [LAST_BLOCK_FLAG, 0, 0, STREAM_INFO_BYTES as u8];
-    let metadata = [MARKER.as_slice(), &only_header, &stream_info].concat();
-    bytes.skip(audio_offset(&bytes)?);
-
-    let stream = ReadOnlySource::new(Cursor::new(metadata).chain(bytes.into_reader()?));
+fn open(bytes: Bytes) -> Result<Box<dyn FormatReader>, Cause> {
+    let mut window = Window::new(bytes.into_reader().map_err(unreadable)?);
+    let Some(info) = flac::StreamInfo::read(&mut window).map_err(unreadable)? else {
+        reject!("the file is truncated in its header");
+    };
+    let stream = ReadOnlySource::new(Cursor::new(info.bare_header()).chain(window.into_reader()));
     let source = MediaSourceStream::new(Box::new(stream), MediaSourceStreamOptions::default());
     symphonia::default::get_probe()
         .probe(

@@ -10,7 +10,6 @@ mod chunks;
 mod flac;
 mod pcm;
 mod samples;
-mod tags;
 mod wav;
 
 use std::path::{Path, PathBuf};
@@ -18,8 +17,9 @@ use std::path::{Path, PathBuf};
 pub(crate) use samples::{Extent, ExtentCheck};
 
 use super::cause::{Cause, reject};
+use super::flac::is_flac;
 use super::read::{Bytes, parse_file};
-use super::sofa;
+use super::{sofa, tags};
 use crate::error::Error;
 
 /// A whole audio file, with at least one sample that is not zero.
@@ -69,7 +69,7 @@ impl Audio {
         check: ExtentCheck,
     ) -> Result<Self, Cause> {
         tags::skip_leading(&mut bytes);
-        let samples = if flac::is_flac(&bytes) {
+        let samples = if is_flac(&bytes) {
             flac::decode(bytes, check)?
         } else {
             let layout = pcm_layout(&bytes, expected)?;

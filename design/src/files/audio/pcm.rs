@@ -78,7 +78,7 @@ impl Layout {
             frames: bytes.len().checked_div(frame_bytes).unwrap_or(0),
         };
         let mut samples = Samples::with_room(extent, check)?;
-        let mut reader = BufReader::new(bytes.into_reader()?);
+        let mut reader = BufReader::new(bytes.into_reader().map_err(unreadable)?);
         let mut frame = vec![0; frame_bytes as usize];
         for _ in 0..extent.frames {
             stop::checkpoint();

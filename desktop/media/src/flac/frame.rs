@@ -6,8 +6,8 @@ use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::io::Monitor;
 use symphonia::core::packet::PacketRef;
+use xtc_design::files::flac::{STREAM_INFO_BYTES, StreamInfo};
 
-use super::metadata::{STREAM_INFO_BYTES, StreamInfo};
 use crate::block::Block;
 
 pub(super) const MAX_HEADER_BYTES: usize = 16;

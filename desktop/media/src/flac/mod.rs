@@ -4,10 +4,7 @@
 //! change of rate or channels. Symphonia's own reader leaves such frames out in silence too.
 
 mod frame;
-mod metadata;
 mod reader;
-mod window;
 
 pub(super) use frame::FrameDecoder;
-pub(super) use metadata::StreamInfo;
 pub(super) use reader::FlacReader;

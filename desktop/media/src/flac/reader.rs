@@ -5,17 +5,17 @@
 //! stretch held. That is made up with silence, so that the rest keeps its time.
 
 use std::fs::File;
+use std::io::Read;
 
 use anyhow::{Result, bail};
 use symphonia::core::checksum::Crc16Ansi;
 use symphonia::core::io::Monitor;
 use xtc_design::RATES;
+use xtc_design::files::flac::{MARKER, StreamInfo, Window};
+use xtc_design::files::leading_tag_bytes;
 
 use super::frame::{FrameDecoder, Header, MAX_HEADER_BYTES, SampleFormat, block_of};
-use super::metadata::{MARKER, StreamInfo};
-use super::window::Window;
 use crate::block::Block;
-use crate::tags::{ID3_HEADER_BYTES, id3_bytes};
 
 /// Besides a frame, another file's start or a tag can follow a frame.
 const OTHER_SUCCESSORS: [&[u8]; 4] = [MARKER, b"ID3", b"TAG", b"APETAGEX"];
@@ -45,9 +45,10 @@ struct Silence {
 impl FlacReader {
     /// None if the file is not FLAC, or needs GStreamer for its rate or its sample size.
     pub(crate) fn open(file: File) -> Result<Option<Self>> {
-        let mut window = Window::new(file);
-        let tag_bytes = id3_bytes(window.peek(ID3_HEADER_BYTES)?);
-        window.skip(tag_bytes)?;
+        let tag_bytes = leading_tag_bytes(&file)?;
+        let file_bytes = file.metadata()?.len();
+        let mut window = Window::new(file.take(file_bytes));
+        window.skip(tag_bytes as usize)?;
         if window.peek(MARKER.len())? != MARKER {
             return Ok(None);
         }

@@ -1,20 +1,22 @@
 //! Looking ahead in a file.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Take};
 
 /// How much more than is asked for is read at once.
 const READ_AHEAD_BYTES: usize = 1 << 20;
 
-pub(super) struct Window {
-    file: File,
+/// The rest of a file.
+pub struct Window {
+    file: Take<File>,
     bytes: Vec<u8>,
     /// The place in `bytes` that has been reached.
     start: usize,
 }
 
 impl Window {
-    pub(super) fn new(file: File) -> Self {
+    /// It starts where the file has been read to.
+    pub fn new(file: Take<File>) -> Self {
         Self {
             file,
             bytes: Vec::new(),
@@ -23,24 +25,30 @@ impl Window {
     }
 
     /// The next `count` bytes, or fewer at the end of the file.
-    pub(super) fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
-        if self.bytes.len() - self.start < count {
+    pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
+        if self.bytes.len() - self.start < count && self.file.limit() > 0 {
             self.bytes.drain(..self.start);
             self.start = 0;
             let wanted = count + READ_AHEAD_BYTES - self.bytes.len();
-            let mut next = (&self.file).take(wanted as u64);
+            let mut next = self.file.by_ref().take(wanted as u64);
             next.read_to_end(&mut self.bytes)?;
         }
         let rest = &self.bytes[self.start..];
         Ok(&rest[..count.min(rest.len())])
     }
 
-    pub(super) fn skip(&mut self, count: usize) -> io::Result<()> {
+    /// Passes over some bytes, or all if there are fewer.
+    pub fn skip(&mut self, count: usize) -> io::Result<()> {
         let in_memory = count.min(self.bytes.len() - self.start);
         self.start += in_memory;
         if count > in_memory {
-            self.file.seek_relative((count - in_memory) as i64)?;
+            let mut rest = self.file.by_ref().take((count - in_memory) as u64);
+            io::copy(&mut rest, &mut io::sink())?;
         }
         Ok(())
+    }
+
+    pub(in crate::files) fn into_reader(mut self) -> impl Read {
+        io::Cursor::new(self.bytes.split_off(self.start)).chain(self.file)
     }
 }

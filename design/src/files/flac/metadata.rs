@@ -3,19 +3,30 @@
 use std::io;
 
 use super::window::Window;
+use crate::files::read::Bytes;
 
-pub(super) const MARKER: &[u8] = b"fLaC";
+/// What a stream starts with.
+pub const MARKER: &[u8; 4] = b"fLaC";
 const BLOCK_HEADER_BYTES: usize = 4;
 const LAST_BLOCK_FLAG: u8 = 0x80;
 const COMMENT_BLOCK: u8 = 4;
-pub(super) const STREAM_INFO_BYTES: usize = 34;
+/// The size of the first block.
+pub const STREAM_INFO_BYTES: usize = 34;
 /// A comment that gives other positions than the usual ones.
 const MASK_COMMENT: &[u8] = b"WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0X";
 
+pub(in crate::files) fn is_flac(bytes: &Bytes) -> bool {
+    bytes.has_at(0, MARKER)
+}
+
 /// What a stream says of itself.
 #[derive(Clone, Copy)]
-pub(crate) struct StreamInfo {
+pub struct StreamInfo {
+    /// As it is stored.
+    first_block: [u8; STREAM_INFO_BYTES],
+    /// In Hz.
     pub rate: u32,
+    /// The size of a sample.
     pub bits: u32,
     /// Zero if the encoder did not know.
     pub frames: u64,
@@ -25,7 +36,7 @@ pub(crate) struct StreamInfo {
 
 impl StreamInfo {
     /// From all of a stream's blocks, with its marker somewhere ahead of them.
-    pub(crate) fn find(headers: &[u8]) -> Option<Self> {
+    pub fn find(headers: &[u8]) -> Option<Self> {
         let marker = position(headers, MARKER)?;
         let mut info = Self::parse(headers.get(marker + MARKER.len() + BLOCK_HEADER_BYTES..)?)?;
         info.wav_mask = find_mask(headers);
@@ -33,7 +44,7 @@ impl StreamInfo {
     }
 
     /// Reads from the marker to the end of the last block. None if the file ends before that.
-    pub(super) fn read(window: &mut Window) -> io::Result<Option<Self>> {
+    pub fn read(window: &mut Window) -> io::Result<Option<Self>> {
         let first_block_end = MARKER.len() + BLOCK_HEADER_BYTES + STREAM_INFO_BYTES;
         let Some(mut info) = Self::find(window.peek(first_block_end)?) else {
             return Ok(None);
@@ -53,10 +64,17 @@ impl StreamInfo {
         Ok(None)
     }
 
+    /// The marker and the first block, as the header of a stream with no other blocks.
+    pub(in crate::files) fn bare_header(&self) -> Vec<u8> {
+        let block_header = [LAST_BLOCK_FLAG, 0, 0, STREAM_INFO_BYTES as u8];
+        [MARKER.as_slice(), &block_header, &self.first_block].concat()
+    }
+
     fn parse(block: &[u8]) -> Option<Self> {
         // 20 bits of rate, 3 of channels less one, 5 of sample size less one, and 36 of length.
         let packed = u64::from_be_bytes(*block.get(10..)?.first_chunk()?);
         Some(Self {
+            first_block: *block.first_chunk()?,
             rate: (packed >> 44) as u32,
             bits: (packed >> 36 & 0x1f) as u32 + 1,
             frames: packed & ((1 << 36) - 1),

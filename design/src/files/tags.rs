@@ -1,6 +1,9 @@
 //! The tags that music libraries put before or after a file of any format.
 
-use crate::files::read::Bytes;
+use std::fs::File;
+use std::io;
+
+use super::read::Bytes;
 
 /// The size of ID3v2's header, and of the footer that it may have.
 const ID3V2_HEADER_BYTES: u64 = 10;
@@ -13,6 +16,13 @@ const APE_FOOTER_BYTES: u64 = 32;
 const APE_HEADER_FLAG: u32 = 1 << 31;
 /// Each tagger may add its own, but not without end.
 const MAX_TAGS: usize = 8;
+
+/// The size of the ID3 tags that a file starts with.
+pub fn leading_tag_bytes(file: &File) -> io::Result<u64> {
+    let mut bytes = Bytes::of(file)?;
+    skip_leading(&mut bytes);
+    Ok(bytes.start())
+}
 
 pub(super) fn skip_leading(bytes: &mut Bytes) {
     for _ in 0..MAX_TAGS {
