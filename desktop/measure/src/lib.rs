@@ -19,7 +19,6 @@ mod gate;
 mod guided;
 mod journal;
 mod live;
-mod netcdf;
 mod own_head;
 mod plan;
 mod poses;

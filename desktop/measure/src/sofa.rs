@@ -3,10 +3,12 @@
 //! The listener sits at the origin, and has a view for each measurement. The two speakers are the
 //! emitters of one source.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
+use netcdf_writer::{DimensionId, NcAttrValue, NcFileBuilder, NcWriteFormat, NcWriteOptions};
 use xtc_design::{OWN_FORMAT, OWN_FORMAT_ATTRIBUTE, TAKE_RATE};
 
-use crate::netcdf::{Dimension, NetCdf};
 use crate::own_head::OwnHead;
 use xtc_common::output::{self, Destination, SIGNATURE};
 
@@ -14,6 +16,40 @@ const CARTESIAN: &[(&str, &str)] = &[("Type", "cartesian"), ("Units", "metre")];
 const EAR_METERS: f64 = 0.09;
 const COMMENT: &str = "Each ear was measured by itself at each turn. Only the ratio of its two \
     responses is the listener's own; their level, tone and delay are those of a dummy head.";
+
+/// A netCDF-4 file in the making, whose dimensions are single letters, as SOFA's are.
+struct Writer {
+    file: NcFileBuilder,
+    dimensions: BTreeMap<char, DimensionId>,
+}
+
+impl Writer {
+    fn new(lengths: &[(char, usize)]) -> Result<Self> {
+        let mut file = NcFileBuilder::new();
+        let mut dimensions = BTreeMap::new();
+        for &(letter, length) in lengths {
+            dimensions.insert(letter, file.add_dimension(letter, length as u64)?);
+        }
+        Ok(Self { file, dimensions })
+    }
+
+    /// `axes` has the letter of a dimension for each axis.
+    fn add_variable(
+        &mut self,
+        name: &str,
+        axes: &str,
+        values: &[f64],
+        attributes: &[(&str, &str)],
+    ) -> Result<()> {
+        let axes: Vec<_> = axes.chars().map(|axis| self.dimensions[&axis]).collect();
+        let variable = self.file.add_variable::<f64>(name, &axes)?;
+        for &(name, text) in attributes {
+            let text = NcAttrValue::Chars(text.into());
+            self.file.add_variable_attribute(variable, name, text)?;
+        }
+        Ok(self.file.write_variable(variable, values)?)
+    }
+}
 
 impl OwnHead {
     pub fn write(&self, destination: Destination) -> Result<()> {
@@ -27,27 +63,29 @@ impl OwnHead {
             ('N', taps),
             ('M', self.turns.len()),
         ];
-        let mut writer = NetCdf::new(&lengths.map(|(letter, length)| Dimension { letter, length }));
-        add_attributes(&mut writer);
-        self.add_positions(&mut writer);
+        let mut writer = Writer::new(&lengths)?;
+        add_attributes(&mut writer.file)?;
+        self.add_positions(&mut writer)?;
 
         let responses = self
             .turns
             .iter()
             .flat_map(|turn| turn.responses.as_flattened());
         let taps: Vec<f64> = responses.flatten().map(|&tap| tap.into()).collect();
-        writer.add_variable("Data.IR", "MREN", &taps, &[]);
-        writer.add_variable("Data.Delay", "IRE", &[0.0; 4], &[]);
+        writer.add_variable("Data.IR", "MREN", &taps, &[])?;
+        writer.add_variable("Data.Delay", "IRE", &[0.0; 4], &[])?;
         writer.add_variable(
             "Data.SamplingRate",
             "I",
             &[TAKE_RATE.into()],
             &[("Units", "hertz")],
-        );
-        output::write(destination, writer.finish())
+        )?;
+        let format = NcWriteFormat::Nc4;
+        let (_, bytes) = writer.file.to_vec(NcWriteOptions { format })?;
+        output::write(destination, bytes)
     }
 
-    fn add_positions(&self, writer: &mut NetCdf) {
+    fn add_positions(&self, writer: &mut Writer) -> Result<()> {
         let direction =
             |degrees: f64| [degrees.to_radians().cos(), degrees.to_radians().sin(), 0.0];
         let views: Vec<f64> = self
@@ -58,16 +96,16 @@ impl OwnHead {
         let speakers = [self.span / 2.0, -self.span / 2.0].map(direction).concat();
         let speakers: Vec<f64> = speakers.iter().map(|part| part * self.distance).collect();
         let ears = [0.0, EAR_METERS, 0.0, 0.0, -EAR_METERS, 0.0];
-        writer.add_variable("ListenerPosition", "IC", &[0.0; 3], CARTESIAN);
-        writer.add_variable("ListenerView", "MC", &views, CARTESIAN);
-        writer.add_variable("ListenerUp", "IC", &[0.0, 0.0, 1.0], &[]);
-        writer.add_variable("ReceiverPosition", "RCI", &ears, CARTESIAN);
-        writer.add_variable("SourcePosition", "IC", &[0.0; 3], CARTESIAN);
-        writer.add_variable("EmitterPosition", "ECI", &speakers, CARTESIAN);
+        writer.add_variable("ListenerPosition", "IC", &[0.0; 3], CARTESIAN)?;
+        writer.add_variable("ListenerView", "MC", &views, CARTESIAN)?;
+        writer.add_variable("ListenerUp", "IC", &[0.0, 0.0, 1.0], &[])?;
+        writer.add_variable("ReceiverPosition", "RCI", &ears, CARTESIAN)?;
+        writer.add_variable("SourcePosition", "IC", &[0.0; 3], CARTESIAN)?;
+        writer.add_variable("EmitterPosition", "ECI", &speakers, CARTESIAN)
     }
 }
 
-fn add_attributes(writer: &mut NetCdf) {
+fn add_attributes(file: &mut NcFileBuilder) -> Result<()> {
     let now = jiff::Timestamp::now()
         .strftime("%Y-%m-%d %H:%M:%S")
         .to_string();
@@ -101,6 +139,7 @@ fn add_attributes(writer: &mut NetCdf) {
         ("Comment", COMMENT),
         (OWN_FORMAT_ATTRIBUTE, OWN_FORMAT),
     ] {
-        writer.add_attribute(name, text);
+        file.add_attribute(name, NcAttrValue::Chars(text.into()))?;
     }
+    Ok(())
 }
