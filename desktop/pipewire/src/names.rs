@@ -8,3 +8,7 @@ pub const OUTPUT: &str = "xtc_out";
 pub const NODE: &str = "xtc";
 /// A property that both nodes of the service's graph have, and no other graph's.
 pub const GRAPH_TAG: &str = "xtc.graph";
+/// A property of a stream that must reach the speakers unfiltered.
+pub const DIRECT_TAG: &str = "xtc.direct";
+/// The class of a stream that neither mixers nor EasyEffects see, so that they cannot move it.
+pub const HIDDEN_STREAM_CLASS: &str = "Stream/Output/Audio/Internal";

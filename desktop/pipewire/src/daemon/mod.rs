@@ -1,16 +1,21 @@
 //! The PipeWire daemon, through its own library.
 //!
 //! A [`Connection`] keeps a copy of the daemon's [`Objects`] up to date, and changes a few things
-//! in it. Everything else here only reads that copy.
+//! in it. [`OwnLinks`] are links of our making. Everything else here only reads that copy.
 
 mod connection;
+mod direct;
+mod links;
 mod objects;
 mod params;
+mod ports;
 mod proxies;
 mod speakers;
 mod trace;
 
 pub use connection::Connection;
-pub use objects::Volume;
-pub use objects::{Node, Objects};
+pub use direct::mark_direct;
+pub use links::OwnLinks;
+pub use objects::{Ends, Link, Node, Objects, Port, Volume};
+pub use ports::front_pair;
 pub use trace::Destination;

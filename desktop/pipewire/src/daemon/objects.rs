@@ -19,7 +19,7 @@ pub(super) type Properties = BTreeMap<String, String>;
 #[derive(Default)]
 pub struct Objects {
     pub(super) nodes: BTreeMap<u32, Node>,
-    pub(super) ports: BTreeMap<u32, Properties>,
+    pub(super) ports: BTreeMap<u32, Port>,
     pub(super) links: BTreeMap<u32, Link>,
     pub(super) devices: BTreeMap<u32, Device>,
     pub(super) metadata: BTreeMap<u32, Metadata>,
@@ -47,11 +47,30 @@ pub struct Volume {
     pub channel_map: Vec<u32>,
 }
 
-/// A link between two nodes' ports.
+/// Where one channel enters or leaves a node.
+pub struct Port {
+    pub id: u32,
+    pub(super) node: u32,
+    pub(super) is_input: bool,
+    /// Its place among the node's inputs or outputs.
+    pub(super) number: u32,
+    /// PipeWire's name for the channel's position, such as `FL`. It is empty if there is none.
+    pub position: String,
+}
+
+/// A link from a port of one node to a port of another.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub struct Link {
     pub from: u32,
     pub to: u32,
+    pub ports: Ends,
+}
+
+/// The ids of the two ports that a link joins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ends {
+    pub output: u32,
+    pub input: u32,
 }
 
 /// A sound card.
@@ -76,6 +95,16 @@ pub(super) struct Metadata {
     pub name: String,
     /// By the id of the object that they are about, or 0, and then by key.
     pub entries: BTreeMap<u32, Properties>,
+}
+
+impl Port {
+    /// The ends of a link from this port to another.
+    pub fn to(&self, input: &Self) -> Ends {
+        Ends {
+            output: self.id,
+            input: input.id,
+        }
+    }
 }
 
 impl Node {
@@ -112,7 +141,7 @@ impl Node {
     }
 
     pub fn is_playback(&self) -> bool {
-        self.text("media.class") == "Stream/Output/Audio"
+        self.text("media.class").starts_with("Stream/Output/Audio")
     }
 
     /// What the two nodes of a filter have in common. It is empty for any other node.
@@ -138,33 +167,6 @@ impl Objects {
     pub fn sink(&self, name: &str) -> Option<&Node> {
         let mut sinks = self.nodes().filter(|node| node.is_sink());
         sinks.find(|node| node.name() == name)
-    }
-
-    /// The nodes that this one sends sound to.
-    pub fn peers_of(&self, node: &Node) -> impl Iterator<Item = &Node> {
-        let links = self.links.values().filter(move |link| link.from == node.id);
-        links.filter_map(|link| self.node(link.to))
-    }
-
-    pub fn is_linked(&self, from: &Node, to: &Node) -> bool {
-        self.peers_of(from).any(|peer| peer.id == to.id)
-    }
-
-    /// The position of each of a sink's channels. There are none until the session manager has set
-    /// the sink up.
-    pub fn positions(&self, sink: &Node) -> Vec<String> {
-        let mut by_port_number = BTreeMap::new();
-        for port in self.ports.values() {
-            let text = |key: &str| port.get(key).map_or("", String::as_str);
-            if text("node.id").parse() == Ok(sink.id)
-                && text("port.direction") == "in"
-                && let Some(position) = port.get("audio.channel")
-                && let Ok(number) = text("port.id").parse::<u32>()
-            {
-                by_port_number.insert(number, position.clone());
-            }
-        }
-        by_port_number.into_values().collect()
     }
 
     pub(super) fn device_of(&self, sink: &Node) -> Option<&Device> {

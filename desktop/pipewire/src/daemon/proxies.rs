@@ -12,7 +12,7 @@ use pipewire::spa::param::ParamType;
 use pipewire::spa::utils::dict::DictRef;
 use pipewire::types::ObjectType;
 
-use super::objects::{self, Link, Objects, Properties};
+use super::objects::{self, Ends, Link, Objects, Port, Properties};
 use super::params;
 
 pub(super) type SharedObjects = Rc<RefCell<Objects>>;
@@ -47,18 +47,42 @@ pub(super) fn add(
         ObjectType::Device => return watch_device(registry.bind(global).ok()?, global.id, objects),
         ObjectType::Metadata => return watch_metadata(registry, global.to_owned(), objects),
         ObjectType::Port => {
-            objects.borrow_mut().ports.insert(global.id, properties);
+            let port = read_port(global.id, &properties)?;
+            objects.borrow_mut().ports.insert(global.id, port);
         }
         ObjectType::Link => {
-            let from = properties.get("link.output.node")?.parse().ok()?;
-            let to = properties.get("link.input.node")?.parse().ok()?;
-            let links = &mut objects.borrow_mut().links;
-            links.insert(global.id, Link { from, to });
+            let link = read_link(&properties)?;
+            objects.borrow_mut().links.insert(global.id, link);
         }
         ObjectType::Client => objects.borrow_mut().clients_seen += 1,
         _ => {}
     }
     None
+}
+
+fn read_port(id: u32, properties: &Properties) -> Option<Port> {
+    Some(Port {
+        id,
+        node: number(properties, "node.id")?,
+        is_input: properties.get("port.direction")? == "in",
+        number: number(properties, "port.id")?,
+        position: properties.get("audio.channel").cloned().unwrap_or_default(),
+    })
+}
+
+fn read_link(properties: &Properties) -> Option<Link> {
+    Some(Link {
+        from: number(properties, "link.output.node")?,
+        to: number(properties, "link.input.node")?,
+        ports: Ends {
+            output: number(properties, "link.output.port")?,
+            input: number(properties, "link.input.port")?,
+        },
+    })
+}
+
+fn number(properties: &Properties, key: &str) -> Option<u32> {
+    properties.get(key)?.parse().ok()
 }
 
 /// Forgets an object that has gone.
