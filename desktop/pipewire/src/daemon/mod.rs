@@ -10,6 +10,7 @@ mod objects;
 mod params;
 mod ports;
 mod proxies;
+mod renaming;
 mod speakers;
 mod trace;
 

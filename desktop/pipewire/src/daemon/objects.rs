@@ -136,6 +136,11 @@ impl Node {
         self.text("object.serial")
     }
 
+    /// Of two sinks, the session manager prefers the one for which this is higher.
+    pub(super) fn priority(&self) -> i64 {
+        self.text("priority.session").parse().unwrap_or(0)
+    }
+
     pub fn is_sink(&self) -> bool {
         matches!(self.text("media.class"), "Audio/Sink" | "Audio/Duplex")
     }

@@ -6,6 +6,9 @@ use super::objects::{Node, Objects};
 use crate::names::SINK;
 
 const WORN: [&str; 5] = ["headphone", "headset", "earphone", "earbud", "hands-free"];
+/// The form factors by which a Bluetooth device says that it is not worn. Many earbuds say
+/// `unknown`.
+const BLUETOOTH_SPEAKERS: [&str; 4] = ["speaker", "hifi", "portable", "car"];
 
 impl Objects {
     /// Every sink but our own.
@@ -30,8 +33,9 @@ impl Objects {
         let device = self.device_of(sink);
         let form = device.and_then(|device| device.properties.get("device.form-factor"));
         let form = form.map_or(sink.text("device.form-factor"), String::as_str);
-        // A Bluetooth speaker says that it is one.
-        if names_headphones(form) || (sink.name().starts_with("bluez") && form.is_empty()) {
+        let may_be_earbuds =
+            sink.name().starts_with("bluez") && !BLUETOOTH_SPEAKERS.contains(&form);
+        if names_headphones(form) || may_be_earbuds {
             return true;
         }
         // Many laptops call their one sink "Speaker + Headphones". Only its port tells which plays.
@@ -68,8 +72,7 @@ impl Objects {
             // Another filter's sink only passes the sound on.
             let is_real = sink.link_group().is_empty();
             let is_default = default.as_deref() == Some(sink.name());
-            let priority: i64 = sink.text("priority.session").parse().unwrap_or(0);
-            (is_real, is_default, priority)
+            (is_real, is_default, sink.priority())
         };
         let speakers = sinks.iter().filter(|sink| !self.is_headphones(sink));
         match speakers.copied().max_by_key(rank) {
@@ -133,6 +136,7 @@ mod tests {
         add_sink(&mut objects, 2, &built_in);
         let headset = [
             ("node.name", "bluez_output.1"),
+            ("device.form-factor", "unknown"),
             ("priority.session", "2000"),
         ];
         add_sink(&mut objects, 3, &headset);
@@ -145,6 +149,19 @@ mod tests {
         let likeliest = |port| laptop(port).likeliest_speakers().unwrap().name().to_owned();
         assert_eq!(likeliest("[Out] Speaker"), "card");
         assert_eq!(likeliest("[Out] Headphones"), "hdmi");
+    }
+
+    #[test]
+    fn a_bluetooth_device_is_worn_unless_it_says_otherwise() {
+        for (form, is_worn) in [("unknown", true), ("headset", true), ("speaker", false)] {
+            let mut objects = Objects::default();
+            let properties = [
+                ("node.name", "bluez_output.1"),
+                ("device.form-factor", form),
+            ];
+            add_sink(&mut objects, 1, &properties);
+            assert_eq!(objects.is_headphones(objects.sinks()[0]), is_worn, "{form}");
+        }
     }
 
     #[test]
