@@ -5,6 +5,10 @@ use serde_json::Value;
 use super::versions::Version;
 use crate::programs::{Home, Process, eventually};
 
+const DAEMON_LOG: &str = "run/pipewire.log";
+/// What the daemon logs when a cycle was not complete in time, in one version or another.
+const SKIP_WORDS: [&str; 4] = ["xrun", "graph not finished", "too slow", "client missed"];
+
 /// A null sink, whose monitor gives what would be heard.
 #[derive(Clone)]
 pub struct Sink {
@@ -68,7 +72,8 @@ impl Desktop {
         let objects: String = sinks.iter().map(object).collect();
         // A long period, so that a busy machine seldom drops anything.
         let configuration = format!(
-            "context.properties = {{ support.dbus = false default.clock.rate = {rate} \
+            "context.properties = {{ support.dbus = false log.level = 3 \
+             default.clock.rate = {rate} \
              default.clock.quantum = 4096 default.clock.min-quantum = 4096 \
              default.clock.max-quantum = 4096 vm.overrides = {{ }} }}\n\
              context.objects = [ {objects} ]"
@@ -91,9 +96,21 @@ impl Desktop {
     /// Logs out first, if need be.
     pub fn log_in(&mut self) {
         self.log_out();
-        self.daemon = Some(Process::start(&mut self.home.command("pipewire")));
+        let log = std::fs::File::create(self.home.path(DAEMON_LOG)).unwrap();
+        let daemon = self.home.command("pipewire").stderr(log).spawn();
+        self.daemon = Some(Process(daemon.unwrap()));
         eventually("the daemon answers", || self.has("Dummy-Driver"));
         self.restart_session_manager();
+    }
+
+    /// The daemon's line for each cycle that it has skipped since the login.
+    pub(super) fn skipped_cycles(&self) -> Vec<String> {
+        let log = String::from_utf8_lossy(&self.home.bytes(DAEMON_LOG)).to_lowercase();
+        let tells_of_a_skip = |line: &&str| SKIP_WORDS.iter().any(|words| line.contains(words));
+        log.lines()
+            .filter(tells_of_a_skip)
+            .map(Into::into)
+            .collect()
     }
 
     pub fn log_out(&mut self) {

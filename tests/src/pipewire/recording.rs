@@ -5,9 +5,8 @@ use crate::programs::{Process, eventually};
 use crate::signal::{Sound, error_db, find, joined, noise, part, scaled, silence};
 use crate::{check, rig};
 
-/// A busy machine makes the daemon drop a period now and then, which is no fault of the filter.
-/// So a recording that must be exact may be taken again. A wrong filter fails every time.
-const TAKES: usize = 8;
+/// How often a recording is taken while the daemon keeps skipping cycles.
+const MAX_TAKES: usize = 8;
 const POSITIONS: [&str; 6] = ["FL", "FR", "FC", "LFE", "RL", "RR"];
 
 pub struct Recorder {
@@ -17,6 +16,15 @@ pub struct Recorder {
 }
 
 impl Recorder {
+    /// Waits until the recording has grown by this much sound, however long that takes.
+    pub fn wait_for_sound(&self, desktop: &Desktop, seconds: f64) {
+        let path = desktop.home.path(&self.file);
+        let recorded_bytes = || path.metadata().unwrap().len() as usize;
+        let frames = (seconds * f64::from(desktop.rate)) as usize;
+        let end = recorded_bytes() + frames * self.channels * size_of::<f32>();
+        eventually("the sound is recorded", || recorded_bytes() >= end);
+    }
+
     /// Ends the recording.
     pub fn finish(mut self, desktop: &Desktop) -> Sound {
         self.process.signal("INT");
@@ -80,16 +88,22 @@ impl Desktop {
         recorder.finish(self)
     }
 
-    /// The least that `measure` gives for a few takes, of which one must be under `bound`.
-    pub fn best_take(bound: f64, mut measure: impl FnMut() -> f64) -> f64 {
-        let mut best = f64::INFINITY;
-        for _ in 0..TAKES {
-            best = best.min(measure());
-            if best < bound {
-                break;
+    /// What `measure` gives for a recording, which should be under `bound`.
+    ///
+    /// A busy machine makes the daemon skip a cycle now and then, which is no fault of the filter.
+    /// So a take that misses the bound is repeated if the daemon has logged a skip during it. Any
+    /// other take counts as it is.
+    pub fn unbroken_take(&self, bound: f64, mut measure: impl FnMut() -> f64) -> f64 {
+        for _ in 1..MAX_TAKES {
+            let skips_before = self.skipped_cycles().len();
+            let figure = measure();
+            let skips = self.skipped_cycles().split_off(skips_before);
+            if figure < bound || skips.is_empty() {
+                return figure;
             }
+            println!("a take of {figure:.2} is repeated, since: {}", skips[0]);
         }
-        best
+        measure()
     }
 
     /// Asserts that noise comes out of the speakers as it does out of an element, times `gain`.
@@ -97,7 +111,7 @@ impl Desktop {
         let input = noise(1, 2, 20000, 0.2);
         let expected = rig::run(element, self.rate, &input);
         let take = || mismatch_db(&self.play(&input, expected.len()), &expected, gain);
-        check!(Self::best_take(-100.0, take), ..-100.0, "{element}");
+        check!(self.unbroken_take(-100.0, take), ..-100.0, "{element}");
     }
 }
 

@@ -83,7 +83,7 @@ fn the_first_run_installs_what_was_typed_and_the_controls_change_the_sound() {
             panel.press("alt+o");
             eventually("it is switched", || desktop.status()["on"] == is_on);
             wait_for_edits(&desktop);
-            std::thread::sleep(std::time::Duration::from_millis(400));
+            recorder.wait_for_sound(&desktop, 0.4);
         }
         let heard = recorder.finish(&desktop);
         // Plain stereo leaves the right speaker silent, and the filter does not.
@@ -94,7 +94,7 @@ fn the_first_run_installs_what_was_typed_and_the_controls_change_the_sound() {
         assert!(least(right_peaks.clone()) < 1e-5 && most(right_peaks) > 0.005);
         clicks_db(&heard, 0.05)
     };
-    check!(Desktop::best_take(-70.0, take), ..-70.0, "clicks");
+    check!(desktop.unbroken_take(-70.0, take), ..-70.0, "clicks");
     drop(tone);
     panel.close();
     desktop.assert_sounds_like(&format!("{typed} max-boost=15 listener-x=0.01"), 1.0);

@@ -56,28 +56,31 @@ fn every_change_is_heard_in_the_same_graph(version: Version) {
 }
 
 fn changes_while_playing_do_not_click(version: Version) {
+    const CHANGES: [&str; 6] = [
+        "set --span 50",
+        "set --modeling-delay 700",
+        "off",
+        "on",
+        "set --filter race",
+        "install --span 20",
+    ];
     let desktop = Desktop::new(version);
     desktop.xtc("install");
     let _tone = desktop.start_tone(0.25, 0.0);
     desktop.wait_for_state("playing");
     let take = || {
         let recorder = desktop.record("speakers", 2);
-        for command in [
-            "set --span 50",
-            "set --modeling-delay 700",
-            "off",
-            "on",
-            "set --filter race",
-            "install",
-        ] {
-            std::thread::sleep(std::time::Duration::from_millis(400));
+        // `clicks_db` leaves the start out.
+        recorder.wait_for_sound(&desktop, 0.5);
+        // So many changes that a click in one of four would hardly be missed.
+        for command in CHANGES.repeat(3) {
             desktop.xtc(command);
+            recorder.wait_for_sound(&desktop, 0.25);
         }
-        std::thread::sleep(std::time::Duration::from_millis(400));
         // The recorder's two channels are linked one after the other.
         clicks_db(&part(&recorder.finish(&desktop), 8192..), 0.25)
     };
-    check!(Desktop::best_take(-90.0, take), ..-90.0, "clicks");
+    check!(desktop.unbroken_take(-90.0, take), ..-90.0, "clicks");
 }
 
 fn a_measured_head_has_the_limiter_and_follows_a_tracker(version: Version) {
@@ -112,7 +115,7 @@ fn a_measured_head_has_the_limiter_and_follows_a_tracker(version: Version) {
         let settled = part(&run(&moved, 48000, &input), 48000..);
         let take = || mismatch_db(&desktop.play(&input, 2), &settled, 1.0);
         let packet = opentrack_packet(x, yaw);
-        let mismatch = while_sending(port, &packet, || Desktop::best_take(-100.0, take));
+        let mismatch = while_sending(port, &packet, || desktop.unbroken_take(-100.0, take));
         check!(mismatch, ..-100.0, "{x} m aside, turned {yaw}");
     }
 }
@@ -182,7 +185,7 @@ fn more_channels_become_virtual_speakers(version: Version) {
     let input = noise(4, 6, 20000, 0.05);
     let expected = run("xtcfilter", 48000, &input);
     let take = || mismatch_db(&desktop.play(&input, 2), &expected, 1.0);
-    check!(Desktop::best_take(-100.0, take), ..-100.0, "5.1");
+    check!(desktop.unbroken_take(-100.0, take), ..-100.0, "5.1");
 }
 
 fn a_pair_of_filter_files_plays_and_status_has_the_notices(version: Version) {

@@ -98,7 +98,7 @@ fn a_surround_sink_gets_sound_only_where_the_layout_says(version: Version) {
             expected[channel] = samples;
         }
         let take = || mismatch_db(&desktop.play(&input, 6), &expected, 1.0);
-        check!(Desktop::best_take(-100.0, take), ..-100.0, "{element}");
+        check!(desktop.unbroken_take(-100.0, take), ..-100.0, "{element}");
     }
 }
 
@@ -116,7 +116,7 @@ fn a_streams_very_start_is_filtered(version: Version) {
             .sh("for time in 1 2 3; do pw-play sudden.wav; done");
         peak(&recorder.finish(&desktop))
     };
-    check!(Desktop::best_take(0.051, take), 0.049..0.051, "the peak");
+    check!(desktop.unbroken_take(0.051, take), 0.049..0.051, "the peak");
 }
 
 fn a_program_that_was_sent_to_the_headphones_stays_there(version: Version) {

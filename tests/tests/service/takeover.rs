@@ -63,7 +63,7 @@ fn take_over_while_playing(version: Version, graph: &str) -> Desktop {
     eventually("it plays", || desktop.is_linked("pw-play", "xtc_sink"));
     let record_a_second = || {
         let recorder = desktop.record("speakers", 2);
-        std::thread::sleep(std::time::Duration::from_secs(1));
+        recorder.wait_for_sound(&desktop, 1.0);
         peak(&recorder.finish(&desktop))
     };
     let before = record_a_second();

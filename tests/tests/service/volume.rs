@@ -98,7 +98,7 @@ fn record_everything(version: Version, is_muted: bool) -> Sound {
     eventually("no process is left", || {
         desktop.home.our_processes().is_empty()
     });
-    std::thread::sleep(std::time::Duration::from_secs(1));
+    recorder.wait_for_sound(&desktop, 1.0);
     recordings.push(recorder.finish(&desktop));
     recordings.concat()
 }
