@@ -56,10 +56,8 @@ fn a_failed_worker_is_reported_and_the_sound_and_the_settings_go_on() {
 }
 
 #[test]
-fn every_design_can_be_stopped_and_leaves_the_designer_sound() {
+fn every_design_can_be_stopped_anywhere_and_leaves_the_designer_sound() {
     let stream = Stream::stereo(48000);
-    let stop = StopToken::default();
-    stop.request();
     let mut measured = Settings::new(Filter::Xtc);
     measured.hrtf_file = Some(mit_kemar().display().to_string());
     let mut hall = Settings::new(Filter::Race);
@@ -71,11 +69,22 @@ fn every_design_can_be_stopped_and_leaves_the_designer_sound() {
         all.push(settings);
     }
     for settings in all {
-        let mut designer = Designer::default();
-        assert!(stop.run(|| designer.plan(&settings, &stream)).is_none());
-        let after_the_stop = designer.plan(&settings, &stream).unwrap();
-        let fresh = Designer::default().plan(&settings, &stream).unwrap();
-        assert!(format!("{after_the_stop:?}") == format!("{fresh:?}"));
+        let counter = StopToken::default();
+        let fresh = counter.run(|| Designer::default().plan(&settings, &stream));
+        let fresh = format!("{:?}", fresh.unwrap().unwrap());
+        let last = counter.checkpoints_reached();
+        assert!(last > 1, "{:?} has {last} checkpoints", settings.changes());
+
+        let spread = (0..=4).map(|quarters| 1 + (last - 1) * quarters / 4);
+        for number in spread.collect::<std::collections::BTreeSet<_>>() {
+            let mut designer = Designer::default();
+            let stop = StopToken::at_checkpoint(number);
+            assert!(stop.run(|| designer.plan(&settings, &stream)).is_none());
+            // The reader of files catches the unwinding, and has a checkpoint to go on with it.
+            assert!(stop.checkpoints_reached() <= number + 1, "it went on");
+            let after_the_stop = designer.plan(&settings, &stream).unwrap();
+            assert!(format!("{after_the_stop:?}") == fresh, "{number} of {last}");
+        }
     }
 }
 
