@@ -15,7 +15,7 @@ use pipewire::spa::utils::Direction;
 use pipewire::stream::{Stream, StreamBox, StreamFlags, StreamState};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use crate::daemon::Connection;
+use crate::daemon::{Connection, mark_direct};
 use xtc_common::interrupt;
 
 const FRAME_BYTES: usize = 2 * size_of::<f32>();
@@ -100,6 +100,8 @@ pub fn play(
         ensure!(Instant::now() < deadline, "{what}");
         Ok(heard.len())
     };
+    // They must last until the sound has faded out.
+    let mut _links = None;
     let mut run = || {
         if route.records {
             connect(&recorder, Direction::Input, rate)?;
@@ -108,6 +110,9 @@ pub fn play(
             }
         }
         connect(&player, Direction::Output, rate)?;
+        if route.is_direct {
+            _links = Some(daemon.link_direct(&route.sink_serial)?);
+        }
         while to_speakers.slots() < samples.len() {
             wait("the speakers do not play")?;
             watcher(to_speakers.slots() as f64 / samples.len() as f64)?;
@@ -133,11 +138,11 @@ pub fn play(
 impl Route {
     fn properties(&self, rate: u32) -> PropertiesBox {
         let mut properties = properties_of("Playback", rate);
-        properties.insert("target.object", self.sink_serial.as_str());
         properties.insert("stream.dont-remix", "true");
         if self.is_direct {
-            properties.insert("node.dont-reconnect", "true");
-            properties.insert("node.dont-fallback", "true");
+            mark_direct(&mut properties);
+        } else {
+            properties.insert("target.object", self.sink_serial.as_str());
         }
         properties
     }
