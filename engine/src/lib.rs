@@ -55,6 +55,6 @@ pub use impulse::Impulses;
 pub use lock::locked;
 pub use session::Session;
 #[doc(hidden)]
-pub use tracker::PacketReader;
+pub use tracker::{PacketReader, pose_packet};
 #[doc(hidden)]
 pub use worker::{Redesign, RedesignCause};

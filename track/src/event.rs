@@ -1,7 +1,8 @@
 //! What a running tracker tells its owner.
 
+use xtc_design::Pose;
+
 use crate::picture::Picture;
-use crate::pose::Pose;
 use crate::status::Status;
 
 /// Something that has happened.

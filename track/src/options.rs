@@ -3,9 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Parser;
-use xtc_design::settings::parse_in_range;
-
-use crate::sender::Destination;
+use xtc_design::settings::{TrackerAddress, parse_in_range};
 
 const SYSTEM_MODEL: &str = "/usr/share/dlib/shape_predictor_68_face_landmarks.dat";
 
@@ -23,7 +21,7 @@ pub struct Options {
 
     /// Where to send poses: osc://ADDRESS:PORT or opentrack://ADDRESS:PORT
     #[arg(long, value_name = "URL", default_value = "osc://127.0.0.1:7000")]
-    pub send: Destination,
+    pub send: TrackerAddress,
 
     /// Print each frame's pose instead of sending it, with nan where there is none
     #[arg(long, conflicts_with_all = ["send", "supervised"])]

@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use clap::Parser;
 use serde_json::json;
+use xtc_design::Pose;
 
 use crate::event::Event;
 use crate::options::Options;
-use crate::pose::Pose;
 use crate::status::{State, Status};
 use crate::tracker::Tracker;
 

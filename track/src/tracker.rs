@@ -5,13 +5,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use xtc_design::Pose;
+
 use crate::capture::{Capture, Captured, Next, Source};
 use crate::event::{Event, Frame};
 use crate::face::{Estimator, Optics};
 use crate::fault::Fault;
 use crate::model::{Model, ModelLoader};
 use crate::options::Options;
-use crate::pose::Pose;
 use crate::sender::Sender;
 use crate::status::{Judge, Observation, State, Status};
 

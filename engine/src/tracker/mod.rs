@@ -17,7 +17,7 @@ use std::time::{Duration, Instant};
 use xtc_design::settings::TrackerAddress;
 use xtc_design::{Error, Pose, Settings, stop};
 
-pub use self::packet::PacketReader;
+pub use self::packet::{PacketReader, pose_packet};
 use self::predictor::Predictor;
 use self::receiver::Receiver;
 use self::smoother::{Smoother, difference, size_in_jitters};

@@ -3,6 +3,8 @@
 use rosc::{OscMessage, OscPacket, OscType};
 use xtc_design::Pose;
 
+/// xtc's own message, with x, y and yaw.
+pub(super) const POSE_ADDRESS: &str = "/xtc/pose";
 /// Senders address the plugins that turn Ambisonics, with or without this one's name.
 const ROTATOR_PREFIX: &str = "/scenerotator";
 
@@ -36,7 +38,7 @@ impl OscState {
         let address = address.strip_prefix(ROTATOR_PREFIX).unwrap_or(&address);
         let mut pose = self.pose.unwrap_or_default();
         match (address, numbers?.as_slice()) {
-            ("/xtc/pose", &[x, y, yaw]) => pose = Pose { x, y, yaw },
+            (POSE_ADDRESS, &[x, y, yaw]) => pose = Pose { x, y, yaw },
             ("/xtc/x", &[x]) => pose.x = x,
             ("/xtc/y", &[y]) => pose.y = y,
             ("/xtc/yaw", &[yaw]) => pose.yaw = yaw,

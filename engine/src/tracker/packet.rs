@@ -1,10 +1,10 @@
-//! Reads what trackers send, and converts each sender's axes and signs to those of [`Pose`].
+//! Trackers' packets, and how each sender's axes and signs map to those of [`Pose`].
 
-use rosc::OscPacket;
+use rosc::{OscMessage, OscPacket, OscType};
 use xtc_design::Pose;
 use xtc_design::settings::Protocol;
 
-use super::osc::OscState;
+use super::osc::{OscState, POSE_ADDRESS};
 
 /// No pose needs more, and this bounds how deep OSC bundles can nest.
 pub(super) const MAX_PACKET_BYTES: usize = 512;
@@ -40,6 +40,27 @@ impl PacketReader {
                 self.osc = osc;
                 Some(pose)
             }
+        }
+    }
+}
+
+/// The packet that a tracker sends for a pose.
+pub fn pose_packet(protocol: Protocol, pose: Pose) -> Vec<u8> {
+    match protocol {
+        Protocol::Osc => {
+            let numbers = [pose.x, pose.y, pose.yaw];
+            let message = OscPacket::Message(OscMessage {
+                addr: POSE_ADDRESS.into(),
+                args: numbers.map(|number| OscType::Float(number as f32)).into(),
+            });
+            rosc::encoder::encode(&message).expect("writing to memory cannot fail")
+        }
+        Protocol::Opentrack => {
+            let left = -pose.x * CENTIMETERS_PER_METER;
+            let back = -pose.y * CENTIMETERS_PER_METER;
+            // The zeros are the height, the pitch and the roll. The yaw is to the right.
+            let numbers = [left, 0.0, back, -pose.yaw, 0.0, 0.0];
+            numbers.map(f64::to_ne_bytes).concat()
         }
     }
 }
@@ -83,8 +104,6 @@ fn parse_opentrack(packet: &[u8]) -> Option<Pose> {
 
 #[cfg(test)]
 mod tests {
-    use rosc::OscMessage;
-
     use super::*;
 
     fn from_opentrack(numbers: &[f64]) -> Option<Pose> {
@@ -109,6 +128,15 @@ mod tests {
     fn assert_yaw(address: &str, numbers: &[f32], expected: f64) {
         let yaw = from_osc(address, numbers).unwrap().yaw;
         assert!((yaw - expected).abs() < 1e-4, "{address}");
+    }
+
+    #[test]
+    fn each_protocol_is_written_with_its_own_bytes_and_signs() {
+        let pose = pose(0.5, -0.25, 2.0).unwrap();
+        let osc = b"/xtc/pose\0\0\0,fff\0\0\0\0\x3f\0\0\0\xbe\x80\0\0\x40\0\0\0";
+        assert_eq!(pose_packet(Protocol::Osc, pose), osc);
+        let opentrack = [-50.0, 0.0, 25.0, -2.0, 0.0, 0.0].map(f64::to_ne_bytes);
+        assert_eq!(pose_packet(Protocol::Opentrack, pose), opentrack.concat());
     }
 
     #[test]

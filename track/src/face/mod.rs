@@ -11,6 +11,8 @@ mod seat;
 mod seating;
 mod template;
 
+use xtc_design::Pose;
+
 use follower::Follower;
 use geometry::{Lens, Placement, Shot};
 use seat::{Seat, SeatError};
@@ -18,7 +20,6 @@ use seating::Seating;
 
 use crate::model::Model;
 use crate::picture::Picture;
-use crate::pose::Pose;
 
 /// What is known about the camera.
 #[derive(Clone, Copy)]
@@ -115,7 +116,8 @@ impl Estimator {
 fn describe(seat: &Seat, head: &Placement, lens: Lens, optics: Optics) -> Estimate {
     let mut pose = seat.pose(head, optics.camera_distance_meters);
     if optics.is_mirrored {
-        pose = pose.mirrored();
+        pose.x = -pose.x;
+        pose.yaw = -pose.yaw;
     }
     let marks = seat.project(head).map(|ray| lens.pixel(ray).to_array());
     Estimate {

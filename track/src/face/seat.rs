@@ -3,10 +3,10 @@
 //! All of it follows from where the 51 marks are in the picture, so only those are stored.
 
 use glam::{DMat3, DVec2, DVec3};
+use xtc_design::Pose;
 
 use super::generic::{self, MARKS, Marks};
 use super::geometry::{self, Fit, Placement};
-use crate::pose::Pose;
 
 const MM_PER_METER: f64 = 1000.0;
 /// Marks that are further than this from the generic face are not those of a face.

@@ -1,6 +1,5 @@
 //! Sends predicted poses at a steady rate, on a thread that no slow frame can hold up.
 
-mod packet;
 mod predictor;
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, UdpSocket};
@@ -8,11 +7,13 @@ use std::sync::mpsc::{self, TryRecvError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-pub use packet::Destination;
+use xtc_design::Pose;
+use xtc_design::settings::TrackerAddress;
+use xtc_engine::pose_packet;
+
 use predictor::Predictor;
 
 use crate::fault::Fault;
-use crate::pose::Pose;
 
 const PACKET_PERIOD: Duration = Duration::from_millis(10);
 /// The receiver's polling and smoothing, and a packet's mean age there.
@@ -35,8 +36,8 @@ pub(crate) struct Sender {
 
 impl Sender {
     /// `latency` is the time from a movement to the arrival of the frame that shows it.
-    pub(crate) fn start(destination: Destination, latency: Duration) -> Result<Self, Fault> {
-        let address = destination.address;
+    pub(crate) fn start(destination: TrackerAddress, latency: Duration) -> Result<Self, Fault> {
+        let address = destination.socket;
         let own_address = match address.ip() {
             IpAddr::V4(ip) if ip.is_loopback() => Ipv4Addr::LOCALHOST.into(),
             IpAddr::V6(ip) if ip.is_loopback() => Ipv6Addr::LOCALHOST.into(),
@@ -49,7 +50,7 @@ impl Sender {
         let (measurements, inbox) = mpsc::channel();
         let send = move |pose| {
             // The receiver may not be there yet. The next packet makes up for a lost one.
-            let _ = socket.send_to(&destination.packet(pose), address);
+            let _ = socket.send_to(&pose_packet(destination.protocol, pose), address);
         };
         let thread = thread::spawn(move || send_steadily(&inbox, latency, send));
         Ok(Self {

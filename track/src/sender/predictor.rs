@@ -10,8 +10,7 @@
 //! cannot go far. That second term keeps the overshoot small when the head stops.
 
 use glam::{DMat3, DVec3};
-
-use crate::pose::Pose;
+use xtc_design::Pose;
 
 const ACCELERATION_SECONDS: f64 = 0.8;
 const SWAY_RADIANS_PER_SECOND: f64 = 3.0;

@@ -1,6 +1,6 @@
 //! How near the poses are to the truth.
 
-use xtc_track::Pose;
+use xtc_design::Pose;
 
 use crate::support::{Score, clip, ffmpeg, track, truth, variant};
 

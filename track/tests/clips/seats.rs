@@ -40,7 +40,7 @@ fn a_stored_seat_holds_for_a_listener_who_starts_elsewhere_and_turned() {
         let seat = seats(&first_run)[0];
 
         let truth = truth(name);
-        let is_elsewhere = |pose: &xtc_track::Pose| pose.x.abs() > 0.06 && pose.yaw.abs() > 12.0;
+        let is_elsewhere = |pose: &xtc_design::Pose| pose.x.abs() > 0.06 && pose.yaw.abs() > 12.0;
         let first = truth.iter().position(is_elsewhere).unwrap();
         let graph = format!("trim=start_frame={first},setpts=PTS-STARTPTS,scale=800:600");
         let rows = track(&variant(name, &graph), &["--seat", seat]);

@@ -11,7 +11,8 @@ use std::time::{Duration, Instant};
 use clap::Parser;
 use serde_json::Value;
 use tempfile::TempPath;
-use xtc_track::{Options, Pose};
+use xtc_design::Pose;
+use xtc_track::Options;
 
 const FRAMES_PER_SECOND: f64 = 30.0;
 /// Only a test that fails waits this long.
