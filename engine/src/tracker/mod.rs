@@ -9,7 +9,7 @@ mod packet;
 mod predictor;
 mod receiver;
 mod smoother;
-mod strays;
+mod unreadable;
 
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -138,7 +138,8 @@ impl Tracker {
     /// Says once that packets arrive, if none of them is understood.
     pub(crate) fn take_notice(&self, now: Instant) -> Option<Error> {
         let port = locked(&self.port);
-        locked(&port.as_ref()?.receiver).strays.take_notice(now)
+        let mut receiver = locked(&port.as_ref()?.receiver);
+        receiver.unreadable.take_notice(now)
     }
 
     /// How soon to poll again, if at all.

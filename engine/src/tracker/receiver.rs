@@ -9,7 +9,7 @@ use xtc_design::settings::{Protocol, TrackerAddress};
 use xtc_design::{Error, Pose};
 
 use super::packet::{MAX_PACKET_BYTES, PacketReader};
-use super::strays::Strays;
+use super::unreadable::UnreadablePackets;
 use crate::lock::locked;
 
 /// This bounds what a flood costs. A socket's buffer holds about as many packets.
@@ -27,7 +27,7 @@ pub(super) struct Receiver {
     socket: UdpSocket,
     protocol: Protocol,
     reader: PacketReader,
-    pub strays: Strays,
+    pub unreadable: UnreadablePackets,
     newest: Option<Reading>,
 }
 
@@ -56,7 +56,7 @@ impl Receiver {
             socket,
             protocol: address.protocol,
             reader: PacketReader::new(address.protocol),
-            strays: Strays::default(),
+            unreadable: UnreadablePackets::default(),
             newest: None,
         }));
         if share {
@@ -77,10 +77,10 @@ impl Receiver {
                 break;
             };
             let Some(pose) = self.reader.read(&packet[..length]) else {
-                self.strays.note(self.protocol, &packet[..length], now);
+                self.unreadable.note(self.protocol, &packet[..length], now);
                 continue;
             };
-            self.strays = Strays::Settled;
+            self.unreadable = UnreadablePackets::Settled;
             self.newest = Some(Reading {
                 pose,
                 received_at: now,

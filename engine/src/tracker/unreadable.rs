@@ -14,7 +14,7 @@ const PATIENCE: Duration = Duration::from_millis(300);
 const MAX_ADDRESS_LETTERS: usize = 60;
 
 #[derive(Default)]
-pub(super) enum Strays {
+pub(super) enum UnreadablePackets {
     /// No packet has come.
     #[default]
     None,
@@ -24,7 +24,7 @@ pub(super) enum Strays {
     Settled,
 }
 
-impl Strays {
+impl UnreadablePackets {
     pub(super) fn note(&mut self, protocol: Protocol, packet: &[u8], now: Instant) {
         if matches!(self, Self::None) {
             let first = describe(protocol, packet);
