@@ -1,20 +1,20 @@
 //! What a running tracker tells its owner.
 
+use xtc_common::camera::CameraStatus;
 use xtc_design::Pose;
 
 use crate::picture::Picture;
-use crate::status::Status;
 
 /// Something that has happened.
 pub enum Event {
     /// The state or its cause has changed.
-    Status(Status),
+    Status(CameraStatus),
     /// A seat has been taken. This text restores it as the option `seat`.
     Seat(String),
     /// A frame has been examined.
     Frame(Frame),
     /// The tracker has stopped by itself: at the end of a video, or with `video` or `csv` after
-    /// [`State::Failed`](crate::State::Failed).
+    /// a failure.
     Ended,
 }
 

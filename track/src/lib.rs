@@ -25,5 +25,4 @@ pub use event::{Event, Frame};
 pub use options::Options;
 pub use picture::Picture;
 pub use program::{main, run};
-pub use status::{State, Status};
 pub use tracker::Tracker;

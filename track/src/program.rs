@@ -2,17 +2,18 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
 use clap::Parser;
-use serde_json::json;
+use xtc_common::camera::{self, CameraState, CameraStatus, Line, Preview};
 use xtc_design::Pose;
 
-use crate::event::Event;
+use crate::event::{Event, Frame};
 use crate::options::Options;
-use crate::status::{State, Status};
 use crate::tracker::Tracker;
 
 const CSV_HEADER: &str = "time_s,x_m,y_m,yaw_deg";
@@ -20,11 +21,12 @@ const MAX_COMMAND_BYTES: u64 = 256;
 /// How often to check that the tracker's thread has not died.
 const WATCH_PERIOD: Duration = Duration::from_secs(1);
 
-/// What the program waits for. It holds no picture, so a slow reader cannot make frames pile up.
+/// What the program waits for. A picture comes only when asked for, so frames cannot pile up.
 enum Message {
-    Status(Status),
+    Status(CameraStatus),
     Seat(String),
     Row { seconds: f64, pose: Option<Pose> },
+    Preview(Preview),
     Ended,
     Recenter,
     InputClosed,
@@ -52,9 +54,11 @@ pub fn run(
     mut output: impl Write,
 ) -> Result<(), String> {
     let (messages, inbox) = mpsc::channel();
+    let wants_preview = Arc::<AtomicBool>::default();
     if options.supervised {
         let messages = messages.clone();
-        thread::spawn(move || read_commands(input, &messages));
+        let wants_preview = Arc::clone(&wants_preview);
+        thread::spawn(move || read_commands(input, &messages, &wants_preview));
     }
     let wants_rows = options.csv;
     let tracker = Tracker::start(options.clone(), move |event| {
@@ -65,7 +69,13 @@ pub fn run(
                 seconds: frame.seconds,
                 pose: frame.pose,
             },
-            Event::Frame(_) => return,
+            Event::Frame(frame) => {
+                let is_wanted = wants_preview.swap(false, Ordering::Relaxed);
+                if !is_wanted {
+                    return;
+                }
+                Message::Preview(preview(frame))
+            }
             Event::Ended => Message::Ended,
         };
         // Nobody listens once the program is ending.
@@ -101,18 +111,18 @@ fn report(
         match message {
             Message::Status(status) => {
                 if options.supervised {
-                    let cause = json!(status.cause);
-                    writeln!(output, r#"{{"state":"{}","cause":{cause}}}"#, status.state)?;
+                    let event = camera::Event::Status(status.clone());
+                    print_line(output, &Line::Event(event))?;
                 }
-                if status.state == State::Failed && !options.retries() {
+                if status.state == CameraState::Failed && !options.retries() {
                     return Ok(status.cause);
                 }
                 if !options.supervised {
                     eprintln!("{}", in_words(&status));
                 }
             }
-            Message::Seat(text) if options.supervised => {
-                writeln!(output, "{}", json!({ "seat": text }))?;
+            Message::Seat(seat) if options.supervised => {
+                print_line(output, &Line::Event(camera::Event::Seat { seat }))?;
             }
             Message::Seat(_) => eprintln!("The seat has been taken."),
             Message::Row { seconds, pose } => {
@@ -121,6 +131,7 @@ fn report(
                 }
                 writeln!(output, "{}", csv_row(seconds, pose))?;
             }
+            Message::Preview(preview) => print_line(output, &Line::Preview { preview })?,
             Message::Recenter => tracker.recenter(),
             Message::Ended | Message::InputClosed => return Ok(None),
         }
@@ -129,7 +140,7 @@ fn report(
 }
 
 /// Lines that are not commands are passed over, so that a newer supervisor may send more.
-fn read_commands(input: impl Read, messages: &mpsc::Sender<Message>) {
+fn read_commands(input: impl Read, messages: &mpsc::Sender<Message>, wants_preview: &AtomicBool) {
     let mut input = BufReader::new(input);
     let mut line = Vec::new();
     loop {
@@ -139,19 +150,35 @@ fn read_commands(input: impl Read, messages: &mpsc::Sender<Message>) {
             let _ = messages.send(Message::InputClosed);
             return;
         }
-        if line.trim_ascii() == b"recenter" {
-            let _ = messages.send(Message::Recenter);
+        match str::from_utf8(line.trim_ascii()) {
+            Ok(camera::RECENTER) => _ = messages.send(Message::Recenter),
+            Ok(camera::PREVIEW) => wants_preview.store(true, Ordering::Relaxed),
+            _ => {}
         }
     }
 }
 
-fn in_words(status: &Status) -> String {
+fn print_line(output: &mut impl Write, line: &Line) -> io::Result<()> {
+    writeln!(output, "{}", serde_json::to_string(line)?)
+}
+
+fn preview(frame: Frame) -> Preview {
+    Preview {
+        width: frame.picture.width(),
+        height: frame.picture.height(),
+        pixels: frame.picture.pixels().to_vec(),
+        marks: frame.marks,
+    }
+}
+
+fn in_words(status: &CameraStatus) -> String {
     let state = match status.state {
-        State::Starting => "Starting.",
-        State::Seeking => "Looking for your face.",
-        State::Tracking => "Following your head.",
-        State::Lost => "Your head is lost.",
-        State::Failed => "Waiting to try again.",
+        CameraState::Idle => "The camera is closed.",
+        CameraState::Starting => "Starting.",
+        CameraState::Seeking => "Looking for your face.",
+        CameraState::Tracking => "Following your head.",
+        CameraState::Lost => "Your head is lost.",
+        CameraState::Failed => "Waiting to try again.",
     };
     match &status.cause {
         Some(cause) => format!("{state} {cause}"),

@@ -1,42 +1,6 @@
 //! What the tracker is doing, and why.
 
-use std::fmt;
-
-/// What the tracker is doing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum State {
-    /// It is loading the model and opening the camera.
-    Starting,
-    /// It gets pictures, and is looking for the listener or taking the seat.
-    Seeking,
-    /// It reports poses.
-    Tracking,
-    /// It was tracking, but cannot trust the pose now.
-    Lost,
-    /// It gets no pictures, or has no model.
-    Failed,
-}
-
-impl fmt::Display for State {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Starting => "starting",
-            Self::Seeking => "seeking",
-            Self::Tracking => "tracking",
-            Self::Lost => "lost",
-            Self::Failed => "failed",
-        })
-    }
-}
-
-/// A state, and what the listener should know about it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Status {
-    /// What the tracker is doing.
-    pub state: State,
-    /// A sentence with the cause, and one with the remedy.
-    pub cause: Option<String>,
-}
+use xtc_common::camera::{CameraState, CameraStatus};
 
 /// A shorter gap in the poses is not worth telling.
 const LOST_SECONDS: f64 = 0.25;
@@ -62,20 +26,20 @@ pub(crate) struct Judge {
 }
 
 impl Judge {
-    pub(crate) fn status(&mut self, seen: Observation) -> Status {
+    pub(crate) fn status(&mut self, seen: Observation) -> CameraStatus {
         if seen.has_pose {
             self.last_pose_seconds = Some(seen.seconds);
         }
         self.has_tracked = seen.has_seat && (self.has_tracked || seen.has_pose);
         let gap_seconds = seen.seconds - self.last_pose_seconds.unwrap_or(0.0);
         let state = match self.has_tracked {
-            false => State::Seeking,
-            true if gap_seconds < LOST_SECONDS => State::Tracking,
-            true => State::Lost,
+            false => CameraState::Seeking,
+            true if gap_seconds < LOST_SECONDS => CameraState::Tracking,
+            true => CameraState::Lost,
         };
-        let needs_cause = state == State::Lost || gap_seconds > PATIENCE_SECONDS;
+        let needs_cause = state == CameraState::Lost || gap_seconds > PATIENCE_SECONDS;
         let cause = if seen.is_dark { DARK } else { NO_FACE };
-        Status {
+        CameraStatus {
             state,
             cause: needs_cause.then(|| cause.to_owned()),
         }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use xtc_common::camera::{CameraState, CameraStatus};
 use xtc_design::Pose;
 
 use crate::capture::{Capture, Captured, Next, Source};
@@ -14,7 +15,7 @@ use crate::fault::Fault;
 use crate::model::{Model, ModelLoader};
 use crate::options::Options;
 use crate::sender::Sender;
-use crate::status::{Judge, Observation, State, Status};
+use crate::status::{Judge, Observation};
 
 const RETRY_WAIT: Duration = Duration::from_secs(1);
 /// PipeWire's source blocks for half a minute if its camera does not answer.
@@ -81,7 +82,7 @@ struct Worker<'a> {
     requests: &'a Requests,
     on_event: &'a mut dyn FnMut(Event),
     estimator: Estimator,
-    status: Option<Status>,
+    status: Option<CameraStatus>,
     /// Why the stored seat was refused. It is told until a new one has been taken.
     seat_complaint: Option<String>,
 }
@@ -110,8 +111,8 @@ impl<'a> Worker<'a> {
     }
 
     fn run(mut self) {
-        self.tell(Status {
-            state: State::Starting,
+        self.tell(CameraStatus {
+            state: CameraState::Starting,
             cause: None,
         });
         // The camera stays closed until there is a model, so that it is not held for nothing.
@@ -130,8 +131,8 @@ impl<'a> Worker<'a> {
         while !self.must_stop() {
             match attempt(self) {
                 Ok(result) => return Some(result),
-                Err(fault) => self.tell(Status {
-                    state: State::Failed,
+                Err(fault) => self.tell(CameraStatus {
+                    state: CameraState::Failed,
                     cause: Some(fault.to_string()),
                 }),
             }
@@ -150,7 +151,7 @@ impl<'a> Worker<'a> {
         self.requests.stop.load(Ordering::Relaxed)
     }
 
-    fn tell(&mut self, status: Status) {
+    fn tell(&mut self, status: CameraStatus) {
         if self.status.as_ref() != Some(&status) {
             self.status = Some(status.clone());
             (self.on_event)(Event::Status(status));

@@ -1,5 +1,6 @@
 //! What is wrong, as a sentence with its remedy.
 
+use xtc_common::camera::CameraState;
 use xtc_service::system_filter::{Overview, Trouble};
 
 use crate::backend::Job;
@@ -94,7 +95,7 @@ fn lesser_advice(overview: &Overview) -> Option<Advice> {
         let camera = status
             .camera
             .as_ref()
-            .filter(|camera| camera.state == "failed")?;
+            .filter(|camera| camera.state == CameraState::Failed)?;
         sentence(&camera.sentence())
     };
     Some(Advice {

@@ -226,3 +226,14 @@ fn its_desktop_entry_and_its_appstream_data_are_valid() {
         "appstreamcli validate --no-net '{stem}.metainfo.xml'"
     ));
 }
+
+#[test]
+fn the_panel_needs_none_of_the_trackers_libraries() {
+    let home = Home::default();
+    let of_panel = home.sh("ldd bin/xtc-panel");
+    let of_tracker = home.sh("ldd bin/xtc-track");
+    for name in ["libdlib", "libblas", "liblapack"] {
+        assert!(of_tracker.contains(name), "{of_tracker}");
+        assert!(!of_panel.contains(name), "{of_panel}");
+    }
+}

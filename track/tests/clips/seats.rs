@@ -2,7 +2,8 @@
 
 use std::sync::mpsc;
 
-use xtc_track::{Event, State, Tracker};
+use xtc_common::camera::CameraState;
+use xtc_track::{Event, Tracker};
 
 use crate::support::{PATIENCE, Score, options, track, truth, variant};
 
@@ -66,8 +67,15 @@ fn a_damaged_seat_is_named_and_replaced() {
             statuses.push(status);
         }
     }
-    let states: Vec<State> = statuses.iter().map(|status| status.state).collect();
-    assert_eq!(states, [State::Starting, State::Seeking, State::Tracking]);
+    let states: Vec<CameraState> = statuses.iter().map(|status| status.state).collect();
+    assert_eq!(
+        states,
+        [
+            CameraState::Starting,
+            CameraState::Seeking,
+            CameraState::Tracking
+        ]
+    );
     assert!(statuses[1].cause.as_ref().unwrap().contains("damaged"));
     assert_eq!(statuses[2].cause, None);
 }

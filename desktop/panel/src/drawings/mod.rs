@@ -6,5 +6,5 @@ mod preview;
 mod seat;
 
 pub(crate) use microphone::MicrophoneDrawing;
-pub(crate) use preview::Preview;
+pub(crate) use preview::PreviewArea;
 pub(crate) use seat::SeatDrawing;

@@ -5,21 +5,21 @@ use std::rc::Rc;
 
 use adw::prelude::*;
 use gtk::cairo::{Format, ImageSurface};
-use xtc_track::Frame;
+use xtc_common::camera::Preview;
 
 use super::pen::{Drawn, GREEN, Pen, area};
 
 const HEIGHT: i32 = 250;
 
 #[derive(Clone)]
-pub(crate) struct Preview {
+pub(crate) struct PreviewArea {
     pub area: gtk::DrawingArea,
-    frame: Rc<RefCell<Option<Frame>>>,
+    frame: Rc<RefCell<Option<Preview>>>,
 }
 
-impl Preview {
+impl PreviewArea {
     pub(crate) fn new() -> Self {
-        let frame = Rc::<RefCell<Option<Frame>>>::default();
+        let frame = Rc::<RefCell<Option<Preview>>>::default();
         let drawn = Rc::clone(&frame);
         let description = "The camera's picture, with dots on your face";
         let area = area(HEIGHT, description, move |pen| match &*drawn.borrow() {
@@ -29,7 +29,7 @@ impl Preview {
         Self { area, frame }
     }
 
-    pub(crate) fn show(&self, frame: Option<Frame>) {
+    pub(crate) fn show(&self, frame: Option<Preview>) {
         self.frame.replace(frame);
         self.area.queue_draw();
     }
@@ -45,15 +45,10 @@ fn draw_blank(pen: &Pen) -> Drawn {
     pen.text("No picture", [pen.width / 2.0, pen.height / 2.0], 0.5)
 }
 
-fn draw(pen: &Pen, frame: &Frame) -> Drawn {
-    let picture = &frame.picture;
-    let pixels: Vec<u8> = picture
-        .pixels()
-        .iter()
-        .flat_map(|&gray| [gray; 4])
-        .collect();
-    let width = picture.width() as i32;
-    let height = picture.height() as i32;
+fn draw(pen: &Pen, frame: &Preview) -> Drawn {
+    let pixels: Vec<u8> = frame.pixels.iter().flat_map(|&gray| [gray; 4]).collect();
+    let width = frame.width as i32;
+    let height = frame.height as i32;
     let image = ImageSurface::create_for_data(pixels, Format::Rgb24, width, height, 4 * width)?;
     let scale = f64::min(pen.width / f64::from(width), pen.height / f64::from(height));
 

@@ -1,24 +1,21 @@
 //! The camera's switch, its picture, and the seat.
 //!
-//! No frame leaves the process that reads the camera. So while this page is in sight, the window
-//! borrows the camera from the service, and does the tracking itself.
+//! Only the process that reads the camera has its pictures. So while this page is in sight, the
+//! window borrows the camera from the service, and runs a tracker of its own.
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc;
 
 use adw::prelude::*;
 use anyhow::Result;
 use async_channel::Sender;
-use clap::Parser;
-use xtc_common::camera::{self, CameraStatus};
+use xtc_common::camera::{self, Camera, CameraState, Event, Preview};
 use xtc_design::Settings;
 use xtc_design::settings::{CAMERA_TRACKER, SEAT_SETTING};
 use xtc_pipewire::live::Live;
-use xtc_track::{Event, Options, Tracker};
 
-use crate::drawings::Preview;
+use crate::drawings::PreviewArea;
 use crate::model::Model;
 use crate::widgets::{button, list, page, paragraph, switch_row};
 use crate::{edits, tasks, trouble};
@@ -28,16 +25,20 @@ const PRIVACY: &str = "The camera is open only while sound plays, or while this 
 
 struct CameraPage {
     model: Rc<Model>,
-    preview: Preview,
+    preview: PreviewArea,
     state: gtk::Label,
     seat_button: gtk::Button,
     watching: RefCell<Option<Watching>>,
 }
 
-/// A tracker on another thread, which stops when this is dropped.
+enum Request {
+    Recenter,
+    Preview,
+}
+
+/// A running tracker, which stops when this is dropped.
 struct Watching {
-    /// Each message asks for a new seat.
-    recenter: mpsc::Sender<()>,
+    requests: mpsc::Sender<Request>,
     /// What it was started with.
     options: Vec<String>,
     profile: Option<String>,
@@ -47,7 +48,7 @@ pub(crate) fn build(model: &Rc<Model>) -> gtk::Widget {
     let (row, switch) = switch_row("_Follow My Head", "The sweet spot moves with you");
     let camera = Rc::new(CameraPage {
         model: Rc::clone(model),
-        preview: Preview::new(),
+        preview: PreviewArea::new(),
         state: paragraph(""),
         seat_button: button("This Is My _Seat", &["pill"], || {}),
         watching: RefCell::default(),
@@ -107,60 +108,70 @@ impl CameraPage {
             return;
         }
 
-        let (recenter, requests) = mpsc::channel();
+        let (requests, inbox) = mpsc::channel();
         self.watching.replace(Some(Watching {
-            recenter,
+            requests,
             options,
             profile,
         }));
-        let is_frame_waiting = Arc::<AtomicBool>::default();
-        let for_window = Arc::clone(&is_frame_waiting);
         let this = Rc::clone(self);
-        let events = tasks::channel(move |event| {
-            for_window.store(false, Ordering::Relaxed);
-            this.show(event);
-        });
-        let watch = move || watch(&settings, &requests, events, is_frame_waiting);
+        let events = tasks::channel(move |event| this.show_event(event));
+        let this = Rc::clone(self);
+        let previews = tasks::channel(move |preview| this.show_preview(preview));
+        let watch = move || watch(&settings, &inbox, events, previews);
         self.model.run_task(watch);
+        self.ask(Request::Preview);
     }
 
-    fn show(&self, event: Event) {
+    /// Returns whether there is a tracker to ask.
+    fn ask(&self, request: Request) -> bool {
+        let watching = self.watching.borrow();
+        watching
+            .as_ref()
+            .is_some_and(|watching| watching.requests.send(request).is_ok())
+    }
+
+    fn show_event(&self, event: Event) {
         if self.watching.borrow().is_none() {
             return;
         }
         match event {
-            Event::Frame(frame) => self.preview.show(Some(frame)),
             Event::Status(status) => {
-                let status = CameraStatus::new(&status.state.to_string(), status.cause);
                 self.state.set_text(&trouble::sentence(&status.sentence()));
-                if status.state == "failed" {
+                if matches!(status.state, CameraState::Failed | CameraState::Idle) {
                     self.preview.show(None);
                 }
             }
-            Event::Seat(seat) => {
+            Event::Seat { seat } => {
                 self.state.set_text("Your seat is stored.");
                 self.model.submit(edits::set(SEAT_SETTING, seat));
             }
-            Event::Ended => {}
+        }
+    }
+
+    /// The next picture is asked for only now, so a busy window leaves frames out.
+    fn show_preview(&self, preview: Preview) {
+        let is_watching = self.ask(Request::Preview);
+        if is_watching {
+            self.preview.show(Some(preview));
         }
     }
 
     fn recenter(&self) {
-        if let Some(watching) = &*self.watching.borrow()
-            && watching.recenter.send(()).is_ok()
-        {
+        let is_watching = self.ask(Request::Recenter);
+        if is_watching {
             self.state
                 .set_text("Face the middle between the speakers, and keep still.");
         }
     }
 }
 
-/// Tracks until the sender of `requests` is dropped. A frame is left out while another waits.
+/// Runs a tracker until the sender of `requests` is dropped.
 fn watch(
     settings: &Settings,
-    requests: &mpsc::Receiver<()>,
+    requests: &mpsc::Receiver<Request>,
     events: Sender<Event>,
-    is_frame_waiting: Arc<AtomicBool>,
+    previews: Sender<Preview>,
 ) -> Result<()> {
     let mut service = Live::connect();
     let address = service
@@ -169,19 +180,15 @@ fn watch(
         .transpose()?
         .flatten();
     let address = address.map_or_else(camera::free_address, Ok)?;
-    let mut arguments = vec!["xtc-track".into(), format!("--send={address}")];
-    arguments.extend(camera::options(settings));
-    let mut options = Options::try_parse_from(arguments)?;
-    options.seat.clone_from(&settings.camera_seat);
-    let tracker = Tracker::start(options, move |event| {
-        let is_frame = matches!(event, Event::Frame(_));
-        if !is_frame || !is_frame_waiting.swap(true, Ordering::Relaxed) {
-            // It fails only if the window has gone.
-            let _ = events.try_send(event);
+    // These fail only if the window has gone.
+    let on_event = move |event| _ = events.try_send(event);
+    let on_preview = move |preview| _ = previews.try_send(preview);
+    let mut camera = Camera::start_with_preview(settings, &address, on_event, on_preview)?;
+    for request in requests {
+        match request {
+            Request::Recenter => camera.recenter(),
+            Request::Preview => camera.request_preview(),
         }
-    });
-    for () in requests {
-        tracker.recenter();
     }
     Ok(())
 }

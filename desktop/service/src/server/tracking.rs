@@ -4,17 +4,15 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use xtc_common::camera::{self, Camera, CameraState, CameraStatus, Event};
 use xtc_design::Settings;
+use xtc_pipewire::protocol::Resource;
 
 use super::mailbox::Mailbox;
-use xtc_common::camera::{self, Camera, CameraStatus, Event};
-use xtc_pipewire::protocol::Resource;
 
 /// Longer than the pause between two songs, and short enough for a call to get the camera.
 const LINGER: Duration = Duration::from_secs(3);
 const RETRY_INTERVAL: Duration = Duration::from_secs(3);
-const STOPPED: &str = "xtc-track has stopped, and will be started again; if that lasts, \
-    install the packages that xtc recommends";
 
 pub(super) struct Tracking {
     mailbox: Mailbox,
@@ -64,11 +62,12 @@ impl Tracking {
         };
         let is_playing = self.last_sound.is_some_and(|time| time.elapsed() < LINGER);
         if !is_playing || self.mailbox.is_lent(Resource::Camera) {
-            return self.stop(Some(CameraStatus::new("idle", None)));
+            return self.stop(Some(CameraStatus::new(CameraState::Idle, None)));
         }
         if let Some(running) = &mut self.running {
             if running.camera.has_ended() {
-                return self.fail(STOPPED.into());
+                // Its last event says so.
+                return self.retry_later();
             }
             if running.can_follow(settings, now.profile_name) {
                 running.settings.clone_from(settings);
@@ -91,7 +90,12 @@ impl Tracking {
     }
 
     fn fail(&mut self, cause: String) {
-        self.stop(Some(CameraStatus::new("failed", Some(cause))));
+        self.stop(Some(CameraStatus::new(CameraState::Failed, Some(cause))));
+        self.retry_later();
+    }
+
+    fn retry_later(&mut self) {
+        self.running = None;
         self.retry_at = Some(Instant::now() + RETRY_INTERVAL);
     }
 
