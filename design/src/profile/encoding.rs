@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 /// Decodes UTF-8 or UTF-16, with or without a byte order mark. Every line then ends in `\n`.
-pub(super) fn decode(bytes: &[u8]) -> String {
+pub fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
         // UTF-16 with no mark shows by its zeros, since a profile starts in ASCII.
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => from_utf16(bytes, u16::from_le_bytes),

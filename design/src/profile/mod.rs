@@ -8,5 +8,9 @@ mod line;
 mod store;
 mod text;
 
-pub use store::{folder, names, no_such_profile, path, read_text, stored_name, unused_name};
+pub use encoding::decode;
+pub use store::{
+    checked_name, exact_path, folder, names, no_such_profile, path, read_text, stored_name,
+    unused_name,
+};
 pub use text::Profile;

@@ -42,14 +42,7 @@ pub fn names() -> Result<Vec<String>, Error> {
 /// The name under which a profile is stored, or would be. Letter case matters only if two
 /// profiles differ in nothing else.
 pub fn stored_name(typed: &str) -> Result<String, Error> {
-    let name = typed.trim();
-    let name = name.strip_suffix(EXTENSION).unwrap_or(name);
-    if !is_valid(name) {
-        refuse!(
-            "{typed:?} cannot name a profile: a name has 1 to {MAX_NAME_BYTES} bytes, \
-             no slash or line break, and no dot at the start"
-        );
-    }
+    let name = checked_name(typed)?;
     let mut alike = names()?;
     alike.retain(|stored| stored.to_lowercase() == name.to_lowercase());
     match alike.as_slice() {
@@ -58,11 +51,24 @@ pub fn stored_name(typed: &str) -> Result<String, Error> {
     }
 }
 
+/// A name as it was typed, without the spaces around it and the file's ending.
+pub fn checked_name(typed: &str) -> Result<&str, Error> {
+    let name = typed.trim();
+    let name = name.strip_suffix(EXTENSION).unwrap_or(name);
+    if !is_valid(name) {
+        refuse!(
+            "{typed:?} cannot name a profile: a name has 1 to {MAX_NAME_BYTES} bytes, \
+             no slash or line break, and no dot at the start"
+        );
+    }
+    Ok(name)
+}
+
 /// `stem`, or else the first of `stem-2`, `stem-3` and so on that no profile has.
 pub fn unused_name(stem: &str) -> Result<String, Error> {
     let mut name = stem.to_owned();
     let mut number = 1;
-    while path(&name)?.exists() {
+    while path(&name)?.symlink_metadata().is_ok() {
         number += 1;
         name = format!("{stem}-{number}");
     }
@@ -76,7 +82,12 @@ fn is_valid(name: &str) -> bool {
 
 /// The file of the profile with this name. It need not exist.
 pub fn path(name: &str) -> Result<PathBuf, Error> {
-    Ok(folder()?.join(stored_name(name)? + EXTENSION))
+    exact_path(&stored_name(name)?)
+}
+
+/// Like [`path`], but in the letter case that is given.
+pub fn exact_path(name: &str) -> Result<PathBuf, Error> {
+    Ok(folder()?.join(format!("{}{EXTENSION}", checked_name(name)?)))
 }
 
 /// The text of a profile's file, or none if there is no such file.
@@ -84,7 +95,13 @@ pub fn read_text(path: &Path) -> Result<Option<String>, Error> {
     let unreadable = |error| Error::file(path, format!("the profile cannot be read: {error}"));
     // This comes before opening, since opening a pipe would wait forever.
     let metadata = match path.metadata() {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            let Ok(target) = path.read_link() else {
+                return Ok(None);
+            };
+            let cause = format!("it is a link to {}, which is not there", target.display());
+            return Err(Error::file(path, cause));
+        }
         other => other.map_err(unreadable)?,
     };
     if !metadata.is_file() || metadata.len() > MAX_FILE_BYTES {

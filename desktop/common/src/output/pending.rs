@@ -30,6 +30,13 @@ impl PendingFile {
         let named = &destination.path;
         // Write through a link, and keep an earlier file's permissions.
         let path = named.canonicalize().unwrap_or_else(|_| named.clone());
+        if let Ok(target) = path.read_link() {
+            bail!(
+                "{}: it is a link to {}, which is not there",
+                cannot_write(named),
+                target.display()
+            );
+        }
         let mode = match path.metadata() {
             Ok(earlier) if earlier.is_file() => earlier.permissions().mode(),
             Ok(_) => bail!("{} is not a file", named.display()),
