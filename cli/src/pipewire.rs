@@ -105,7 +105,7 @@ impl Command {
 
 impl Options {
     /// `base` gives the settings that the options change, unless they name a profile.
-    fn change(&self, base: impl FnOnce() -> Result<Settings>) -> Result<Change> {
+    fn change(&self, base: impl FnOnce() -> Result<Profile>) -> Result<Change> {
         let mut change = Change {
             speakers: self.speakers.clone(),
             channels: self.channels,
@@ -124,7 +124,7 @@ impl Options {
 }
 
 fn install(options: &Options) -> Result<()> {
-    let change = options.change(|| Ok(Settings::new(Filter::Xtc)))?;
+    let change = options.change(|| Ok(Profile::new(Settings::new(Filter::Xtc))))?;
     let outcome = Editor::open()?.install(&change)?;
     // Settings that were typed have had their warnings already.
     if change.settings.is_none() {
@@ -146,7 +146,7 @@ fn install(options: &Options) -> Result<()> {
 fn set(options: &Options) -> Result<()> {
     // The profile is read under the editor's lock, so that no other change is lost.
     let mut editor = Editor::open()?;
-    let change = options.change(|| Ok(Profile::read(editor.profile_name()?)?.settings))?;
+    let change = options.change(|| Ok(Profile::read(editor.profile_name()?)?))?;
     print_settings(&editor.change(&change)?)
 }
 
@@ -177,7 +177,7 @@ fn remarks(outcome: &Outcome) -> String {
     if let Some(default) = &outcome.other_default {
         text += &format!("The default output is {default}, which is left alone.\n");
     }
-    if let Ok(Profile { settings }) = Profile::read(&outcome.profile)
+    if let Ok(Profile { settings, .. }) = Profile::read(&outcome.profile)
         && settings.uses_camera()
     {
         match camera::program() {
@@ -278,7 +278,7 @@ fn remove() -> Result<()> {
 
 fn print(options: &Options) -> Result<()> {
     let settings = profiles::with_absolute_files(&options.filter.settings()?)?;
-    let change = options.change(|| Ok(Settings::new(Filter::Xtc)))?;
+    let change = options.change(|| Ok(Profile::new(Settings::new(Filter::Xtc))))?;
     let graph = system_filter::print(&settings, &change)?;
     if let Some(notice) = graph.notice {
         eprintln!("xtc: {notice}");

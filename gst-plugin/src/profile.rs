@@ -44,8 +44,8 @@ impl ProfileProperty {
     pub(crate) fn read(&self, controls: &Controls) -> Result<(), Error> {
         let name = self.name();
         if !name.is_empty() {
-            let settings = Profile::read(&name)?.settings;
-            self.apply(settings.for_filter(self.filter), controls);
+            let settings = Profile::read(&name)?.settings_for(self.filter);
+            self.apply(settings, controls);
         }
         Ok(())
     }

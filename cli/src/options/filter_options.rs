@@ -30,8 +30,8 @@ impl FilterOptions {
     /// The profile or else the defaults, changed by these options.
     pub(crate) fn settings(&self) -> Result<Settings> {
         match &self.profile {
-            Some(name) => self.applied_to(&Profile::read(name)?.settings),
-            None => self.applied_to(&Settings::new(Filter::Xtc)),
+            Some(name) => self.applied_to(&Profile::read(name)?),
+            None => self.applied_to(&Profile::new(Settings::new(Filter::Xtc))),
         }
     }
 
@@ -54,16 +54,15 @@ impl FilterOptions {
         self.filter.is_some() || self.given.iter().any(|setting| setting.name != "bypass")
     }
 
-    /// `base`, changed by these options. If they choose the other filter, the settings that both
-    /// filters have carry over. This also gives the warnings that the result calls for.
-    pub(crate) fn applied_to(&self, base: &Settings) -> Result<Settings> {
-        let filter = self.filter.unwrap_or(base.filter);
+    /// `base`, changed by these options. This also gives the warnings that the result calls for.
+    pub(crate) fn applied_to(&self, base: &Profile) -> Result<Settings> {
+        let filter = self.filter.unwrap_or(base.settings.filter);
         let mut given = Vec::new();
         for GivenSetting { name, text } in &self.given {
             check_filter_has(filter, name)?;
             given.push((*name, text.as_str()));
         }
-        let settings = base.for_filter(filter).with_given(&given)?;
+        let settings = base.settings_for(filter).with_given(&given)?;
         notices::warn_about(&settings);
         Ok(settings)
     }

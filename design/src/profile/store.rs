@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+use super::contents::Profile;
 use super::encoding;
-use super::text::Profile;
 use crate::error::{Error, refuse};
 use crate::folders;
 

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::contents::Profile;
 use super::line::{self, Assignment};
 use crate::error::Error;
 use crate::settings::{ALL_SPECS, Filter, Kind, Settings, Spec, Value, file_name};
@@ -9,13 +10,6 @@ use crate::settings::{ALL_SPECS, Filter, Kind, Settings, Spec, Value, file_name}
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "format";
 const FILTER_KEY: &str = "filter";
-
-/// A named set of settings.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Profile {
-    /// The names of files in these are absolute.
-    pub settings: Settings,
-}
 
 /// An assignment, and the number of its line from 1.
 struct Entry {
@@ -25,16 +19,11 @@ struct Entry {
 
 /// A key that is to be written, and its value as TOML.
 struct KeyValue {
-    key: &'static str,
+    key: String,
     toml: String,
 }
 
 impl Profile {
-    /// A profile that holds nothing but these settings.
-    pub fn new(settings: Settings) -> Self {
-        Self { settings }
-    }
-
     /// Reads the text of the profile at `path`. An error names the line at fault.
     pub fn parse(text: &str, path: &Path) -> Result<Self, Error> {
         Self::check_format(text, path)?;
@@ -54,7 +43,11 @@ impl Profile {
         }
 
         let mut profile = Self::new(Settings::new(filter));
-        for entry in &entries {
+        // A user who changes the filter by hand finds its kept settings in use, under the others.
+        let (kept, plain): (Vec<&Entry>, _) = entries
+            .iter()
+            .partition(|entry| split_key(&entry.assignment.key).0.is_some());
+        for entry in kept.into_iter().chain(plain) {
             profile
                 .assign(&entry.assignment, path)
                 .map_err(|cause| error_at(path, entry.line, cause))?;
@@ -88,12 +81,17 @@ impl Profile {
         if key == FORMAT_KEY || key == FILTER_KEY {
             return Ok(());
         }
-        let filter = self.settings.filter;
-        let Some(spec) = filter.spec(key) else {
-            return Err(unknown_key(key, filter));
+        let (named_filter, name) = split_key(key);
+        let filter = named_filter.unwrap_or(self.settings.filter);
+        let Some(spec) = filter.spec(name) else {
+            return Err(unknown_key(name, filter));
         };
         let value = read_setting(spec, value, path).map_err(Error::into_cause)?;
-        spec.set(&mut self.settings, value);
+        if filter == self.settings.filter {
+            spec.set(&mut self.settings, value);
+        } else {
+            self.for_other_filter.insert(spec.name, value);
+        }
         Ok(())
     }
 
@@ -130,12 +128,14 @@ impl Profile {
     ) -> Option<String> {
         let position = missing.iter().position(|item| item.key == assignment.key);
         let wanted = position.map(|position| missing.remove(position));
-        if self.agrees_with(assignment, path) && (wanted.is_some() || !self.writes(assignment)) {
+        let is_in_its_place = wanted.is_some() || !self.writes(assignment);
+        if self.agrees_with(assignment, path) && is_in_its_place {
             return Some(line.to_owned());
         }
         let before = &line[..assignment.value_bytes.start];
         let after = &line[assignment.value_bytes.end..];
-        let is_known = ALL_SPECS.iter().any(|spec| spec.name == assignment.key);
+        let (_, name) = split_key(&assignment.key);
+        let is_known = ALL_SPECS.iter().any(|spec| spec.name == name);
         match wanted {
             Some(KeyValue { toml, .. }) => Some(format!("{before}{toml}{after}")),
             None if is_known && after.trim().is_empty() => None,
@@ -152,30 +152,59 @@ impl Profile {
     }
 
     fn writes(&self, assignment: &Assignment) -> bool {
-        self.wanted().iter().any(|item| item.key == assignment.key)
+        let (_, name) = split_key(&assignment.key);
+        self.wanted().iter().any(|item| item.key == name)
     }
 
-    /// The format, the filter, and all that is not at its default.
+    /// The format, the filter, all that is not at its default, and what the other filter keeps.
     fn wanted(&self) -> Vec<KeyValue> {
         let mut wanted = vec![
             KeyValue {
-                key: FORMAT_KEY,
+                key: FORMAT_KEY.into(),
                 toml: FORMAT.to_string(),
             },
             KeyValue {
-                key: FILTER_KEY,
+                key: FILTER_KEY.into(),
                 toml: line::quote(self.settings.filter.word()),
             },
         ];
-        for (key, text) in self.settings.changes() {
-            let kind = self.settings.filter.spec(key).map(|spec| spec.kind);
-            let toml = match kind {
-                Some(Kind::Real(..) | Kind::Integer(..) | Kind::Switch) => text,
-                _ => line::quote(&text),
-            };
-            wanted.push(KeyValue { key, toml });
+        let defaults = Settings::new(self.settings.filter);
+        for spec in self.settings.filter.all_specs() {
+            let value = spec.get(&self.settings);
+            if value != spec.get(&defaults) {
+                let key = spec.name.into();
+                let toml = toml_of(spec, &value);
+                wanted.push(KeyValue { key, toml });
+            }
+        }
+        let other = self.other_filter();
+        for spec in other.all_specs() {
+            if let Some(value) = self.for_other_filter.get(spec.name) {
+                let key = format!("{}.{}", other.word(), spec.name);
+                let toml = toml_of(spec, value);
+                wanted.push(KeyValue { key, toml });
+            }
         }
         wanted
+    }
+}
+
+/// A key such as `race.layout` names the filter that its setting is kept for.
+fn split_key(key: &str) -> (Option<Filter>, &str) {
+    match key
+        .split_once('.')
+        .map(|(word, name)| (Filter::named(word), name))
+    {
+        Some((Some(filter), name)) => (Some(filter), name),
+        _ => (None, key),
+    }
+}
+
+fn toml_of(spec: &Spec, value: &Value) -> String {
+    let text = spec.format(value);
+    match spec.kind {
+        Kind::Real(..) | Kind::Integer(..) | Kind::Switch => text,
+        _ => line::quote(&text),
     }
 }
 
@@ -287,6 +316,31 @@ mod tests {
             format = 1\nfilter = \"xtc\"\nmodel = \"sphere\"\n";
         assert_eq!(text, expected);
         assert_eq!(parse(&text), Ok(profile));
+    }
+
+    #[test]
+    fn a_change_of_filter_and_back_loses_nothing() {
+        // The low frequency is the other filter's default, so it would not carry back.
+        let words = "span=40 low-frequency=250 max-boost=6 hrtf-file=/me.sofa tracker=camera";
+        let first = Settings::typed(Filter::Xtc, words);
+        let mut text = Profile::new(first.clone()).to_text("", Path::new(PATH));
+        for (filter, given) in [
+            (Filter::Race, ("layout", "rear")),
+            (Filter::Xtc, ("span", "40")),
+        ] {
+            let stored = parse(&text).unwrap();
+            let settings = stored.settings_for(filter).with_given(&[given]).unwrap();
+            text = stored
+                .with_settings(settings)
+                .to_text(&text, Path::new(PATH));
+            text.parse::<toml_edit::DocumentMut>().unwrap();
+        }
+        let last = parse(&text).unwrap();
+        assert_eq!(last.settings, first);
+        assert!(
+            text.contains("race.layout = \"rear\"") && !text.contains("xtc."),
+            "{text}"
+        );
     }
 
     #[test]

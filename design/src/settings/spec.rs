@@ -18,7 +18,8 @@ impl Filter {
     }
 
     /// With the camera's settings.
-    pub(super) fn all_specs(self) -> impl Iterator<Item = &'static Spec> {
+    #[doc(hidden)]
+    pub fn all_specs(self) -> impl Iterator<Item = &'static Spec> {
         ALL_SPECS.iter().filter(move |spec| spec.applies_to(self))
     }
 }

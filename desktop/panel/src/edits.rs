@@ -26,12 +26,9 @@ pub(crate) fn switch(is_on: bool) -> Job {
 }
 
 /// The profile is read under the editor's lock, so that no other change is lost.
-fn edit(
-    key: &'static str,
-    edit: impl FnOnce(Settings) -> Result<Settings> + Send + 'static,
-) -> Job {
+fn edit(key: &'static str, edit: impl FnOnce(Profile) -> Result<Settings> + Send + 'static) -> Job {
     job(Some(key), move |mut editor| {
-        let settings = edit(Profile::read(editor.profile_name()?)?.settings)?;
+        let settings = edit(Profile::read(editor.profile_name()?)?)?;
         let change = Change {
             settings: Some(settings),
             ..Change::default()
@@ -43,13 +40,13 @@ fn edit(
 /// Sets one setting, from text as a user would type it.
 pub(crate) fn set(name: &'static str, text: impl Into<String>) -> Job {
     let text = text.into();
-    edit(name, move |settings| {
-        Ok(settings.with_given(&[(name, &text)])?)
+    edit(name, move |profile| {
+        Ok(profile.settings.with_given(&[(name, &text)])?)
     })
 }
 
 pub(crate) fn set_filter(filter: Filter) -> Job {
-    edit("filter", move |settings| Ok(settings.for_filter(filter)))
+    edit("filter", move |profile| Ok(profile.settings_for(filter)))
 }
 
 pub(crate) fn install(speakers: String, settings: Settings) -> Job {

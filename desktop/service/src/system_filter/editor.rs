@@ -227,7 +227,10 @@ impl Editor {
             Some(settings) => {
                 let settings = profiles::with_absolute_files(settings)?;
                 self.check(&settings, record)?;
-                Some(Profile::new(settings))
+                Some(match &stored {
+                    Ok(stored) => stored.with_settings(settings),
+                    Err(_) => Profile::new(settings),
+                })
             }
             None => None,
         };
