@@ -28,6 +28,18 @@ pub fn expand_home(path: &Path) -> PathBuf {
     }
 }
 
+/// The inverse of [`expand_home`]. It also knows the home by its real path, if that is a link.
+pub(crate) fn abbreviate_home(path: &Path) -> PathBuf {
+    let Some(home) = env::home_dir().filter(|home| home.parent().is_some()) else {
+        return path.to_owned();
+    };
+    let real_home = home.canonicalize().unwrap_or_else(|_| home.clone());
+    match path.strip_prefix(home).or(path.strip_prefix(real_home)) {
+        Ok(rest) => Path::new("~").join(rest),
+        Err(_) => path.to_owned(),
+    }
+}
+
 fn folder(variable: &str, under_home: &str) -> Result<PathBuf, Error> {
     // The specification says to ignore a relative path.
     if let Some(given) = env::var_os(variable).map(PathBuf::from)

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::contents::Profile;
 use super::line::{self, Assignment};
 use crate::error::Error;
+use crate::folders;
 use crate::settings::{ALL_SPECS, Filter, Kind, Settings, Spec, Value, file_name};
 
 const FORMAT: u32 = 1;
@@ -148,7 +149,8 @@ impl Profile {
         let mut assigned = self.clone();
         let is_read = assigned.assign(assignment, path).is_ok();
         let is_always_written = [FORMAT_KEY, FILTER_KEY].contains(&assignment.key.as_str());
-        is_read && assigned == *self && !is_always_written
+        let is_portable = portable(&assignment.value) == assignment.value;
+        is_read && assigned == *self && !is_always_written && is_portable
     }
 
     fn writes(&self, assignment: &Assignment) -> bool {
@@ -204,8 +206,15 @@ fn toml_of(spec: &Spec, value: &Value) -> String {
     let text = spec.format(value);
     match spec.kind {
         Kind::Real(..) | Kind::Integer(..) | Kind::Switch => text,
+        Kind::File => line::quote(&portable(&text)),
         _ => line::quote(&text),
     }
+}
+
+/// A file's name that also holds in another home, to which the profile may be synced.
+fn portable(name: &str) -> String {
+    let from_home = folders::abbreviate_home(Path::new(name));
+    from_home.to_string_lossy().into()
 }
 
 fn entries(text: &str, path: &Path) -> Result<Vec<Entry>, Error> {
