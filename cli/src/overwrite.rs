@@ -4,20 +4,21 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use xtc_common::output::{self, Destination};
+use xtc_common::output::Destination;
 
-/// The destination for an output that the user has named. A file that xtc wrote is replaced, since
-/// scripts rely on that. For any other, this asks if there is a terminal, or else keeps a backup.
+/// The destination for an output that the user has named. A file that xtc can make again is
+/// replaced, since scripts rely on that.
 pub(crate) fn destination(path: &Path) -> Result<Destination> {
-    let mut destination = Destination::from(path);
-    if !output::is_someone_elses(path) {
-        return Ok(destination);
-    }
-    if has_terminal() {
-        let question = format!("{} was not written by xtc. Overwrite it?", path.display());
-        ensure!(ask(&question)?, "{} is left as it was", path.display());
-    } else {
-        destination.keeps_backup = true;
+    confirmed(Destination::guarded(path))
+}
+
+/// Asks before a file is replaced that would otherwise be kept as a backup, if there is a terminal.
+pub(crate) fn confirmed(mut destination: Destination) -> Result<Destination> {
+    if destination.keeps_backup && has_terminal() {
+        let path = destination.path.display();
+        let question = format!("xtc could not make {path} again. Overwrite it?");
+        ensure!(ask(&question)?, "{path} is left as it was");
+        destination.keeps_backup = false;
     }
     Ok(destination)
 }

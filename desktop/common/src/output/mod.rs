@@ -5,14 +5,13 @@ mod pending;
 mod wav;
 
 use std::io::{ErrorKind, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-pub use destination::{Destination, SIGNATURE, is_someone_elses};
-pub use pending::PendingFile;
+pub use destination::{Destination, SIGNATURE, is_precious, is_same_file};
+pub use pending::{PendingFile, set_aside};
 use pending::{cannot_write, folder_of};
-pub use wav::{MAX_WAV_BYTES, write_wav};
+pub use wav::{MAX_WAV_BYTES, write_measurement_wav, write_wav};
 
 pub fn write(destination: impl Into<Destination>, bytes: impl AsRef<[u8]>) -> Result<()> {
     let destination = destination.into();
@@ -62,13 +61,6 @@ pub fn protect_inputs(
         );
     }
     Ok(())
-}
-
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    match (first.metadata(), second.metadata()) {
-        (Ok(first), Ok(second)) => first.dev() == second.dev() && first.ino() == second.ino(),
-        _ => false,
-    }
 }
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no error.

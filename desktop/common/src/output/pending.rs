@@ -84,13 +84,7 @@ impl PendingFile {
         };
         let path = &self.destination.path;
         if self.destination.keeps_backup && path.exists() {
-            let backup = free_backup_name(path);
-            std::fs::rename(path, &backup)?;
-            eprintln!(
-                "xtc: {} was not written by xtc, so it is kept as a backup: {}",
-                path.display(),
-                backup.display()
-            );
+            set_aside(path)?;
         }
         Ok(name.persist(path)?)
     }
@@ -129,6 +123,18 @@ fn create_in(folder: &Path, mode: u32) -> io::Result<(File, Option<TempPath>)> {
             Ok((file, Some(name)))
         }
     }
+}
+
+/// Gives a file a backup's name, and tells the user.
+pub fn set_aside(path: &Path) -> io::Result<()> {
+    let backup = free_backup_name(path);
+    std::fs::rename(path, &backup)?;
+    eprintln!(
+        "xtc: the earlier {} is kept as a backup: {}",
+        path.display(),
+        backup.display()
+    );
+    Ok(())
 }
 
 /// `song.flac.bak`, or `song.flac.2.bak` if that is taken, and so on.

@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 
 use anyhow::{Context, Result, ensure};
 
-use super::destination::{Destination, SIGNATURE};
+use super::destination::{Destination, MEASUREMENT_SIGNATURE, SIGNATURE};
 use super::pending::{PendingFile, cannot_write};
 
 /// A WAV file counts its bytes in 32 bits, and some of them go to its header.
@@ -19,7 +19,25 @@ pub fn write_wav(
     lead_frames: usize,
     channels: &[impl AsRef<[f32]>],
 ) -> Result<()> {
-    let destination = destination.into();
+    write_signed(destination.into(), SIGNATURE, rate, lead_frames, channels)
+}
+
+/// Writes a file that no later command replaces without a question or a backup.
+pub fn write_measurement_wav(
+    destination: impl Into<Destination>,
+    rate: u32,
+    channels: &[impl AsRef<[f32]>],
+) -> Result<()> {
+    write_signed(destination.into(), MEASUREMENT_SIGNATURE, rate, 0, channels)
+}
+
+fn write_signed(
+    destination: Destination,
+    signature: &str,
+    rate: u32,
+    lead_frames: usize,
+    channels: &[impl AsRef<[f32]>],
+) -> Result<()> {
     let path = &destination.path;
     let channels: Vec<&[f32]> = channels.iter().map(AsRef::as_ref).collect();
     let frames = lead_frames + channels[0].len();
@@ -31,7 +49,7 @@ pub fn write_wav(
     );
     let pending = PendingFile::new(&destination)?;
     encode(pending.file(), rate, lead_frames, &channels).with_context(|| cannot_write(path))?;
-    sign(pending.file()).with_context(|| cannot_write(path))?;
+    sign(pending.file(), signature).with_context(|| cannot_write(path))?;
     pending.finish()
 }
 
@@ -55,8 +73,8 @@ fn encode(file: &File, rate: u32, lead_frames: usize, channels: &[&[f32]]) -> ho
 }
 
 /// Appends the chunk that names the software, and counts it in the file's header.
-fn sign(file: &File) -> io::Result<()> {
-    let mut name = format!("{SIGNATURE}\0").into_bytes();
+fn sign(file: &File, signature: &str) -> io::Result<()> {
+    let mut name = format!("{signature}\0").into_bytes();
     name.resize(name.len().next_multiple_of(2), 0);
     let list = chunk(
         b"LIST",

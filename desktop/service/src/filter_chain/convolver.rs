@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use xtc_design::{Channel, RATES, Settings, Stream};
 use xtc_engine::Impulses;
 
+use xtc_common::output::Destination;
 use xtc_common::{export, output};
 
 /// Each of these gets its own file. PipeWire would resample a filter, but loses the top of the
@@ -65,7 +66,7 @@ impl Filters {
     pub(super) fn write(&self) -> Result<()> {
         for FilterFile { path, impulses } in &self.files {
             let lead_frames = LEAST_DELAY_FRAMES.saturating_sub(impulses.delay);
-            export::write_wav(path, impulses, lead_frames)?;
+            export::write_wav(Destination::guarded(path), impulses, lead_frames)?;
         }
         Ok(())
     }
