@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use xtc_common::channels::Channels;
+use xtc_common::output::{Destination, Editable};
 use xtc_common::{export, output};
 use xtc_design::{Settings, Stream};
 use xtc_engine::Impulses;
@@ -55,7 +56,31 @@ enum Host {
 /// A file that sets a host up to run the filter.
 struct Configuration {
     path: PathBuf,
-    text: String,
+    contents: Editable,
+    /// None if the file there is this configuration already, perhaps with the user's edits.
+    destination: Option<Destination>,
+}
+
+impl Configuration {
+    fn new(path: PathBuf, text: &str) -> Result<Self> {
+        let contents = Editable::new(text);
+        let destination = contents.destination(&path);
+        Ok(Self {
+            destination: destination.map(overwrite::confirmed).transpose()?,
+            path,
+            contents,
+        })
+    }
+
+    /// Returns a line that says what was done.
+    fn write(self) -> Result<String> {
+        let path = self.path.display();
+        let Some(destination) = self.destination else {
+            return Ok(format!("Kept {path}, which fits this filter too\n"));
+        };
+        output::write(destination, &self.contents.text)?;
+        Ok(format!("Wrote {path}\n"))
+    }
 }
 
 impl Host {
@@ -91,9 +116,8 @@ impl Design {
 
         export::write_wav(destination, &impulses, 0)?;
         let mut summary = self.describe_filter(&impulses);
-        if let Some(Configuration { path, text }) = configuration {
-            output::write(&path, text)?;
-            summary += &format!("Wrote {}\n", path.display());
+        if let Some(configuration) = configuration {
+            summary += &configuration.write()?;
         }
         summary += &format!(
             "It has no limiter: leave {:.1} dB of headroom, \
@@ -113,24 +137,17 @@ impl Design {
         impulses: &Impulses,
     ) -> Result<Configuration> {
         let wav = &self.output;
+        let path = wav.with_extension(host.extension());
         let text = match host {
             Host::Pipewire => {
                 let stem = wav.with_extension("pipewire");
                 filter_chain::exported_graph(settings, &stream.channels, stream.rate, &stem)?
             }
             Host::Camilladsp => camilladsp::configuration(impulses, &output::absolute(wav)?)?,
-            Host::Brutefir => {
-                let raw_path = wav.with_extension("brutefir.raw");
-                let text = brutefir::configuration(impulses, &output::absolute(&raw_path)?)?;
-                output::write(&raw_path, brutefir::coefficients(impulses))?;
-                text
-            }
+            Host::Brutefir => return configure_brutefir(impulses, path),
             Host::Ffmpeg => ffmpeg::script(impulses, &output::absolute(wav)?),
         };
-        Ok(Configuration {
-            path: wav.with_extension(host.extension()),
-            text,
-        })
+        Configuration::new(path, &text)
     }
 
     fn describe_filter(&self, impulses: &Impulses) -> String {
@@ -143,4 +160,17 @@ impl Design {
             impulses.delay
         )
     }
+}
+
+fn configure_brutefir(impulses: &Impulses, path: PathBuf) -> Result<Configuration> {
+    let raw_path = path.with_extension("raw");
+    let text = brutefir::configuration(impulses, &output::absolute(&raw_path)?)?;
+    // Bare samples cannot be signed. They are ours if their configuration is beside them.
+    let raw = match path.exists() {
+        true => Destination::from(&raw_path),
+        false => overwrite::destination(&raw_path)?,
+    };
+    let configuration = Configuration::new(path, &text)?;
+    output::write(raw, brutefir::coefficients(impulses))?;
+    Ok(configuration)
 }

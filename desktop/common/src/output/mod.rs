@@ -1,6 +1,7 @@
 //! Files that appear whole or not at all, and standard output.
 
 mod destination;
+mod editable;
 mod pending;
 mod wav;
 
@@ -9,6 +10,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 pub use destination::{Destination, SIGNATURE, is_precious, is_same_file};
+pub use editable::{Editable, checksum, is_edited};
 pub use pending::{PendingFile, set_aside};
 use pending::{cannot_write, folder_of};
 pub use wav::{MAX_WAV_BYTES, write_measurement_wav, write_wav};

@@ -115,7 +115,7 @@ impl FirstGraph {
 
     /// Keeps a copy of the file if it was edited by hand.
     fn rescue_edits(&self, path: &Path) -> Result<()> {
-        let checksum = checksum(&self.body);
+        let checksum = output::checksum(&self.body);
         if checksum != self.comment.checksum {
             let copy = path.with_added_extension(format!("edited-{checksum}"));
             fs::copy(path, &copy).with_context(|| format!("cannot write {}", copy.display()))?;
@@ -138,15 +138,6 @@ impl FirstGraph {
         let _ = fs::remove_dir(folder);
         Ok(())
     }
-}
-
-/// FNV-1a.
-fn checksum(text: &str) -> String {
-    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
-    for byte in text.bytes() {
-        hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    }
-    format!("{hash:016x}")
 }
 
 /// The process that keeps such a graph running, if there is one.
