@@ -27,8 +27,12 @@ pub fn write(destination: impl Into<Destination>, bytes: impl AsRef<[u8]>) -> Re
 
 /// Like [`write`], but makes the file's folder if it is missing.
 pub fn write_with_folder(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    std::fs::create_dir_all(folder_of(path)).with_context(|| cannot_write(path))?;
+    make_folder_for(path)?;
     write(path, bytes)
+}
+
+pub fn make_folder_for(path: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder_of(path)).with_context(|| cannot_write(path))
 }
 
 /// Removes a file, unless it is gone already.

@@ -8,24 +8,29 @@ use anyhow::{Context, Result};
 use super::{drop_in, systemd};
 use xtc_common::programs;
 
-/// Fails if a file that this would write or remove is somebody else's.
+/// Fails if a file that this would write is somebody else's.
 pub(crate) fn check_autostart() -> Result<()> {
-    drop_in::check()?;
-    systemd::check()
+    let drop_in = drop_in::file()?;
+    drop_in.check()?;
+    // While the daemon starts the service, a unit of the user's own is not in the way.
+    if drop_in.is_there() {
+        return Ok(());
+    }
+    systemd::file()?.check()
 }
 
 pub(crate) fn enable_autostart() -> Result<()> {
     let command = programs::command()?;
     // A systemd that does not see our files, or does not answer, is as good as none.
     if systemd::is_available() && systemd::enable(&command).is_ok() {
-        drop_in::remove()
+        drop_in::file()?.remove()
     } else {
         drop_in::write(&command)
     }
 }
 
 pub(crate) fn disable_autostart() -> Result<()> {
-    drop_in::remove()?;
+    drop_in::file()?.remove()?;
     systemd::disable()
 }
 

@@ -4,10 +4,10 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use xtc_design::folders;
 
-use xtc_common::output;
+use super::own_file::OwnFile;
 
 const HEADING: &str = "# Written by `xtc pipewire install`, to start xtc's service at login.\n";
 
@@ -15,16 +15,11 @@ pub(super) fn path() -> Result<PathBuf> {
     Ok(folders::config_home()?.join("pipewire/pipewire.conf.d/60-xtc.conf"))
 }
 
-/// Fails if a file is in the way that xtc did not write.
-pub(super) fn check() -> Result<()> {
-    let path = path()?;
-    match output::read_if_present(&path)? {
-        Some(text) if !text.contains(HEADING) => bail!(
-            "{} is left alone: xtc did not write it; move it away first",
-            path.display()
-        ),
-        _ => Ok(()),
-    }
+pub(super) fn file() -> Result<OwnFile> {
+    Ok(OwnFile {
+        path: path()?,
+        heading: HEADING,
+    })
 }
 
 pub(super) fn write(command: &Path) -> Result<()> {
@@ -34,12 +29,9 @@ pub(super) fn write(command: &Path) -> Result<()> {
     let script =
         format!("exec${{IFS}}\"$(printf${{IFS}}'{path_text}')\"${{IFS}}pipewire${{IFS}}keep");
     let arguments = serde_json::to_string(&format!("-c {script}"))?;
-    let text = format!("{HEADING}context.exec = [ {{ path = \"/bin/sh\" args = {arguments} }} ]\n");
-    output::write_with_folder(&path()?, text)
-}
-
-pub(super) fn remove() -> Result<()> {
-    output::remove(&path()?)
+    file()?.write(&format!(
+        "context.exec = [ {{ path = \"/bin/sh\" args = {arguments} }} ]\n"
+    ))
 }
 
 /// A format for which `printf` prints the path, and in which a shell finds nothing to act on.

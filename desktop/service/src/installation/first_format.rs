@@ -79,8 +79,11 @@ pub(crate) fn migrate(lock: &ConfigLock) -> Result<()> {
     record.write()?;
     // The keeper would end the graph on finding its file gone, while the volume is still on it.
     signal_first_keeper(Signal::SIGSTOP);
-    // This replaces the old file, so it comes only when all that it held is stored elsewhere.
+    // This may replace the old file, so it comes only when all that it held is stored elsewhere.
     enable_autostart()?;
+    if has_first_format() {
+        output::remove(&path)?;
+    }
     graph.delete_filters()
 }
 

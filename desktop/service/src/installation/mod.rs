@@ -3,6 +3,7 @@
 mod autostart;
 mod drop_in;
 mod first_format;
+mod own_file;
 mod systemd;
 
 pub(crate) use autostart::{check_autostart, disable_autostart, enable_autostart, start_service};

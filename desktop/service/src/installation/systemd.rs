@@ -5,10 +5,12 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use xtc_design::folders;
 
 use xtc_common::output;
+
+use super::own_file::OwnFile;
 
 /// The service exits with this when it has nothing to do, and is then not started again.
 pub(crate) const FINISHED_STATUS: u8 = 3;
@@ -23,30 +25,27 @@ pub(super) fn is_available() -> bool {
 
 /// Whether it is systemd that starts the service, and starts it again.
 pub(crate) fn is_supervising() -> bool {
-    is_available() && path().is_ok_and(|path| path.exists())
+    is_available() && file().is_ok_and(|file| file.is_there())
 }
 
 fn path() -> Result<PathBuf> {
     Ok(folders::config_home()?.join("systemd/user").join(UNIT))
 }
 
-/// Fails if a unit is in the way that xtc did not write.
-pub(super) fn check() -> Result<()> {
-    let path = path()?;
-    match output::read_if_present(&path)? {
-        Some(text) if !text.contains(HEADING) => bail!(
-            "{} is left alone: xtc did not write it; move it away first",
-            path.display()
-        ),
-        _ => Ok(()),
-    }
+pub(super) fn file() -> Result<OwnFile> {
+    Ok(OwnFile {
+        path: path()?,
+        heading: HEADING,
+    })
 }
 
 pub(super) fn enable(command: &Path) -> Result<()> {
-    output::write_with_folder(&path()?, unit(command))?;
+    let file = file()?;
+    file.check()?;
+    file.write(&unit(command))?;
     let enabled = systemctl(&["daemon-reload"]).and_then(|()| systemctl(&["enable", UNIT]));
     if enabled.is_err() {
-        output::remove(&path()?)?;
+        file.remove()?;
     }
     enabled
 }
@@ -56,15 +55,15 @@ pub(super) fn start() -> Result<()> {
 }
 
 pub(super) fn disable() -> Result<()> {
-    let path = path()?;
-    if !path.exists() {
+    let file = file()?;
+    if !file.is_there() {
         return Ok(());
     }
     // With no systemd to ask, the link that `enable` made is removed by hand.
     if !is_available() || systemctl(&["disable", "--now", UNIT]).is_err() {
-        output::remove(&path.with_file_name("default.target.wants").join(UNIT))?;
+        output::remove(&file.path.with_file_name("default.target.wants").join(UNIT))?;
     }
-    output::remove(&path)
+    file.remove()
 }
 
 fn systemctl(arguments: &[&str]) -> Result<()> {
@@ -84,7 +83,7 @@ fn unit(command: &Path) -> String {
     // systemd refuses a program whose path holds a quote, but takes any argument.
     let command = quote(command);
     format!(
-        "{HEADING}[Unit]
+        "[Unit]
 Description=Crosstalk cancellation for loudspeakers
 After=pipewire.service wireplumber.service
 StartLimitIntervalSec=0
