@@ -4,6 +4,7 @@
 //! no subcommand.
 
 mod design;
+mod editing;
 mod man_page;
 mod measure;
 mod notices;

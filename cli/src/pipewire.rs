@@ -8,8 +8,9 @@ use xtc_common::{camera, output, profiles};
 use xtc_design::profile::Profile;
 use xtc_design::{Filter, Settings};
 use xtc_service::server;
-use xtc_service::system_filter::{self, Change, Editor, Outcome, State, Status};
+use xtc_service::system_filter::{self, Change, Outcome, State, Status};
 
+use crate::editing::{describe_dropped, open_editor};
 use crate::notices;
 use crate::options::{self, FilterOptions};
 
@@ -18,12 +19,15 @@ pub(crate) const EXAMPLES: &str = "Examples:
   xtc pipewire set --span 24 --strength 0.8
   xtc pipewire use films
   xtc pipewire toggle
+  xtc pipewire undo
   xtc pipewire status
   xtc pipewire remove";
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     /// Put the filter ahead of the speakers, now and at every login
+    ///
+    /// With no settings, it keeps the last ones. With some, the others get their defaults.
     #[command(after_help = EXAMPLES)]
     Install(Options),
     /// Change some settings of the running filter, and save them in its profile
@@ -40,6 +44,8 @@ pub(crate) enum Command {
     Off,
     /// Switch between on and off
     Toggle,
+    /// Take back the last change to the filter or to a profile; again for the one before
+    Undo,
     /// Take the place where you sit next, while sound plays, as the camera's seat
     Recenter,
     /// Say whether sound is passing through the filter, and if not, why
@@ -92,6 +98,7 @@ impl Command {
             Self::On => switch(|_| true)?,
             Self::Off => switch(|_| false)?,
             Self::Toggle => switch(|is_on| !is_on)?,
+            Self::Undo => undo()?,
             Self::Recenter => recenter()?,
             Self::Status { json } => status(json)?,
             Self::Remove => remove()?,
@@ -125,10 +132,13 @@ impl Options {
 
 fn install(options: &Options) -> Result<()> {
     let change = options.change(|| Ok(Profile::new(Settings::new(Filter::Xtc))))?;
-    let outcome = Editor::open()?.install(&change)?;
-    // Settings that were typed have had their warnings already.
-    if change.settings.is_none() {
-        warn_about_profile(&outcome);
+    if let (Some(name), None) = (&change.profile, &change.settings) {
+        warn_about_profile(name);
+    }
+    let outcome = open_editor()?.install(&change)?;
+    // Only now is it known which profile was kept.
+    if change.profile.is_none() && change.settings.is_none() {
+        warn_about_profile(&outcome.profile);
     }
     let when = if outcome.is_in_effect {
         "now and at every login"
@@ -145,23 +155,31 @@ fn install(options: &Options) -> Result<()> {
 
 fn set(options: &Options) -> Result<()> {
     // The profile is read under the editor's lock, so that no other change is lost.
-    let mut editor = Editor::open()?;
+    let mut editor = open_editor()?;
     let change = options.change(|| Ok(Profile::read(editor.profile_name()?)?))?;
     print_settings(&editor.change(&change)?)
 }
 
 fn use_profile(name: String) -> Result<()> {
+    warn_about_profile(&name);
     let change = Change {
         profile: Some(name),
         ..Change::default()
     };
-    let outcome = Editor::open()?.change(&change)?;
-    warn_about_profile(&outcome);
+    let outcome = open_editor()?.change(&change)?;
     print_settings(&outcome)
 }
 
-fn warn_about_profile(outcome: &Outcome) {
-    if let Ok(profile) = Profile::read(&outcome.profile) {
+fn undo() -> Result<()> {
+    let undone = open_editor()?.undo()?;
+    if let Some(fault) = undone.fault {
+        notices::warn(fault);
+    }
+    output::print(&format!("Took back {}.\n", undone.description))
+}
+
+fn warn_about_profile(name: &str) {
+    if let Ok(profile) = Profile::read(name) {
         notices::warn_about(&profile.settings);
     }
 }
@@ -173,7 +191,7 @@ fn print_settings(outcome: &Outcome) -> Result<()> {
 }
 
 fn remarks(outcome: &Outcome) -> String {
-    let mut text = String::new();
+    let mut text = describe_dropped(&outcome.dropped);
     if let Some(default) = &outcome.other_default {
         text += &format!("The default output is {default}, which is left alone.\n");
     }
@@ -195,7 +213,7 @@ fn remarks(outcome: &Outcome) -> String {
 const OFF: &str = "The filter is off, so it is plain stereo: xtc pipewire on\n";
 
 fn switch(choose: fn(bool) -> bool) -> Result<()> {
-    let mut editor = Editor::open()?;
+    let mut editor = open_editor()?;
     let change = Change {
         on: Some(choose(editor.is_on()?)),
         ..Change::default()
@@ -205,7 +223,7 @@ fn switch(choose: fn(bool) -> bool) -> Result<()> {
 }
 
 fn recenter() -> Result<()> {
-    let mut editor = Editor::open()?;
+    let mut editor = open_editor()?;
     let mut settings = Profile::read(editor.profile_name()?)?.settings;
     ensure!(
         settings.uses_camera(),
@@ -268,7 +286,7 @@ fn describe(status: &Status) -> String {
 }
 
 fn remove() -> Result<()> {
-    let was_installed = Editor::open()?.remove()?;
+    let was_installed = open_editor()?.remove()?;
     output::print(if was_installed {
         "The filter is removed.\n"
     } else {

@@ -4,8 +4,8 @@ use anyhow::Result;
 use xtc_common::{output, profiles};
 use xtc_design::Designer;
 use xtc_design::profile::{self, Profile};
-use xtc_service::system_filter::Editor;
 
+use crate::editing::{describe_dropped, open_editor};
 use crate::options::FilterOptions;
 
 pub(crate) const EXAMPLES: &str = "Examples:
@@ -27,7 +27,9 @@ pub(crate) enum Command {
         #[command(flatten)]
         filter: FilterOptions,
     },
-    /// Delete a profile
+    /// Give a profile another name, even while the system-wide filter uses it
+    Rename { old: String, new: String },
+    /// Delete a profile; xtc pipewire undo brings it back
     Delete { name: String },
 }
 
@@ -37,7 +39,8 @@ impl Command {
             Self::List => list(),
             Self::Show { name } => show(&name),
             Self::Save { name, filter } => save(&name, &filter),
-            Self::Delete { name } => Editor::open()?.delete_profile(&name),
+            Self::Rename { old, new } => open_editor()?.rename_profile(&old, &new),
+            Self::Delete { name } => open_editor()?.delete_profile(&name),
         }
     }
 }
@@ -58,9 +61,13 @@ fn show(name: &str) -> Result<()> {
 }
 
 fn save(name: &str, options: &FilterOptions) -> Result<()> {
-    let mut editor = Editor::open()?;
+    let mut editor = open_editor()?;
     let settings = profiles::with_absolute_files(&options.settings()?)?;
     Designer::default().load(&settings)?;
-    editor.save_profile(name, &Profile::new(settings))?;
-    output::print(&format!("Wrote {}\n", profile::path(name)?.display()))
+    let dropped = editor.save_profile(name, &settings)?;
+    output::print(&format!(
+        "Wrote {}\n{}",
+        profile::path(name)?.display(),
+        describe_dropped(dropped.as_slice())
+    ))
 }

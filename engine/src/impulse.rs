@@ -30,7 +30,13 @@ pub struct Impulses {
 impl Impulses {
     /// Designs the filter that `settings` ask for, at the rate and for the channels of `stream`.
     pub fn of(settings: &Settings, stream: &Stream) -> Result<Self, Error> {
-        let mut plan = Designer::default().plan(settings, stream)?;
+        let plan = Designer::default().plan(settings, stream)?;
+        Ok(Self::of_plan(plan, stream))
+    }
+
+    /// Like [`Self::of`], for a plan that has been made for `stream`.
+    #[doc(hidden)]
+    pub fn of_plan(mut plan: Plan, stream: &Stream) -> Self {
         plan.limiter = false;
         let mut processor = Processor::new(&plan, stream, &mut UpdateBuilder::new(stream.rate));
         let latency = processor.latency();
@@ -66,13 +72,13 @@ impl Impulses {
         for response in taps.iter_mut().flatten() {
             response.resize(length, 0.0);
         }
-        Ok(Self {
+        Self {
             rate: stream.rate,
             outputs: plan.outputs.iter().map(|output| output.channel).collect(),
             taps,
             delay,
             latency,
-        })
+        }
     }
 }
 

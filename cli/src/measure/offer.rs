@@ -4,9 +4,9 @@ use anyhow::Result;
 use xtc_common::{output, shell};
 use xtc_design::{Settings, profile};
 use xtc_measure::PROFILE_NAME;
-use xtc_service::system_filter::Editor;
 
 use super::terminal::read_line;
+use crate::editing::open_editor;
 use crate::overwrite;
 
 /// With no terminal to ask on, this prints the commands.
@@ -18,7 +18,7 @@ pub(super) fn offer_profile(settings: &Settings) -> Result<()> {
         ))?;
         let answer = read_line()?.map(|line| line.trim().to_lowercase());
         if matches!(answer.as_deref(), Some("" | "y" | "yes")) {
-            Editor::open()?.adopt(&name, settings)?;
+            open_editor()?.adopt(&name, settings)?;
             return output::print("All sound for the speakers now goes through it.\n");
         }
     }

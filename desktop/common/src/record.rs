@@ -1,6 +1,6 @@
 //! The record of what is installed. The settings themselves are in a profile.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -50,15 +50,23 @@ impl Record {
 
     /// None if nothing is installed.
     pub fn read() -> Result<Option<Self>> {
-        let path = Self::path()?;
-        let Some(text) = output::read_if_present(&path)? else {
+        Self::read_at(&Self::path()?)
+    }
+
+    /// Where the record waits after `remove`, for the next `install`.
+    pub fn removed_path() -> Result<PathBuf> {
+        Ok(Self::path()?.with_file_name("pipewire-removed.json"))
+    }
+
+    pub fn read_at(path: &Path) -> Result<Option<Self>> {
+        let Some(text) = output::read_if_present(path)? else {
             return Ok(None);
         };
         let record = Self::parse(&text).with_context(|| path.display().to_string())?;
         Ok(Some(record))
     }
 
-    fn parse(text: &str) -> Result<Self> {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
         const DAMAGED: &str = "it is damaged; delete it, and run xtc pipewire install";
         let value: serde_json::Value = text.parse().context(DAMAGED)?;
         let format = value["format"].as_u64().context(DAMAGED)?;
@@ -79,6 +87,10 @@ impl Record {
         if Self::read().is_ok_and(|stored| stored.as_ref() == Some(self)) {
             return Ok(());
         }
-        output::write_with_folder(&Self::path()?, serde_json::to_string_pretty(self)? + "\n")
+        output::write_with_folder(&Self::path()?, self.to_text()?)
+    }
+
+    pub(crate) fn to_text(&self) -> Result<String> {
+        Ok(serde_json::to_string_pretty(self)? + "\n")
     }
 }

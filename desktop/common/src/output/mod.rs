@@ -11,18 +11,27 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 pub use destination::{Destination, SIGNATURE, is_precious, is_same_file};
 pub use editable::{Editable, checksum, is_edited};
+pub(crate) use pending::free_backup_name;
 pub use pending::{PendingFile, set_aside};
 use pending::{cannot_write, folder_of};
 pub use wav::{MAX_WAV_BYTES, write_measurement_wav, write_wav};
 
 pub fn write(destination: impl Into<Destination>, bytes: impl AsRef<[u8]>) -> Result<()> {
-    let destination = destination.into();
-    let pending = PendingFile::new(&destination)?;
-    pending
-        .file()
-        .write_all(bytes.as_ref())
-        .with_context(|| cannot_write(&destination.path))?;
-    pending.finish()
+    filled(&destination.into(), bytes.as_ref())?.finish()
+}
+
+/// Like [`write_with_folder`], but it goes on after Ctrl-C. That is for a file that must not be
+/// left at odds with others.
+pub(crate) fn write_uninterrupted(path: &Path, bytes: &[u8]) -> Result<()> {
+    make_folder_for(path)?;
+    filled(&path.into(), bytes)?.finish_uninterrupted()
+}
+
+fn filled(destination: &Destination, bytes: &[u8]) -> Result<PendingFile> {
+    let pending = PendingFile::new(destination)?;
+    let written = pending.file().write_all(bytes);
+    written.with_context(|| cannot_write(&destination.path))?;
+    Ok(pending)
 }
 
 /// Like [`write`], but makes the file's folder if it is missing.

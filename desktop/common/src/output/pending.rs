@@ -72,6 +72,10 @@ impl PendingFile {
 
     pub fn finish(self) -> Result<()> {
         interrupt::check()?;
+        self.finish_uninterrupted()
+    }
+
+    pub(super) fn finish_uninterrupted(self) -> Result<()> {
         let path = self.destination.path.clone();
         self.put_in_place().with_context(|| cannot_write(&path))
     }
@@ -138,7 +142,7 @@ pub fn set_aside(path: &Path) -> io::Result<()> {
 }
 
 /// `song.flac.bak`, or `song.flac.2.bak` if that is taken, and so on.
-fn free_backup_name(path: &Path) -> PathBuf {
+pub(crate) fn free_backup_name(path: &Path) -> PathBuf {
     let mut backup = path.with_added_extension("bak");
     let mut number = 1;
     while backup.symlink_metadata().is_ok() {

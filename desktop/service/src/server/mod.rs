@@ -27,6 +27,7 @@ use self::forwarder::Forwarder;
 pub use self::keeper::keep;
 use self::mailbox::Mailbox;
 use self::reconciler::Reconciler;
+pub(crate) use self::source::last_good;
 use crate::installation::FINISHED_STATUS;
 use xtc_common::interrupt::{self, Interrupted};
 use xtc_common::record::Record;

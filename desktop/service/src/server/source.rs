@@ -79,7 +79,7 @@ fn last_good_path() -> Result<PathBuf> {
 }
 
 /// The settings that last played, for a login at which the profile is broken.
-pub(super) fn last_good() -> Option<Settings> {
+pub(crate) fn last_good() -> Option<Settings> {
     let path = last_good_path().ok()?;
     let text = profile::read_text(&path).ok()??;
     Some(Profile::parse(&text, &path).ok()?.settings)

@@ -4,13 +4,21 @@
 //! If it cannot play them, the files are put back. So the files always say what plays.
 
 mod change;
+mod control;
+mod dropped;
 mod editor;
+mod filter_edits;
+mod louder;
 mod overview;
 mod print;
+mod profile_edits;
 mod status;
 
 pub use change::Change;
-pub use editor::{Editor, Outcome};
+pub use dropped::Dropped;
+pub use editor::{Editor, Undone};
+pub use filter_edits::Outcome;
+pub use louder::MuchLouder;
 pub use overview::{Output, Overview, OverviewReader};
 pub use print::print;
 pub use status::{State, Status, Trouble, is_filtering};
