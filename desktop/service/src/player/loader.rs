@@ -45,6 +45,8 @@ struct Current {
     settings: Settings,
     file_stamps: Vec<FileStamp>,
     controls: Arc<Controls>,
+    /// The settings are impossible at this rate, so the engine plays plain stereo in their place.
+    is_stand_in: bool,
 }
 
 /// Shows when a file has been written anew under the same name.
@@ -114,7 +116,7 @@ impl Loader {
         } else if self
             .current
             .as_ref()
-            .is_some_and(|current| current.settings == *settings)
+            .is_some_and(|current| current.settings == *settings && !current.is_stand_in)
         {
             return Ok(());
         }
@@ -126,7 +128,10 @@ impl Loader {
         let controls = match &self.current {
             // An idle engine would start with the old settings, and only then fade to the new.
             Some(old)
-                if is_running && !has_rewritten_file && can_glide(&old.settings, settings) =>
+                if is_running
+                    && !has_rewritten_file
+                    && !old.is_stand_in
+                    && can_glide(&old.settings, settings) =>
             {
                 self.designer.plan(settings, &stream)?;
                 old.controls.set_all(settings);
@@ -139,6 +144,7 @@ impl Loader {
             settings: settings.clone(),
             file_stamps,
             controls,
+            is_stand_in: false,
         });
         Ok(())
     }
@@ -161,19 +167,24 @@ impl Loader {
         let Some(mut current) = self.current.take() else {
             return;
         };
+        let mut engine = self.replace_engine(&current.settings);
+        if current.is_stand_in {
+            self.shared.monitor.set_warning(None);
+        }
+        current.is_stand_in = engine.is_err();
         // Some settings are possible at one rate only. Plain stereo is better than silence.
-        let mut plain = Settings::new(Filter::Xtc);
-        plain.gain = current.settings.gain;
-        plain.bypass = true;
-        for settings in [current.settings.clone(), plain] {
-            match self.replace_engine(&settings) {
-                Ok(controls) => {
-                    current.settings = settings;
-                    current.controls = controls;
-                    break;
-                }
-                Err(error) => warn(error),
-            }
+        if let Err(cause) = engine {
+            let mut plain = Settings::new(Filter::Xtc);
+            plain.gain = current.settings.gain;
+            plain.bypass = true;
+            engine = self.replace_engine(&plain);
+            let warning = format!("the sound is plain stereo while it plays at {rate} Hz: {cause}");
+            self.shared.monitor.set_warning(Some(warning.clone()));
+            warn(Error::Settings(warning));
+        }
+        match engine {
+            Ok(controls) => current.controls = controls,
+            Err(error) => warn(error),
         }
         self.current = Some(current);
     }
