@@ -6,9 +6,12 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, SystemTime};
 
+use xtc_common::loudness;
+use xtc_design::settings::Value;
 use xtc_design::{Designer, Error, Filter, Settings, Stream, stop};
 use xtc_engine::{Background, Controls, Session};
 
+use super::level::{Level, STEP_INTERVAL};
 use super::playback::{Loaded, Shared};
 use super::speakers::assign_speakers;
 use super::wiring::Wiring;
@@ -36,6 +39,7 @@ pub(super) struct Loader {
     /// Tries settings out before the engine gets them, and keeps the files for the next try.
     designer: Designer,
     current: Option<Current>,
+    level: Level,
     /// A session that does nothing but keep the tracker's port open from one engine to the next.
     port_holder: Option<Session>,
 }
@@ -63,13 +67,18 @@ impl Loader {
             wiring,
             designer: Designer::default(),
             current: None,
+            level: Level::plain(),
             port_holder: None,
         }
     }
 
     pub(super) fn run(mut self, jobs: &Receiver<Job>) {
         while !stop::is_requested() {
-            let timeout = if self.collect_retired() {
+            self.rise();
+            let will_retire = self.collect_retired();
+            let timeout = if self.level.is_rising() {
+                STEP_INTERVAL
+            } else if will_retire {
                 COLLECT_INTERVAL
             } else {
                 Duration::MAX
@@ -85,6 +94,14 @@ impl Loader {
                 Err(RecvTimeoutError::Timeout) => {}
                 Ok(Job::Stop) | Err(RecvTimeoutError::Disconnected) => break,
             }
+        }
+    }
+
+    fn rise(&mut self) {
+        if let Some(current) = self.current.as_ref().filter(|_| self.level.is_rising()) {
+            self.level.step();
+            let gain = self.level.turn_down(&current.settings).gain;
+            current.controls.set("gain", Value::Number(gain));
         }
     }
 
@@ -113,32 +130,42 @@ impl Loader {
         let has_rewritten_file = self.has_rewritten_file(&file_stamps);
         if has_rewritten_file {
             self.designer = Designer::default();
-        } else if self
-            .current
-            .as_ref()
-            .is_some_and(|current| current.settings == *settings && !current.is_stand_in)
-        {
+        }
+        let current = self.current.as_ref();
+        let intact = current.filter(|current| !has_rewritten_file && !current.is_stand_in);
+        if intact.is_some_and(|current| current.settings == *settings) {
             return Ok(());
         }
 
         let port_holder = hold_port(settings)?;
-        self.shared.monitor.set_warning(None);
-        let is_running = self.shared.is_running.load(Ordering::Relaxed);
+        let same_filter =
+            intact.filter(|old| loudness::differ_only_in_gain(&old.settings, settings));
         let stream = self.stream();
-        let controls = match &self.current {
-            // An idle engine would start with the old settings, and only then fade to the new.
-            Some(old)
-                if is_running
-                    && !has_rewritten_file
-                    && !old.is_stand_in
-                    && can_glide(&old.settings, settings) =>
-            {
-                self.designer.plan(settings, &stream)?;
-                old.controls.set_all(settings);
+        // This also tries the settings out.
+        let full_db = match same_filter {
+            Some(old) => self.level.full_db + settings.gain - old.settings.gain,
+            None => loudness::level_db(&mut self.designer, settings, &stream)?,
+        };
+        let is_running = self.shared.is_running.load(Ordering::Relaxed);
+        // A first engine takes over from plain sound, which may be playing.
+        let level = match is_running || current.is_none() {
+            true => self.level.followed_by(full_db),
+            false => Level::at_once(full_db),
+        };
+
+        self.shared.monitor.set_warning(None);
+        // An idle engine would start with the old settings, and only then fade to the new. And a
+        // fade to a louder filter, against a falling gain, would swell in the middle.
+        let may_glide = is_running && (same_filter.is_some() || !level.is_rising());
+        let for_now = level.turn_down(settings);
+        let controls = match intact {
+            Some(old) if may_glide && can_glide(&old.settings, settings) => {
+                old.controls.set_all(&for_now);
                 Arc::clone(&old.controls)
             }
-            _ => self.replace_engine(settings)?,
+            _ => self.replace_engine(&for_now)?,
         };
+        self.level = level;
         self.port_holder = Some(port_holder);
         self.current = Some(Current {
             settings: settings.clone(),
@@ -167,7 +194,8 @@ impl Loader {
         let Some(mut current) = self.current.take() else {
             return;
         };
-        let mut engine = self.replace_engine(&current.settings);
+        let for_now = self.level.turn_down(&current.settings);
+        let mut engine = self.replace_engine(&for_now);
         if current.is_stand_in {
             self.shared.monitor.set_warning(None);
         }
@@ -175,7 +203,7 @@ impl Loader {
         // Some settings are possible at one rate only. Plain stereo is better than silence.
         if let Err(cause) = engine {
             let mut plain = Settings::new(Filter::Xtc);
-            plain.gain = current.settings.gain;
+            plain.gain = for_now.gain;
             plain.bypass = true;
             engine = self.replace_engine(&plain);
             let warning = format!("the sound is plain stereo while it plays at {rate} Hz: {cause}");

@@ -4,6 +4,7 @@
 //! fixed. A [`Player`] has no controls. Its owner hands it any settings at any time, and it plays
 //! them on whatever speakers it was made for.
 
+mod level;
 mod loader;
 mod monitor;
 mod playback;
