@@ -35,10 +35,17 @@ pub(super) fn begin(
     record: &Record,
     headroom_gain: f32,
 ) -> Result<Option<Muted>> {
-    daemon.wait_until(RESTORE_TIME, |_| false)?;
-    let muted = Muted::plan(&daemon.objects(), record, headroom_gain);
-    if let Some(muted) = &muted {
-        muted.set(daemon, true)?;
+    // While the old graph plays, it holds the sound at the user's volume. With none, as when the
+    // speakers have just been plugged in, nothing does, and they must be muted at once.
+    let has_old_graph = old_nodes(&daemon.objects()).next().is_some();
+    if has_old_graph {
+        daemon.wait_until(RESTORE_TIME, |_| false)?;
+    }
+    let mut muted = Muted::begin(daemon, record, headroom_gain)?;
+    if let Some(first) = muted.as_ref().filter(|_| !has_old_graph)
+        && daemon.wait_until(RESTORE_TIME, |objects| first.is_overruled(objects))?
+    {
+        muted = Muted::begin(daemon, record, headroom_gain)?;
     }
 
     installation::end_first_keeper()?;
@@ -60,6 +67,23 @@ pub(super) fn old_nodes(objects: &Objects) -> impl Iterator<Item = &Node> {
 }
 
 impl Muted {
+    fn begin(daemon: &Connection, record: &Record, headroom_gain: f32) -> Result<Option<Self>> {
+        let muted = Self::plan(&daemon.objects(), record, headroom_gain);
+        if let Some(muted) = &muted {
+            muted.set(daemon, true)?;
+        }
+        Ok(muted)
+    }
+
+    /// Whether the session manager has restored a volume of its own over ours.
+    fn is_overruled(&self, objects: &Objects) -> bool {
+        self.volume_now(objects).is_some_and(|now| !now.is_muted)
+    }
+
+    fn volume_now(&self, objects: &Objects) -> Option<Volume> {
+        objects.volume_of(objects.node(self.speakers.id)?)
+    }
+
     fn plan(objects: &Objects, record: &Record, headroom_gain: f32) -> Option<Self> {
         let speakers = objects.sink(&record.speakers)?;
         let mut volume = objects.volume_of(speakers)?;
@@ -104,9 +128,7 @@ impl Muted {
         daemon.set_volume(&self.speakers, &volume);
         // A sink that has never played does not report the change.
         daemon.wait_until(CONFIRMATION_TIME, |objects| {
-            let now = objects
-                .node(self.speakers.id)
-                .and_then(|sink| objects.volume_of(sink));
+            let now = self.volume_now(objects);
             now.is_none_or(|now| now.is_muted == is_muted)
         })?;
         Ok(())
