@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use anyhow::Result;
 use async_channel::Sender;
-use xtc_common::interrupt;
+use xtc_common::interrupt::{self, Interrupted};
 use xtc_pipewire::live::Live;
 use xtc_pipewire::protocol::Meter;
-use xtc_service::system_filter::{Overview, OverviewReader};
+use xtc_service::system_filter::{Editor, MuchLouder, Overview, OverviewReader};
 
 /// How soon a change from the command line shows.
 const LOOK_INTERVAL: Duration = Duration::from_millis(400);
@@ -21,7 +21,13 @@ const IDLE_METER_INTERVAL: Duration = Duration::from_millis(400);
 pub(crate) struct Job {
     /// A job is left out if the next one has the same key, as when a slider moves.
     pub key: Option<&'static str>,
-    pub work: Box<dyn FnOnce() -> Result<()> + Send>,
+    pub work: Box<dyn FnOnce(Editor) -> Result<()> + Send>,
+}
+
+/// Whether to make a change that is much louder. The change waits for the answer.
+pub(crate) struct Question {
+    pub text: String,
+    pub answer: mpsc::Sender<bool>,
 }
 
 pub(crate) enum News {
@@ -29,12 +35,14 @@ pub(crate) enum News {
     Overview(Box<Overview>, u64),
     Meter(Meter),
     Failure(String),
+    Question(Question),
     /// The system has asked the program to end.
     Quit,
 }
 
 pub(crate) struct Backend {
     pub jobs: mpsc::Sender<Job>,
+    news: Sender<News>,
     thread: JoinHandle<()>,
 }
 
@@ -43,20 +51,22 @@ impl Backend {
         let (jobs, waiting) = mpsc::channel();
         let for_meter = news.clone();
         thread::spawn(move || watch_meter(&for_meter));
-        // An error means that the window has gone.
-        let thread = thread::spawn(move || drop(work(&waiting, &news)));
-        Self { jobs, thread }
+        let for_work = news.clone();
+        let thread = thread::spawn(move || work(&waiting, &for_work));
+        Self { jobs, news, thread }
     }
 
     /// Waits for the jobs that are still to do, so that none is lost.
     pub(crate) fn finish(self) {
         drop(self.jobs);
+        // Nobody is left to answer a question.
+        self.news.close();
         // A panic has been reported already.
         let _ = self.thread.join();
     }
 }
 
-fn work(waiting: &Receiver<Job>, news: &Sender<News>) -> Result<()> {
+fn work(waiting: &Receiver<Job>, news: &Sender<News>) {
     let mut reader = OverviewReader::default();
     let mut jobs_done = 0;
     let mut last_seen: Option<Overview> = None;
@@ -71,16 +81,16 @@ fn work(waiting: &Receiver<Job>, news: &Sender<News>) -> Result<()> {
         let current = Some((overview.clone(), jobs_done));
         if !is_new_problem && current != last_told {
             last_told = current;
-            news.send_blocking(News::Overview(Box::new(overview), jobs_done))?;
+            tell(news, News::Overview(Box::new(overview), jobs_done));
         }
         if interrupt::check().is_err() {
-            news.send_blocking(News::Quit)?;
+            tell(news, News::Quit);
         }
 
         let first = match waiting.recv_timeout(LOOK_INTERVAL) {
             Ok(job) => job,
             Err(RecvTimeoutError::Timeout) => continue,
-            Err(RecvTimeoutError::Disconnected) => return Ok(()),
+            Err(RecvTimeoutError::Disconnected) => return,
         };
         let jobs: Vec<Job> = [first].into_iter().chain(waiting.try_iter()).collect();
         jobs_done += jobs.len() as u64;
@@ -92,11 +102,39 @@ fn run_jobs(jobs: Vec<Job>, news: &Sender<News>) {
     let mut jobs = jobs.into_iter().peekable();
     while let Some(job) = jobs.next() {
         let is_outdated = job.key.is_some() && jobs.peek().is_some_and(|next| next.key == job.key);
-        if !is_outdated && let Err(error) = (job.work)() {
-            // The other jobs are done even if the window has gone.
-            let _ = news.send_blocking(News::Failure(format!("{error:#}")));
+        if !is_outdated
+            && let Err(error) = run_job(job, news)
+            && !error.is::<Interrupted>()
+        {
+            tell(news, News::Failure(format!("{error:#}")));
         }
     }
+}
+
+fn run_job(job: Job, news: &Sender<News>) -> Result<()> {
+    let news = news.clone();
+    let editor = Editor::open()?.asking(move |much_louder| ask(much_louder, &news));
+    (job.work)(editor)
+}
+
+/// Anything but a yes interrupts the job.
+fn ask(much_louder: &MuchLouder, news: &Sender<News>) -> Result<()> {
+    let (answer, answers) = mpsc::channel();
+    let text = format!("This {much_louder}.");
+    tell(news, News::Question(Question { text, answer }));
+    while !news.is_closed() && interrupt::check().is_ok() {
+        match answers.recv_timeout(LOOK_INTERVAL) {
+            Ok(true) => return Ok(()),
+            Err(RecvTimeoutError::Timeout) => {}
+            Ok(false) | Err(RecvTimeoutError::Disconnected) => break,
+        }
+    }
+    Err(Interrupted.into())
+}
+
+fn tell(window: &Sender<News>, news: News) {
+    // The jobs are done even if the window has gone.
+    let _ = window.send_blocking(news);
 }
 
 fn watch_meter(news: &Sender<News>) {

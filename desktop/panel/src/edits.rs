@@ -10,7 +10,7 @@ use crate::backend::Job;
 fn job(key: Option<&'static str>, work: impl FnOnce(Editor) -> Result<()> + Send + 'static) -> Job {
     Job {
         key,
-        work: Box::new(move || work(Editor::open()?)),
+        work: Box::new(work),
     }
 }
 
@@ -42,6 +42,14 @@ pub(crate) fn set(name: &'static str, text: impl Into<String>) -> Job {
     let text = text.into();
     edit(name, move |profile| {
         Ok(profile.settings.with_given(&[(name, &text)])?)
+    })
+}
+
+/// Like [`set`], as one of the many changes of a drag, which are undone together.
+pub(crate) fn slide(name: &'static str, value: f64, drag: String) -> Job {
+    let change = set(name, value.to_string());
+    job(change.key, |editor| {
+        (change.work)(editor.in_gesture(Some(drag)))
     })
 }
 

@@ -10,7 +10,7 @@ use xtc_design::Settings;
 use xtc_pipewire::protocol::Meter;
 use xtc_service::system_filter::Overview;
 
-use crate::backend::{Backend, Job, News};
+use crate::backend::{Backend, Job, News, Question};
 use crate::tasks;
 
 type Listeners<T> = RefCell<Vec<Box<dyn Fn(&T)>>>;
@@ -25,6 +25,7 @@ pub(crate) struct Model {
     overview_listeners: Listeners<Overview>,
     meter_listeners: Listeners<Meter>,
     failure_listeners: Listeners<str>,
+    question_listeners: Listeners<Question>,
 }
 
 impl Model {
@@ -40,6 +41,7 @@ impl Model {
                     News::Overview(overview, jobs_done) => receiver.show(*overview, jobs_done),
                     News::Meter(meter) => tell(&receiver.meter_listeners, &meter),
                     News::Failure(cause) => receiver.fail(&cause),
+                    News::Question(question) => tell(&receiver.question_listeners, &question),
                     News::Quit => application.quit(),
                 }
             }
@@ -106,6 +108,12 @@ impl Model {
 
     pub(crate) fn on_failure(&self, listener: impl Fn(&str) + 'static) {
         self.failure_listeners.borrow_mut().push(Box::new(listener));
+    }
+
+    pub(crate) fn on_question(&self, listener: impl Fn(&Question) + 'static) {
+        self.question_listeners
+            .borrow_mut()
+            .push(Box::new(listener));
     }
 
     fn show(&self, overview: Overview, jobs_done: u64) {

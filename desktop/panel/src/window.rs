@@ -6,6 +6,7 @@ use std::rc::Rc;
 use adw::prelude::*;
 use gtk::{gio, glib};
 
+use crate::backend::Question;
 use crate::model::Model;
 use crate::setup::Setup;
 use crate::widgets::{column, name, trouble_banner};
@@ -118,6 +119,8 @@ pub(crate) fn build(application: &adw::Application, model: &Rc<Model>) -> adw::A
     });
     let parent = window.clone();
     model.on_failure(move |cause| show_failure(&parent, cause));
+    let parent = window.clone();
+    model.on_question(move |question| ask(&parent, question));
     window
 }
 
@@ -218,5 +221,19 @@ fn show_failure(parent: &adw::ApplicationWindow, cause: &str) {
     dialog.set_title(Some("That Did Not Work"));
     dialog.add_response("close", "_Close");
     dialog.set_default_response(Some("close"));
+    dialog.present();
+}
+
+fn ask(parent: &adw::ApplicationWindow, question: &Question) {
+    const TITLE: &str = "Make It Much Louder?";
+    let dialog = adw::MessageDialog::new(Some(parent), Some(TITLE), Some(&question.text));
+    dialog.set_title(Some(TITLE));
+    dialog.add_responses(&[("cancel", "_Cancel"), ("louder", "_Make It Louder")]);
+    dialog.set_default_response(Some("cancel"));
+    let answer = question.answer.clone();
+    dialog.connect_response(None, move |_, response| {
+        // The change may have given up waiting.
+        let _ = answer.send(response == "louder");
+    });
     dialog.present();
 }

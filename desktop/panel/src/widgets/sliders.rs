@@ -1,9 +1,11 @@
 //! The three controls that a listener uses by ear.
 
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use adw::prelude::*;
-use gtk::{Orientation, PositionType};
+use gtk::gdk::EventType;
+use gtk::{Orientation, PositionType, glib};
 use xtc_design::Settings;
 
 use super::accessible::name;
@@ -72,9 +74,10 @@ impl Slider {
         line.append(&gtk::Label::new(Some(to)));
 
         let for_changes = Rc::clone(model);
+        let drag = name_of_drag(&scale);
         scale.connect_value_changed(move |scale| {
             let rounded = (scale.value() * 1e3).round() / 1e3;
-            for_changes.submit(edits::set(self.setting, rounded.to_string()));
+            for_changes.submit(edits::slide(self.setting, rounded, drag.borrow().clone()));
         });
         let card = card(&[title.upcast_ref(), line.upcast_ref()]);
         let shown = card.clone();
@@ -84,6 +87,35 @@ impl Slider {
         });
         card.upcast()
     }
+}
+
+/// A name that is new for each drag of a slider, and for each key that is held on it.
+fn name_of_drag(scale: &gtk::Scale) -> Rc<RefCell<String>> {
+    let new_name = || glib::uuid_string_random().to_string();
+    let name = Rc::new(RefCell::new(new_name()));
+    let renewed = Rc::clone(&name);
+    let is_key_held = Cell::new(false);
+    // The scale claims every gesture for itself, so only the bare events can be watched.
+    let events = gtk::EventControllerLegacy::new();
+    events.set_propagation_phase(gtk::PropagationPhase::Capture);
+    events.connect_event(move |_, event| {
+        let is_start = match event.event_type() {
+            EventType::ButtonPress | EventType::TouchBegin => true,
+            // A key that is held is pressed again and again.
+            EventType::KeyPress => !is_key_held.replace(true),
+            EventType::KeyRelease => {
+                is_key_held.set(false);
+                false
+            }
+            _ => false,
+        };
+        if is_start {
+            renewed.replace(new_name());
+        }
+        glib::Propagation::Proceed
+    });
+    scale.add_controller(events);
+    name
 }
 
 pub(crate) fn main_switch(model: &Rc<Model>) -> gtk::Widget {
