@@ -131,6 +131,18 @@ impl<'a> Panel<'a> {
         self.xdotool(&arguments);
     }
 
+    /// Moves the pointer through these places, with its button held. `at_each` is called at each.
+    pub fn drag(&self, places: &[[usize; 2]], mut at_each: impl FnMut()) {
+        for (number, [x, y]) in places.iter().enumerate() {
+            self.xdotool(&["mousemove", &x.to_string(), &y.to_string()]);
+            if number == 0 {
+                self.xdotool(&["mousedown", "1"]);
+            }
+            at_each();
+        }
+        self.xdotool(&["mouseup", "1"]);
+    }
+
     pub fn write(&self, text: &str) {
         self.xdotool(&["type", "--", text]);
     }

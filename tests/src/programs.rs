@@ -219,6 +219,16 @@ impl Home {
         printed.into()
     }
 
+    /// Runs a command on a terminal, and types an answer. Returns whether it succeeded, and all
+    /// that the terminal showed.
+    pub fn answer(&self, command: &str, answer: &str) -> (bool, String) {
+        let output = self.attempt(&format!(
+            "echo {answer} | script -qec '{command}' /dev/null"
+        ));
+        let screen = String::from_utf8_lossy(&output.stdout);
+        (output.status.success(), screen.into())
+    }
+
     /// Asserts that a script fails in good order, with these words on standard error.
     pub fn refuses(&self, script: &str, words: &str) {
         let output = self.attempt(script);

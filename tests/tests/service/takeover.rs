@@ -16,6 +16,7 @@ xtc_tests::on_both_versions! {
     a_running_plugin_graph_is_taken_over_at_the_same_level,
     a_running_convolver_graph_is_taken_over_at_the_same_level,
     a_graph_is_taken_over_at_the_first_login_after_an_upgrade,
+    speakers_that_come_later_are_muted_at_once,
 }
 
 /// Puts a graph and all that it names in the home.
@@ -116,4 +117,30 @@ fn a_graph_is_taken_over_at_the_first_login_after_an_upgrade(version: Version) {
     eventually("no process is left", || {
         desktop.home.our_processes().is_empty()
     });
+}
+
+fn speakers_that_come_later_are_muted_at_once(version: Version) {
+    let desktop = desktop_with_graph(version, PLUGIN_GRAPH);
+    desktop.wait_until_remembered("Crosstalk.*0\\.00[78]");
+    desktop.wait_until_remembered("sink=xtc_sink");
+    desktop.unplug("speakers");
+    desktop.xtc("set");
+    eventually("the old graph has gone", || !desktop.has("xtc_sink"));
+    let _tone = desktop.start_tone(0.5, 0.5);
+    eventually("it plays", || desktop.is_linked("pw-play", "headphones"));
+
+    desktop.plug_in(&Desktop::usual_sinks()[0]);
+    let recorder = desktop.record("speakers", 2);
+    desktop.wait_for_state("playing");
+    recorder.wait_for_sound(&desktop, 0.5);
+    let heard = recorder.finish(&desktop);
+    let is_loud = |piece: &&[f32]| peak(&[piece.to_vec()]) > 0.5 * FIFTH;
+    let loud_seconds = 0.01 * heard[0].chunks(480).filter(is_loud).count() as f64;
+    // The service learns of the speakers when the session manager does, so a cycle can get through.
+    check!(loud_seconds, ..0.2, "the seconds at full volume");
+    check!(
+        peak(&part(&heard, heard[0].len() - 9600..)) / FIFTH,
+        0.24..0.26,
+        "the level after it"
+    );
 }

@@ -1,0 +1,70 @@
+//! Changes in the panel can be refused beforehand, and taken back afterward.
+
+use xtc_tests::panel::{MAIN_TITLE, Panel};
+use xtc_tests::pipewire::{Desktop, OWN_PROFILE, Version};
+use xtc_tests::programs::eventually;
+
+const ACCENT_COLOR: [u8; 3] = [53, 132, 228];
+const QUESTION: &str = "Make It Much Louder.";
+
+/// The left end of the slider, which has the window's only long line of that color.
+fn find_slider(panel: &Panel) -> Option<[usize; 2]> {
+    let picture = panel.screenshot();
+    let is_line = |run: &[[u8; 3]]| run.iter().all(|&pixel| pixel == ACCENT_COLOR);
+    let start = picture.pixels.windows(150).position(is_line)?;
+    Some([start % picture.width, start / picture.width])
+}
+
+#[test]
+fn a_drag_is_one_change() {
+    let desktop = Desktop::new(Version::Installed);
+    desktop.xtc("install --span 30");
+    let profile = || desktop.home.text(OWN_PROFILE);
+    let panel = Panel::open(&desktop.home, false);
+    panel.wait_for(MAIN_TITLE);
+    eventually("the slider is drawn", || find_slider(&panel).is_some());
+    let [x, y] = find_slider(&panel).unwrap();
+
+    let mut states = vec![profile()];
+    for offsets in [[130, 90, 50], [140, 100, 10]] {
+        let mut last = profile();
+        panel.drag(&offsets.map(|offset| [x + offset, y]), || {
+            eventually("the profile follows", || profile() != last);
+            last = profile();
+        });
+        states.push(last);
+    }
+    panel.close();
+    for earlier in states[..2].iter().rev() {
+        desktop.xtc("undo");
+        assert_eq!(profile(), *earlier);
+    }
+}
+
+#[test]
+fn it_asks_before_a_change_that_is_much_louder() {
+    let desktop = Desktop::new(Version::Installed);
+    let home = &desktop.home;
+    // Only when this is switched on is it heard.
+    let paths = [4.0, 0.0, 0.0, 4.0].map(|gain| vec![gain]);
+    home.write_wav("loud.wav", 48000, &paths);
+    desktop.xtc("install --filter-file loud.wav --bypass true");
+    let panel = Panel::open(home, false);
+    panel.wait_for(MAIN_TITLE);
+    for (answer, is_on) in [("alt+c", false), ("alt+m", true)] {
+        eventually("it asks", || {
+            panel.has_window(QUESTION) || {
+                panel.press("alt+o");
+                false
+            }
+        });
+        assert_eq!(desktop.status()["on"], false);
+        panel.wait_for(QUESTION);
+        panel.press(answer);
+        eventually("the question has gone", || !panel.has_window(QUESTION));
+        home.sh("flock .config/xtc true");
+        assert_eq!(desktop.status()["on"], is_on);
+        panel.wait_for(MAIN_TITLE);
+    }
+    panel.close();
+}
