@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow};
 use xtc_common::channels::Channels;
 use xtc_common::{camera, output, profiles};
 use xtc_design::profile::Profile;
@@ -46,7 +46,7 @@ pub(crate) enum Command {
     Toggle,
     /// Take back the last change to the filter or to a profile; again for the one before
     Undo,
-    /// Take the place where you sit next, while sound plays, as the camera's seat
+    /// Make the place where you sit the tracker's seat
     Recenter,
     /// Say whether sound is passing through the filter, and if not, why
     Status {
@@ -225,10 +225,10 @@ fn switch(choose: fn(bool) -> bool) -> Result<()> {
 fn recenter() -> Result<()> {
     let mut editor = open_editor()?;
     let mut settings = Profile::read(editor.profile_name()?)?.settings;
-    ensure!(
-        settings.uses_camera(),
-        "only the camera has a seat; see xtc pipewire set --tracker camera"
-    );
+    if !settings.uses_camera() {
+        system_filter::recenter(&settings)?;
+        return output::print("Where your head is now counts as the seat.\n");
+    }
     settings.camera_seat = None;
     editor.change(&Change {
         settings: Some(settings),
@@ -265,6 +265,9 @@ fn describe(status: &Status) -> String {
     }
     if let Some(camera) = &status.camera {
         text += &format!("Camera: {}\n", camera.sentence());
+    }
+    if let Some(pose) = status.pose {
+        text += &format!("Head: {}\n", system_filter::describe_pose(pose));
     }
     if let Some(error) = &status.profile_error {
         text += &format!("The last good filter stays, since the profile has a fault: {error}\n");

@@ -21,6 +21,12 @@ impl Live {
         Ok(self.service.ask(&Request::Meter)?.meter)
     }
 
+    /// Makes the pose that the tracker sends the seat.
+    pub fn recenter(&mut self) -> Result<()> {
+        self.service.ask(&Request::Recenter)?;
+        Ok(())
+    }
+
     /// Has the service close the camera. Returns where the filter listens for poses.
     pub fn borrow_camera(&mut self) -> Result<Option<String>> {
         let report = self.service.ask(&Request::Borrow(Resource::Camera))?;

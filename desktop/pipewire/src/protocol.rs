@@ -27,6 +27,8 @@ pub enum Request {
     Reload,
     /// Like `Report`, with the levels since the last such request.
     Meter,
+    /// Makes the pose that the tracker sends the seat, and answers at once.
+    Recenter,
     /// Has the service let go of something until the caller hangs up, and answers when it has.
     Borrow(Resource),
 }

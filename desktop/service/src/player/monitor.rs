@@ -67,6 +67,13 @@ impl Monitor {
         self.has_sounded.swap(false, Relaxed)
     }
 
+    /// Makes the pose that the tracker sends the seat.
+    pub fn recenter(&self) {
+        if let Some(controls) = &*xtc_engine::locked(&self.controls) {
+            controls.recenter();
+        }
+    }
+
     /// The pose that the tracker gives, while its packets arrive.
     pub fn tracked_pose(&self) -> Option<Pose> {
         self.controls.lock().ok()?.as_ref()?.tracked_pose()

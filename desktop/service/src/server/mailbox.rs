@@ -115,6 +115,7 @@ impl Mailbox {
                 Request::Report => self.contents().report.clone(),
                 Request::Reload => self.wait_for_reload()?,
                 Request::Meter => self.report_with_meter(),
+                Request::Recenter => self.recenter(),
                 Request::Borrow(resource) => {
                     borrowed.push(resource);
                     self.contents().borrowed.push(resource);
@@ -143,6 +144,14 @@ impl Mailbox {
             });
         }
         report
+    }
+
+    fn recenter(&self) -> Report {
+        let contents = self.contents();
+        if let Some(monitor) = contents.monitor.upgrade() {
+            monitor.recenter();
+        }
+        contents.report.clone()
     }
 
     fn wait_for_reload(&self) -> Result<Report> {

@@ -9,9 +9,10 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 use xtc_design::profile::Profile;
 use xtc_design::settings::SEAT_SETTING;
-use xtc_design::{Designer, Settings};
+use xtc_design::{Designer, Pose, Settings};
 
 use super::editor::Editor;
+use super::listener;
 use crate::installation;
 use xtc_common::camera::CameraStatus;
 use xtc_common::channels::Channels;
@@ -46,6 +47,10 @@ pub struct Status {
     pub playing: Vec<String>,
     /// None unless the tracker is the camera.
     pub camera: Option<CameraStatus>,
+    /// Where the tracker has the listener, while its poses arrive. It changes all the time, so
+    /// [`Status::now`] leaves it out.
+    #[serde(serialize_with = "listener::serialize_pose")]
+    pub pose: Option<Pose>,
     /// The profile's settings, if it can be read.
     #[serde(skip)]
     pub profile_settings: Option<Settings>,
@@ -108,10 +113,11 @@ impl Status {
         let daemon = Connection::open();
         let deadline = Instant::now() + SETTLING_TIME;
         loop {
-            let status = Self::now(&daemon);
+            let mut status = Self::now(&daemon);
             let can_settle = status.installed && status.state == State::Problem;
             let has_waited = |daemon: &Connection| daemon.wait(SETTLING_TIME / 5).is_ok();
             if !can_settle || Instant::now() > deadline || !daemon.as_ref().is_ok_and(has_waited) {
+                status.pose = listener::pose();
                 return status.with_notices();
             }
         }
