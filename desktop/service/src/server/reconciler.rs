@@ -127,6 +127,7 @@ impl<'a> Reconciler<'a> {
             settings: self.playing.as_ref(),
             profile_name: &record.profile,
             has_sounded: has_sounded && is_on,
+            objects: &self.daemon.objects(),
         });
     }
 

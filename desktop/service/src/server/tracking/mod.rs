@@ -1,23 +1,30 @@
 //! Keeps the camera open while sound plays through the filter, and only then.
 
+mod calls;
+
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use xtc_common::camera::{self, Camera, CameraState, CameraStatus, Event};
 use xtc_design::Settings;
+use xtc_pipewire::daemon::Objects;
 use xtc_pipewire::protocol::Resource;
 
+use self::calls::{Calls, Purpose};
 use super::mailbox::Mailbox;
 
 /// Longer than the pause between two songs, and short enough for a call to get the camera.
 const LINGER: Duration = Duration::from_secs(3);
 const RETRY_INTERVAL: Duration = Duration::from_secs(3);
+const FOR_A_CALL: &str = "closed, so that a call can have it";
+const FOR_ALERTS: &str = "closed, until something plays that is no call or alert";
 
 pub(super) struct Tracking {
     mailbox: Mailbox,
     pub address: String,
     running: Option<Running>,
+    calls: Calls,
     last_sound: Option<Instant>,
     /// Set after a failure.
     retry_at: Option<Instant>,
@@ -38,6 +45,7 @@ pub(super) struct Situation<'a> {
     pub profile_name: &'a str,
     /// Sound has been filtered since the last update.
     pub has_sounded: bool,
+    pub objects: &'a Objects,
 }
 
 impl Tracking {
@@ -48,21 +56,28 @@ impl Tracking {
             mailbox: mailbox.clone(),
             address,
             running: None,
+            calls: Calls::default(),
             last_sound: None,
             retry_at: None,
         })
     }
 
     pub(super) fn update(&mut self, now: &Situation) {
-        if now.has_sounded {
-            self.last_sound = Some(Instant::now());
-        }
         let Some(settings) = now.settings.filter(|settings| settings.uses_camera()) else {
             return self.stop(None);
         };
+        let purpose = self.calls.update(now.objects);
+        if now.has_sounded && purpose == Purpose::Listening {
+            self.last_sound = Some(Instant::now());
+        }
         let is_playing = self.last_sound.is_some_and(|time| time.elapsed() < LINGER);
-        if !is_playing || self.mailbox.is_lent(Resource::Camera) {
-            return self.stop(Some(CameraStatus::new(CameraState::Idle, None)));
+        if !is_playing || purpose == Purpose::Call || self.mailbox.is_lent(Resource::Camera) {
+            let cause = match purpose {
+                Purpose::Listening => None,
+                Purpose::Alerts => Some(FOR_ALERTS.into()),
+                Purpose::Call => Some(FOR_A_CALL.into()),
+            };
+            return self.stop(Some(CameraStatus::new(CameraState::Idle, cause)));
         }
         if let Some(running) = &mut self.running {
             if running.camera.has_ended() {
