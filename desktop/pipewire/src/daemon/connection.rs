@@ -12,7 +12,7 @@ use pipewire::loop_::Timeout;
 use pipewire::main_loop::MainLoopRc;
 use pipewire::registry::RegistryRc;
 use pipewire::spa::param::ParamType;
-use pipewire::spa::pod::Pod;
+use pipewire::spa::pod::{Object, Pod};
 use pipewire::spa::utils::result::AsyncSeq;
 use serde_json::json;
 
@@ -187,6 +187,38 @@ impl Connection {
             let bytes = params::write_volume(volume);
             node.set_param(ParamType::Props, 0, as_pod(&bytes));
         }
+    }
+
+    /// Sets a parameter of a node or a card.
+    pub(super) fn set_param(&self, id: u32, param: Object) {
+        let kind = ParamType::from_raw(param.id);
+        let bytes = params::write_object(param);
+        match self.proxies.borrow().get(&id) {
+            Some(Proxy::Node { node, .. }) => node.set_param(kind, 0, as_pod(&bytes)),
+            Some(Proxy::Device { device, .. }) => device.set_param(kind, 0, as_pod(&bytes)),
+            _ => {}
+        }
+    }
+
+    /// Asks a card for all its parameters of one kind.
+    pub(super) fn card_params(&self, id: u32, kind: ParamType) -> Result<Vec<Object>> {
+        let found = Rc::<RefCell<Vec<Object>>>::default();
+        let for_listener = Rc::clone(&found);
+        let _listener = match self.proxies.borrow().get(&id) {
+            Some(Proxy::Device { device, .. }) => {
+                device.enum_params(0, Some(kind), 0, u32::MAX);
+                let listener = device.add_listener_local();
+                let listener = listener.param(move |_sequence, of_kind, _index, _next, pod| {
+                    let param = pod.filter(|_| of_kind == kind);
+                    let param = param.and_then(params::read_object);
+                    for_listener.borrow_mut().extend(param);
+                });
+                listener.register()
+            }
+            _ => return Ok(Vec::new()),
+        };
+        self.round_trip()?;
+        Ok(found.take())
     }
 
     /// Has every virtual sink that is not in use make its ports anew, just as they were.

@@ -242,7 +242,7 @@ impl Objects {
         self.name_in(CHOSEN_SINK)
     }
 
-    fn name_in(&self, key: &str) -> Option<String> {
+    pub(super) fn name_in(&self, key: &str) -> Option<String> {
         let value: Value = self.entry(DEFAULTS, 0, key)?.parse().ok()?;
         Some(value["name"].as_str()?.to_owned())
     }

@@ -124,25 +124,25 @@ fn volume_object(volume: &Volume) -> Object {
     }
 }
 
-fn read_object(pod: &Pod) -> Option<Object> {
+pub(super) fn read_object(pod: &Pod) -> Option<Object> {
     match PodDeserializer::deserialize_any_from(pod.as_bytes()) {
         Ok((_rest, Value::Object(object))) => Some(object),
         _ => None,
     }
 }
 
-fn write_object(object: Object) -> Vec<u8> {
+pub(super) fn write_object(object: Object) -> Vec<u8> {
     let written = PodSerializer::serialize(Cursor::new(Vec::new()), &Value::Object(object));
     let (cursor, _length) = written.expect("memory can be written");
     cursor.into_inner()
 }
 
-fn field(object: &Object, key: u32) -> Option<&Value> {
+pub(super) fn field(object: &Object, key: u32) -> Option<&Value> {
     let property = object.properties.iter().find(|found| found.key == key)?;
     Some(&property.value)
 }
 
-fn integer(object: &Object, key: u32) -> Option<i32> {
+pub(super) fn integer(object: &Object, key: u32) -> Option<i32> {
     match field(object, key)? {
         Value::Int(number) => Some(*number),
         _ => None,

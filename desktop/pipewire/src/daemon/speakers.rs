@@ -87,7 +87,7 @@ impl Objects {
     }
 }
 
-fn names_headphones(words: &str) -> bool {
+pub(super) fn names_headphones(words: &str) -> bool {
     let words = words.to_lowercase();
     WORN.iter().any(|worn| words.contains(worn)) && !words.contains("speaker")
 }
