@@ -1,6 +1,7 @@
 //! Small numerical helpers.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 /// The amplitude ratio of a level in decibels.
 pub(crate) fn amplitude(decibels: f64) -> f64 {
@@ -18,6 +19,17 @@ pub(crate) fn smooth_step(position: f64) -> f64 {
         ..=0.0 => 0.0,
         1.0.. => 1.0,
         _ => 0.5 - 0.5 * (PI * position).cos(),
+    }
+}
+
+/// Rises smoothly from 0 to 1 as `value` crosses the fade, on a logarithmic axis.
+pub(crate) fn logarithmic_rise(value: f64, fade: Range<f64>) -> f64 {
+    if value <= fade.start {
+        0.0
+    } else if value >= fade.end {
+        1.0
+    } else {
+        smooth_step((value / fade.start).ln() / (fade.end / fade.start).ln())
     }
 }
 

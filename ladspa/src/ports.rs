@@ -35,6 +35,8 @@ const XTC_SETTINGS: &[&str] = &[
     "listener-y",
     "listener-yaw",
 ];
+/// These come after the tracker's controls.
+const LATER_XTC_SETTINGS: &[&str] = &["stage"];
 const RACE_SETTINGS: &[&str] = &["delay", "attenuation", "center"];
 const PANAMBIO_SETTINGS: &[&str] = &["rear-span"];
 
@@ -103,6 +105,9 @@ impl Plugin {
         }
         if self == Self::Xtc {
             controls.extend(tracker::controls());
+            for name in LATER_XTC_SETTINGS {
+                controls.push(Control::for_setting(name, &defaults));
+            }
         }
         controls
     }
@@ -165,8 +170,8 @@ mod tests {
             for (control, (_name, value)) in Plugin::Xtc.controls().iter().zip(values) {
                 received.push(control.nearest_allowed(value as f32));
             }
-            let first_tracker_control = 23;
-            let text = tracker::to_text(&received[first_tracker_control..]);
+            let tracker_controls = 23..27;
+            let text = tracker::to_text(&received[tracker_controls]);
             assert_eq!(text, address);
         }
     }

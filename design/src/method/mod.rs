@@ -5,6 +5,7 @@ mod kirkeby;
 mod mouchtaris;
 mod quotients;
 mod shuffler;
+mod stage;
 
 pub(crate) use feed_forward::crosstalk_factor;
 pub(crate) use mouchtaris::left_ear_divisions;

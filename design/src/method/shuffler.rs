@@ -9,13 +9,18 @@
 //! no correction and passes untouched. On a symmetric plant with direct path `C1` and cross path
 //! `C2`, what is left is to multiply the side signal by `(C1 + C2) / (C1 - C2)`. This is the
 //! shuffler of Cooper and Bauck, "Prospects for transaural recording" (JAES, 1989), with its mid
-//! filter divided out.
+//! filter divided out. With `stage`, [`stage`] then makes other side feeds from these.
 
+use super::stage;
 use crate::matrix::{Column, Matrix, inverse};
-use crate::problem::{Plant, Problem};
+use crate::problem::{Plant, Problem, TargetResponse};
 
 pub(super) fn solve(problem: &mut Problem) -> Vec<Column> {
-    exact_feeds(problem, &problem.scene.plant())
+    let feeds = exact_feeds(problem, &problem.scene.plant());
+    match problem.target {
+        TargetResponse::Ears(_) if problem.settings.has_stage() => stage::feeds(problem, &feeds),
+        _ => feeds,
+    }
 }
 
 /// Each input's speaker feeds that meet the target exactly, through the given plant.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::scene::Scene;
-use crate::math::smooth_step;
+use crate::math::logarithmic_rise;
 use crate::matrix::{Column, Matrix, from_columns, largest_power};
 use crate::settings::Settings;
 use crate::stop;
@@ -99,16 +99,5 @@ impl Band {
             return gain;
         }
         median_center_gain(&powers, self.step_hz, |_| true).unwrap_or(1.0)
-    }
-}
-
-/// Rises smoothly from 0 to 1 as `ratio` crosses the fade, on a logarithmic axis.
-fn logarithmic_rise(ratio: f64, fade: Range<f64>) -> f64 {
-    if ratio <= fade.start {
-        0.0
-    } else if ratio >= fade.end {
-        1.0
-    } else {
-        smooth_step((ratio / fade.start).ln() / (fade.end / fade.start).ln())
     }
 }

@@ -58,9 +58,11 @@ impl TargetResponse {
     }
 }
 
-/// The `target` setting, with `auto` replaced by the method's own choice.
+/// The `target` setting, with `auto` replaced by the method's own choice. A stage always
+/// leaves the center alone.
 pub(crate) fn resolved_target(settings: &Settings) -> Target {
     match (settings.target, settings.method) {
+        _ if settings.has_stage() => Target::Center,
         (Target::Auto, Method::Shuffler) => Target::Center,
         (Target::Auto, _) => Target::Unity,
         (given, _) => given,

@@ -13,6 +13,7 @@ mod filter;
 mod positions;
 mod shape;
 mod spec;
+mod stage;
 mod table;
 mod text;
 mod tracker;
@@ -26,6 +27,8 @@ pub use camera::{CAMERA_TRACKER, SEAT_SETTING};
 pub use choices::{Layout, Method, Model, Target};
 pub use filter::Filter;
 pub(crate) use shape::Shape;
+#[doc(hidden)]
+pub use stage::MUSIC_BOOST_DB;
 #[doc(hidden)]
 pub use table::ALL_SPECS;
 pub use table::{SPECS, Settings, Spec};

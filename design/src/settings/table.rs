@@ -164,6 +164,11 @@ table! {
      (the tone of one speaker) or unity (flat, for dummy-head recordings); auto is center for \
      shuffler and unity for the rest"
 
+    stage: f64 = 0.0;
+    XTC LIVE "stage" "degrees" Real(0.0, 180.0);
+    "For music: the angle that a studio mix should fill; 0 gives each ear its own channel, for \
+     binaural recordings and games"
+
     max_boost: f64 = 12.0;
     XTC LIVE "max-boost" "dB" Real(0.0, 60.0);
     "The most that any signal is raised above a centered one"

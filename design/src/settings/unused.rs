@@ -11,6 +11,7 @@ const DESIGN_SETTINGS: &[&str] = &[
     "high-frequency",
     "method",
     "target",
+    "stage",
     "max-boost",
     "strength",
     "model",
@@ -37,7 +38,7 @@ impl Settings {
         self.notices_by(|name| match name {
             _ if self.why_unused(name).is_some() => None,
             "source-azimuth" | "source-elevation" if inputs != 1 => Some("it needs a mono input"),
-            "target" if inputs != 2 => Some("it needs a stereo input"),
+            "target" | "stage" if inputs != 2 => Some("it needs a stereo input"),
             _ => None,
         })
     }
@@ -68,6 +69,8 @@ impl Settings {
                 "filter-file is played as it is"
             }
             "span" if self.speaker_spacing > 0.0 => "speaker-spacing sets the span",
+            "stage" if self.method != Method::Shuffler => "it needs method=shuffler",
+            "target" if self.has_stage() => "stage leaves the center's tone as it is",
             "beta" | "shape" if !is_kirkeby => "it needs method=kirkeby",
             "max-boost" if is_kirkeby && self.beta >= 0.0 => "beta overrides it",
             "crosstalk-factor" if self.method != Method::Sibbald => "it needs method=sibbald",
