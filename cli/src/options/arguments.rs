@@ -11,10 +11,11 @@ pub(super) const PROFILE_OPTION: &str = "profile";
 /// Every setting stands in the help under a heading that starts with this.
 const HEADING: &str = "Settings";
 /// The settings that `-h` shows. The rest are only under `--help`.
-const EVERYDAY: [&str; 9] = [
+const EVERYDAY: [&str; 10] = [
     "span",
     "speaker-spacing",
     "distance",
+    "stage",
     "max-boost",
     "strength",
     "listener-x",
