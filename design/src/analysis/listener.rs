@@ -5,10 +5,11 @@ use std::path::Path;
 use super::transfer::{Transfer, analysis_grid};
 use crate::error::Error;
 use crate::files::Measurements;
-use crate::geometry::{Point, Pose, SOUND_SPEED};
+use crate::geometry::{Point, Pose, SOUND_SPEED, point_at};
 use crate::grid::Grid;
 use crate::head::{self, Head, Measured};
 use crate::matrix::{Column, from_columns};
+use crate::problem::Plant;
 use crate::settings::{Settings, file_name};
 
 /// A simulated head in front of two speakers, which stand where the settings put them.
@@ -51,7 +52,12 @@ impl Listener {
     ///
     /// They include the change in level and in time of flight that comes from leaving the seat.
     pub fn plant(&self, pose: Pose) -> Transfer {
-        let seen = self.speakers.map(|speaker| pose.sees(speaker));
+        Transfer::new(self.paths(pose))
+    }
+
+    /// The matrices of [`plant`](Self::plant).
+    pub(super) fn paths(&self, pose: Pose) -> Plant {
+        let seen = self.speakers_from(pose);
         let mut responses = self.head.speaker_responses(seen, &self.grid, 0.0);
         for (speaker, response) in responses.iter_mut().enumerate() {
             self.move_away(
@@ -61,7 +67,25 @@ impl Listener {
             );
         }
         let [left, right] = responses;
-        Transfer::new(from_columns(&left, &right))
+        from_columns(&left, &right)
+    }
+
+    /// The left and right speaker, as the listener sees them.
+    pub(super) fn speakers_from(&self, pose: Pose) -> [Point; 2] {
+        self.speakers.map(|speaker| pose.sees(speaker))
+    }
+
+    /// Both ears' response to each speaker's mirror image, which is `offset` away from it.
+    pub(super) fn image_responses(&self, pose: Pose, offset: Point) -> [Column; 2] {
+        let images = self.speakers.map(|speaker| pose.sees(speaker + offset));
+        images.map(|image| self.head.ears(image, &self.grid))
+    }
+
+    /// Both ears' response to a source that is as far away as the speakers, and `azimuth` degrees
+    /// to the left of the nose.
+    pub(super) fn source_response(&self, azimuth: f64) -> Column {
+        let source = point_at(azimuth, 0.0, self.speakers[0].norm());
+        self.head.ears(source, &self.grid)
     }
 
     /// Makes a response later and quieter, for a speaker that is no longer at its first distance.

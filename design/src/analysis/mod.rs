@@ -17,11 +17,14 @@
 //! # Ok::<(), xtc_design::Error>(())
 //! ```
 
+mod directions;
 mod listener;
 mod people;
 mod quotients;
 mod transfer;
 
+#[doc(hidden)]
+pub use directions::{Audience, Direction, Sound};
 pub use listener::Listener;
 #[doc(hidden)]
 pub use people::{People, Spread};

@@ -59,25 +59,19 @@ pub struct Spread {
 impl People {
     /// Only the places of the speakers and the listener count, and not the settings' own head.
     pub fn of(settings: &Settings) -> Result<Self, Error> {
-        let mut settings = Settings {
-            hrtf_file: None,
-            model: Model::Kemar,
-            ..settings.clone()
-        };
         let mut people = Vec::new();
         for rank in 0..CROWD {
             // This stride visits every rank, and leaves size and error unrelated.
             let error_rank = (11 * rank + 5) % CROWD;
-            settings.head_radius = MEAN_RADIUS_METERS + RADIUS_DEVIATION_METERS * quantile(rank);
+            let radius = MEAN_RADIUS_METERS + RADIUS_DEVIATION_METERS * quantile(rank);
             people.push(Person {
-                plant: Listener::of(&settings)?.plant(Pose::of(&settings)),
+                plant: listener_of_size(radius, settings)?.plant(Pose::of(settings)),
                 error_scale: (ERROR_DEVIATION * quantile(error_rank)).exp(),
             });
         }
-        let half_span = (settings.effective_span() / 2.0).to_radians();
         Ok(Self {
             people,
-            median_error: FRONTAL_ERROR.hypot(LATERAL_ERROR * half_span.sin()),
+            median_error: median_error(settings),
         })
     }
 
@@ -95,6 +89,22 @@ impl People {
             nine_in_ten_db: tenth_percentile(&separations_db),
         }
     }
+}
+
+/// The built-in KEMAR with this radius in meters, in front of the settings' speakers.
+pub(super) fn listener_of_size(head_radius: f64, settings: &Settings) -> Result<Listener, Error> {
+    Listener::of(&Settings {
+        hrtf_file: None,
+        model: Model::Kemar,
+        head_radius,
+        ..settings.clone()
+    })
+}
+
+/// `σ` at 1 kHz, for the median person.
+pub(super) fn median_error(settings: &Settings) -> f64 {
+    let half_span = (settings.effective_span() / 2.0).to_radians();
+    FRONTAL_ERROR.hypot(LATERAL_ERROR * half_span.sin())
 }
 
 fn tenth_percentile(sorted: &[f64]) -> f64 {

@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 use crate::grid::{Grid, Spectrum};
 use crate::math::power_db;
-use crate::matrix::{Matrix, from_columns, from_rows, largest_power, real_pair};
+use crate::matrix::{Column, Matrix, from_columns, from_rows, largest_power, real_pair};
 use crate::third_octaves::{CENTER_BANDS_HZ, median_center_gain, third_octaves};
 
 /// Every response is analyzed at frequencies this far apart, whatever its own rate.
-const STEP_HZ: f64 = 5.0;
+pub(super) const STEP_HZ: f64 = 5.0;
 const GRID_SIZE: usize = 8192;
 const HIGHEST_HZ: f64 = 18000.0;
 /// The bands over which separation is averaged.
@@ -144,6 +144,12 @@ impl Transfer {
             .iter()
             .map(|band| (band.hz, power_db(band.power)))
             .collect()
+    }
+
+    /// The two outputs at each frequency, as far as both this response and the input reach.
+    pub(super) fn applied_to(&self, input: &Column) -> Column {
+        let pairs = self.matrices.iter().zip(input);
+        pairs.map(|(matrix, input)| matrix * input).collect()
     }
 
     /// The mean power of the two outputs at each frequency, for these input gains.
