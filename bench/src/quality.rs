@@ -1,5 +1,7 @@
 //! Separation and tone on measured people, heads and rooms, by the tests' scorer.
 
+use std::path::Path;
+
 use xtc_tests::METHODS;
 use xtc_tests::ears::{self, Head, LL, Paths};
 use xtc_tests::files::{HAS_DATA, LISTENING_ROOM, OFFICE, THREE_HEADS, data, mit_kemar};
@@ -28,6 +30,7 @@ pub(crate) fn run() {
     wandering(&everyone);
     rooms();
     forecasts(&everyone);
+    directions();
     own_files();
     methods(&people::plants(&everyone, 20.0));
 }
@@ -156,6 +159,39 @@ fn forecasts(everyone: &[Head]) {
             let off_center_db = reported(options, span)["off_center_db"].as_f64().unwrap();
             format!("{off_center_db:.1}")
         });
+    }
+}
+
+/// The report's directions, and those of the outside scorer that stands beside `XTC_TEST_SCORER`.
+fn directions() {
+    let home = Home::default();
+    for (room, span, settings) in [
+        ("desk", 40, "bypass=true"),
+        ("desk", 40, ""),
+        ("desk", 40, "stage=90 max-boost=6"),
+        ("desk", 40, "stage=90"),
+        ("desk", 40, "stage=180"),
+        ("desk", 20, "stage=60"),
+        ("sofa", 60, "bypass=true"),
+        ("sofa", 60, "stage=120 max-boost=6"),
+        ("sofa", 60, "stage=120"),
+    ] {
+        let distance = if room == "desk" { 0.8 } else { 2.0 };
+        let settings = format!("span={span} distance={distance} {settings}");
+        let options = settings.trim_end().replace(' ', " --");
+        let report = home.sh(&format!("xtc report --{options}"));
+        let table = report.split("\n\n").next().unwrap();
+        println!("\n{room}, {settings}\n{table}");
+
+        if let Some(scorer) = std::env::var_os("XTC_TEST_SCORER") {
+            let scores = home.sh(&format!(
+                "/usr/bin/python3 -B '{}' --element 'xtcfilter {settings}' --span {span} \
+                 --room {room} '{}'",
+                Path::new(&scorer).with_file_name("stage.py").display(),
+                data("spheres").display()
+            ));
+            println!("On measured people:\n{scores}");
+        }
     }
 }
 

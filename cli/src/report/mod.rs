@@ -15,6 +15,7 @@ use crate::{notices, overwrite};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   xtc report --span 20
+  xtc report --span 40 --stage 90 --max-boost 6
   xtc report --speaker-spacing 0.35 --distance 0.9 -o report.html
   xtc report --span 10 --json --listener my-head.sofa")]
 pub(crate) struct Report {

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use serde::Serialize;
-use xtc_report::{Figures, InverseFilter, Report};
+use xtc_report::{Figures, InverseFilter, Report, StageForecast};
 
 pub(super) fn plain(report: &Report) -> Result<String> {
     let figures = &report.figures;
-    let mut text =
-        String::from("Separation of the direct sound, simulated from 250 Hz to 8 kHz:\n");
+    let mut text = directions(&figures.stage);
+    text += "\nSeparation of the direct sound, simulated from 250 Hz to 8 kHz:\n";
     let forecast = figures.forecast;
     text += &format!(
         "  {:5.1} dB  on people in general (nine in ten get {:.1} dB; plain stereo {:.1} dB)\n",
@@ -29,6 +29,26 @@ pub(super) fn plain(report: &Report) -> Result<String> {
         text += &format!("- {remark}\n");
     }
     Ok(text)
+}
+
+/// A table of where each sound is heard.
+fn directions(stage: &StageForecast) -> String {
+    let row = |[sound, time, level, plain_time, plain_level]: [&str; 5]| {
+        format!("  {sound:14}{time:>9}{level:>10}{plain_time:>14}{plain_level:>10}\n")
+    };
+    let mut text = format!("Directions in a room, simulated on {}:\n", stage.head);
+    text += &format!("{:>35}{:>24}\n", "with these settings", "in plain stereo");
+    text += &row(["", "by time", "by level", "by time", "by level"]);
+    for placement in stage.placements() {
+        text += &row([
+            &placement.source.label(),
+            &placement.filtered.time_text(),
+            &placement.filtered.level_text(),
+            &placement.plain.time_text(),
+            &placement.plain.level_text(),
+        ]);
+    }
+    text
 }
 
 /// One object, with the figures' keys and then the rest.

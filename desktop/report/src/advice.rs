@@ -3,158 +3,180 @@
 use xtc_design::{Filter, Settings};
 
 use crate::figures::Figures;
-use crate::forecast::Trials;
-use crate::study::Case;
+use crate::stage::whole;
+use crate::trials::{Trial, Trials, WiderSpan};
+use crate::verdict::{MILD_OFF_CENTER_DB, reversed_case, verdict};
 
 /// Gains in separation over plain stereo.
 const MODEST_GAIN_DB: f64 = 3.0;
 const CLEAR_GAIN_DB: f64 = 8.0;
 /// A smaller loss counts as none.
 const NOTICEABLE_LOSS_DB: f64 = 1.0;
-/// Under this separation, the channels reach the wrong ears. A mere mismatch leaves it near 0 dB.
-const REVERSED_DB: f64 = -3.0;
 
 // Beyond each of these, a figure gets a remark.
 const WORTHWHILE_GAIN_DB: f64 = 1.0;
+const NOTICEABLE_DEGREES: f64 = 5.0;
 const AUDIBLE_RIPPLE_DB: f64 = 1.0;
-const STRONG_OFF_CENTER_DB: f64 = 4.5;
 const HIGH_BOOST_DB: f64 = 20.0;
 const NOTICEABLE_LATENCY_MS: f64 = 20.0;
 /// Above this `gain`, a centered sound at full scale reaches the limiter.
 const LOUD_CENTER_GAIN_DB: f64 = -1.0;
 
 /// Remarks for the listener, the verdict first.
-pub(super) fn advise(settings: &Settings, figures: &Figures, trials: &Trials) -> Vec<String> {
-    let mut advice = vec![verdict(settings, figures), on_people(figures)];
-    advice.extend(on_placement(settings, figures, trials));
-    if !settings.bypass {
+pub(crate) fn advise(settings: &Settings, figures: &Figures, trials: &Trials) -> Vec<String> {
+    let mut advice = vec![verdict(settings, figures)];
+    if !settings.bypass && reversed_case(figures).is_none() {
+        // A stage uses the crosstalk, so separation says nothing of how well it works.
+        if settings.has_stage() {
+            advice.extend(on_shortfall(settings, figures));
+        } else {
+            advice.push(on_separation(figures));
+        }
         advice.push(for_music(settings, figures, trials));
-        advice.push(for_binaural_and_games(settings, figures));
+        advice.push(for_binaural_and_games(settings, figures, trials));
+    }
+    advice.push(on_placement(settings, figures));
+    if let Some(wider) = &trials.wider_span {
+        advice.extend(on_wider_span(settings, figures, wider));
     }
     advice.extend(on_side_effects(settings, figures));
     advice
 }
 
-fn verdict(settings: &Settings, figures: &Figures) -> String {
-    if settings.bypass {
-        return "Bypass is on, so this is plain stereo.".into();
+/// Why a studio mix does not fill the `stage` that was asked for.
+fn on_shortfall(settings: &Settings, figures: &Figures) -> Option<String> {
+    let asked = whole(settings.stage);
+    if settings.stage <= figures.span_degrees {
+        return Some(format!(
+            "A stage of {asked} degrees is no wider than the span, so this is plain stereo."
+        ));
     }
-    if let Some(case) = reversed_case(figures) {
-        return format!(
-            "This is worse than no cancellation. On {} it gives {:.1} dB, so each channel is \
-             louder at the wrong ear. Check whether a file has left and right swapped.",
-            case.head, case.separation_db
+    if figures.stage.width_degrees? > settings.stage - NOTICEABLE_DEGREES {
+        return None;
+    }
+    let mut remark = format!("That is less than the {asked} degrees that you asked for.");
+    if settings.effective_stage() < settings.stage - NOTICEABLE_DEGREES {
+        remark += &format!(
+            " At this span, --max-boost {} holds the stage to {}.",
+            settings.max_boost,
+            whole(settings.effective_stage())
         );
     }
+    if settings.strength < 1.0 {
+        remark += " A --strength under 1 narrows it.";
+    }
+    Some(remark + " The wider the stage, the more its edges fall short.")
+}
 
-    let judgment = judgment(figures);
+fn on_separation(figures: &Figures) -> String {
     format!(
-        "On {}, separation goes from {:.1} to {:.1} dB. {judgment}",
-        figures.head, figures.plain_separation_db, figures.separation_db
+        "On {}, separation goes from {:.1} to {:.1} dB. {} Nine people in ten get at least {:.0} \
+         dB. That is for the direct sound: a room's reflections are not cancelled.",
+        figures.head,
+        figures.plain_separation_db,
+        figures.separation_db,
+        judgment(figures),
+        figures.forecast.nine_in_ten_db
     )
 }
 
-/// A filter for a mirrored head does well on that head, so every case has a say.
-fn reversed_case(figures: &Figures) -> Option<&Case> {
-    let mut cases = figures.cases.iter();
-    cases.find(|case| case.separation_db < REVERSED_DB)
-}
-
 fn judgment(figures: &Figures) -> &'static str {
-    // Undoing a reversal is not yet a wider stage.
+    // Undoing a reversal is not yet a gain.
     let gain_db = figures.separation_db - figures.plain_separation_db.max(0.0);
     if figures.separation_db < figures.plain_separation_db - NOTICEABLE_LOSS_DB {
         "This is worse than plain stereo. Check that the filter is made for this span."
     } else if gain_db < MODEST_GAIN_DB {
         "This is hardly better than plain stereo. Check that the span is the real one."
     } else if gain_db < CLEAR_GAIN_DB {
-        "This is a modest gain over plain stereo: expect a somewhat wider stage."
+        "This is a modest gain over plain stereo."
     } else {
-        "This is a clear gain over plain stereo: expect a stage well outside the speakers."
+        "This is a clear gain over plain stereo."
     }
 }
 
-/// The verdict and its cost in tone, with no option named.
-pub(super) fn summarize(settings: &Settings, figures: &Figures) -> String {
-    if settings.bypass || reversed_case(figures).is_some() {
-        return verdict(settings, figures);
-    }
-    let tone = if figures.off_center_db <= STRONG_OFF_CENTER_DB {
-        "keep their tone"
-    } else {
-        "are somewhat colored"
-    };
-    format!("{} Sounds at the sides {tone}.", judgment(figures))
-}
-
-fn on_people(figures: &Figures) -> String {
+fn on_placement(settings: &Settings, figures: &Figures) -> String {
     format!(
-        "People in general can expect {:.0} dB, and nine in ten at least {:.0} dB. That is for the \
-         direct sound: a room's reflections are not cancelled, and lower the total a lot.",
-        figures.forecast.mean_db, figures.forecast.nine_in_ten_db
+        "These figures are for speakers {:.0} cm apart, center to center, and {} m from you.",
+        spacing_cm(figures.span_degrees, settings.distance),
+        settings.distance
     )
 }
 
-fn on_placement(settings: &Settings, figures: &Figures, trials: &Trials) -> Vec<String> {
-    let distance_meters = settings.distance;
-    let mut advice = vec![format!(
-        "These figures are for speakers {:.0} cm apart, center to center, \
-         and {distance_meters} m from you.",
-        spacing_cm(figures.span_degrees, distance_meters)
-    )];
-    if let Some(wider) = &trials.wider_span
-        && wider.mean_db > figures.forecast.mean_db + WORTHWHILE_GAIN_DB
-    {
-        advice.push(format!(
-            "The speakers need not be this close. {:.0} cm apart ({} degrees) would give people \
-             {:.0} dB.",
-            spacing_cm(wider.settings.span, distance_meters),
-            wider.settings.span,
-            wider.mean_db
-        ));
-    }
-    advice
+fn on_wider_span(settings: &Settings, figures: &Figures, wider: &WiderSpan) -> Option<String> {
+    let benefit = if settings.has_stage() {
+        let width_degrees = wider.width_degrees?;
+        let is_wider = width_degrees > figures.stage.width_degrees? + NOTICEABLE_DEGREES;
+        is_wider.then(|| format!("let a mix fill {} degrees", whole(width_degrees)))?
+    } else {
+        let is_better = wider.mean_db > figures.forecast.mean_db + WORTHWHILE_GAIN_DB;
+        is_better.then(|| format!("give people {:.0} dB", wider.mean_db))?
+    };
+    Some(format!(
+        "The speakers need not be this close. {:.0} cm apart ({} degrees) would {benefit}.",
+        spacing_cm(wider.span_degrees, settings.distance),
+        wider.span_degrees
+    ))
 }
 
-/// Music is judged by its tone, which is worth some separation.
+/// Music needs a stage, and its tone is worth some of that stage's width.
 fn for_music(settings: &Settings, figures: &Figures, trials: &Trials) -> String {
     let off_center_db = figures.off_center_db;
-    if off_center_db <= STRONG_OFF_CENTER_DB {
-        return format!(
+    let is_mild = off_center_db <= MILD_OFF_CENTER_DB;
+    let mut remark = if is_mild {
+        format!(
             "For music: instruments at the sides keep their tone well, \
              with at most {off_center_db:.0} dB more in a room."
-        );
-    }
-    let remedy = match &trials.gentle_boost {
-        Some(gentle) if gentle.off_center_db < off_center_db - WORTHWHILE_GAIN_DB => format!(
-            " --max-boost {} makes that {:.0} dB, and gives people {:.0} dB of separation.",
-            gentle.settings.max_boost, gentle.off_center_db, gentle.mean_db
-        ),
-        _ if settings.filter == Filter::Race => " A higher --attenuation lessens that.".into(),
-        _ => String::new(),
+        )
+    } else {
+        format!(
+            "For music: in a room, instruments at the sides get up to {off_center_db:.0} dB louder \
+             at some pitches, which colors them."
+        )
     };
-    format!(
-        "For music: in a room, instruments at the sides get up to {off_center_db:.0} dB louder at \
-         some pitches, which colors them.{remedy}"
-    )
+    if settings.filter == Filter::Race {
+        remark += " A higher --attenuation colors less. To give the instruments clear places, \
+            use --filter xtc with --stage.";
+    }
+    if let Some(trial) = &trials.music
+        && let Some(width_degrees) = trial.stage.width_degrees
+    {
+        let present_degrees = figures.stage.width_degrees.unwrap_or(0.0);
+        if !is_mild || width_degrees > present_degrees + NOTICEABLE_DEGREES {
+            remark += &format!(
+                " With {}, a mix fills {} degrees and gains at most {:.0} dB.",
+                options_of(trial, settings),
+                whole(width_degrees),
+                trial.off_center_db
+            );
+        }
+    }
+    remark
 }
 
-/// Placing a sound takes separation, which is worth some color.
-fn for_binaural_and_games(settings: &Settings, figures: &Figures) -> String {
+/// Binaural sound brings its own cues, which need separation. That is worth some color.
+fn for_binaural_and_games(settings: &Settings, figures: &Figures, trials: &Trials) -> String {
     let mut remark = String::from(
         "For binaural recordings and games: separation counts for more than tone, \
          so sit near the speakers and far from walls.",
     );
-    let can_boost = settings.filter == Filter::Xtc && settings.filter_file.is_none();
-    let usual_boost_db = Settings::new(Filter::Xtc).max_boost;
-    if can_boost && settings.max_boost < usual_boost_db {
-        remark += &format!(" Raise --max-boost to {usual_boost_db}.");
+    if let Some(trial) = &trials.binaural {
+        let present = figures.stage.binaural_side().filtered;
+        let tried = trial.stage.binaural_side().filtered;
+        let is_wider = tried.by_time_degrees > present.by_time_degrees + NOTICEABLE_DEGREES;
+        if tried.is_clear() && (is_wider || !present.is_clear()) {
+            remark += &format!(
+                " With {}, a sound from the side is heard at {} degrees.",
+                options_of(trial, settings),
+                whole(tried.by_time_degrees)
+            );
+        }
     }
     // Only a designed filter can follow a head, or be made for one.
-    if can_boost && settings.tracker.is_none() {
+    let is_designed = settings.filter == Filter::Xtc && settings.filter_file.is_none();
+    if is_designed && settings.tracker.is_none() {
         remark += " Moving sideways costs much, unless a head tracker follows you.";
     }
-    if can_boost && settings.hrtf_file.is_none() {
+    if is_designed && settings.hrtf_file.is_none() {
         remark += " A filter for your own head (xtc measure) separates more.";
     }
     if figures.latency_ms > NOTICEABLE_LATENCY_MS {
@@ -164,6 +186,18 @@ fn for_binaural_and_games(settings: &Settings, figures: &Figures) -> String {
         );
     }
     remark
+}
+
+/// The options that turn the settings into the trial's.
+fn options_of(trial: &Trial, settings: &Settings) -> String {
+    let mut options = Vec::new();
+    for spec in settings.filter.specs() {
+        let value = spec.get(&trial.settings);
+        if value != spec.get(settings) {
+            options.push(format!("--{} {}", spec.name, spec.format(&value)));
+        }
+    }
+    options.join(" ")
 }
 
 /// The distance between two speakers that are each `distance_meters` from the listener.

@@ -7,6 +7,7 @@ use xtc_design::settings::Method;
 use xtc_design::{Filter, Settings, analysis};
 
 use crate::forecast::Forecast;
+use crate::stage::StageForecast;
 use crate::study::{Case, Study};
 use xtc_common::export;
 
@@ -21,6 +22,8 @@ pub struct Figures {
     pub head: String,
     /// What people in general get.
     pub forecast: Forecast,
+    /// Where sounds are heard.
+    pub stage: StageForecast,
     /// How much a centered voice is colored, from peak to dip.
     pub center_ripple_db: f64,
     /// How much a sound at one side is raised in its worst third octave, as a room returns it.
@@ -77,6 +80,7 @@ impl Figures {
             plain_separation_db: headline.plain_separation_db,
             head: headline.head,
             forecast: study.forecast,
+            stage: study.stage.clone(),
             off_center_db: study.filter.off_center_db(),
             center_ripple_db: study.filter.center_ripple_db(),
             boost_db: study.filter.boost_db(),

@@ -1,7 +1,8 @@
 //! What the settings will do at a listener's ears, as numbers, sentences, pictures and a page.
 //!
 //! A [`study`] designs the filter and simulates it on several heads. [`figures`] sums that up in
-//! numbers, and [`advice`] says what they mean. The other modules draw. None prints or writes.
+//! numbers, of which [`stage`] has the directions. [`verdict`] and [`advice`] say what they mean.
+//! The other modules draw. None prints or writes.
 //!
 //! This crate is a part of xtc's programs. Its items may change in any release.
 #![doc(hidden)]
@@ -11,26 +12,33 @@ mod advice;
 mod figures;
 mod forecast;
 mod front;
+mod heads;
 mod inverse_filters;
 mod line_plot;
 mod page;
 mod pictures;
 mod plots;
 mod seat_drawing;
+mod stage;
+mod stage_drawing;
 mod study;
 mod svg;
 mod sweet_spot_map;
+mod trials;
+mod verdict;
 
 use std::path::Path;
 use std::sync::OnceLock;
 
 use anyhow::Result;
 use xtc_design::Settings;
+pub use xtc_design::settings::MUSIC_BOOST_DB;
 
 pub use self::figures::{Figures, Row};
-pub use self::forecast::{Forecast, MUSIC_BOOST_DB};
+pub use self::forecast::Forecast;
 pub use self::inverse_filters::InverseFilter;
 pub use self::pictures::Picture;
+pub use self::stage::{Cues, Placement, Source, StageForecast};
 pub use self::study::Case;
 use self::study::Study;
 
@@ -56,7 +64,7 @@ impl Report {
         let figures = Figures::of(&study);
         Ok(Self {
             advice: advice::advise(settings, &figures, &study.trials),
-            summary: advice::summarize(settings, &figures),
+            summary: verdict::summarize(settings, &figures),
             figures,
             study,
             inverse_filters: OnceLock::new(),
@@ -72,7 +80,7 @@ impl Report {
         Ok(self.inverse_filters.get_or_init(|| filters))
     }
 
-    /// The seat, the sweet spot and the plots.
+    /// The directions, the seat, the sweet spot and the plots.
     pub fn pictures(&self) -> Result<Vec<Picture>> {
         pictures::draw_all(&self.study)
     }

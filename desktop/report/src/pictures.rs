@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::study::Study;
-use crate::{plots, seat_drawing, sweet_spot_map};
+use crate::{plots, seat_drawing, stage_drawing, sweet_spot_map};
 
 pub struct Picture {
     pub title: &'static str,
@@ -15,7 +15,22 @@ pub struct Picture {
 
 pub(super) fn draw_all(study: &Study) -> Result<Vec<Picture>> {
     let design_head = &study.best_case().head;
+    let span_degrees = study.settings.effective_span();
     Ok(vec![
+        Picture {
+            title: "Where a studio mix is heard",
+            svg: stage_drawing::draw(&study.stage.music, span_degrees),
+            caption: "Each half circle is for an instrument that is panned by so many dB. The \
+                nearer its two cues, the better. Dashes mean that it has no clear place by time."
+                .into(),
+        },
+        Picture {
+            title: "Where binaural sound is heard",
+            svg: stage_drawing::draw(&study.stage.binaural, span_degrees),
+            caption: "Each half circle is for a source that was recorded at that angle. \
+                Level tells no more than 60°."
+                .into(),
+        },
         Picture {
             title: "The seat",
             svg: seat_drawing::draw(&study.settings),

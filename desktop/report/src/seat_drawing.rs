@@ -20,9 +20,9 @@ const HEAD_SHAPE: &str =
 
 /// A place in the picture, in pixels from the top left.
 #[derive(Clone, Copy)]
-struct Point {
-    x: f64,
-    y: f64,
+pub(crate) struct Point {
+    pub x: f64,
+    pub y: f64,
 }
 
 /// Maps the room onto the picture.
@@ -89,16 +89,20 @@ fn span_wedge(left: Point, seat_y: f64, right: Point) -> String {
     format!(r##"<path d="{outline}" fill="#e3f0f9" stroke="#0072b2" stroke-dasharray="5 4"/>"##)
 }
 
-fn speaker(center: Point, clockwise_degrees: f64) -> String {
+pub(crate) fn speaker(center: Point, clockwise_degrees: f64) -> String {
     let placement = placement(center, clockwise_degrees);
     format!(r#"<path transform="{placement}" {SPEAKER_SHAPE}/>"#)
 }
 
 fn head(view: &View, listener: Pose, radius_meters: f64) -> String {
-    // Yaw counts to the left.
-    let placement = placement(view.point(listener.x, listener.y), -listener.yaw);
     // True to scale, the head could be too small to see, or hide the speakers.
     let radius = (radius_meters * view.pixels_per_meter).clamp(9.0, 30.0);
+    // Yaw counts to the left.
+    head_at(view.point(listener.x, listener.y), -listener.yaw, radius)
+}
+
+pub(crate) fn head_at(center: Point, clockwise_degrees: f64, radius: f64) -> String {
+    let placement = placement(center, clockwise_degrees);
     let style = r##"fill="#f4d9c0" stroke="#333" stroke-width="0.06""##;
     format!("\n<g transform=\"{placement} scale({radius:.1})\" {style}>\n{HEAD_SHAPE}</g>\n")
 }

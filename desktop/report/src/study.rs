@@ -13,8 +13,11 @@ use xtc_design::settings::Model;
 use xtc_design::{Pose, Settings, Stream};
 use xtc_engine::Impulses;
 
-use crate::forecast::{Forecast, Trials};
+use crate::forecast::Forecast;
 use crate::front::front_filter;
+use crate::heads::{NamedAudience, file_name, head_name};
+use crate::stage::StageForecast;
+use crate::trials::Trials;
 
 /// About how well anyone keeps to a seat.
 const OFF_SEAT_METERS: f64 = 0.02;
@@ -27,6 +30,7 @@ pub(super) struct Study {
     /// The best case comes first.
     pub cases: Vec<Case>,
     pub forecast: Forecast,
+    pub stage: StageForecast,
     pub trials: Trials,
     /// The head that the filter is made for.
     design_head: Listener,
@@ -89,10 +93,12 @@ impl Study {
             headline_index = Some(cases.len());
             cases.push(Case::score("the listener", file_name(path), &filter, plant));
         }
+        let audience = NamedAudience::of(settings, listener_file)?;
         let people = People::of(settings)?;
         Ok(Self {
             forecast: Forecast::of(&filter, &people),
-            trials: Trials::of(settings, rate, &people)?,
+            stage: StageForecast::of(&filter, &audience),
+            trials: Trials::of(settings, rate, &audience)?,
             settings: settings.clone(),
             impulses,
             filter,
@@ -138,22 +144,4 @@ fn with_another_head(settings: &Settings) -> Settings {
         Model::Kemar
     };
     other
-}
-
-fn head_name(settings: &Settings) -> String {
-    if let Some(file) = &settings.hrtf_file {
-        return file_name(Path::new(file));
-    }
-    let name = match settings.model {
-        Model::Kemar => "the built-in KEMAR",
-        Model::Sphere => "a rigid sphere",
-        Model::Shadow => "the shadow model",
-        _ => "two points in free field",
-    };
-    name.into()
-}
-
-fn file_name(path: &Path) -> String {
-    let name = path.file_name().unwrap_or(path.as_os_str());
-    name.to_string_lossy().into()
 }

@@ -121,7 +121,7 @@ fn the_page_stands_alone_and_names_stay_text() {
     for markup in ["<script", "src=", "href="] {
         assert!(!page.contains(markup), "the page has {markup}");
     }
-    assert_eq!(page.matches("<svg").count(), 5);
+    assert_eq!(page.matches("<svg").count(), 7);
 }
 
 fn report(home: &Home, options: &str) -> Value {
@@ -130,7 +130,7 @@ fn report(home: &Home, options: &str) -> Value {
 }
 
 #[test]
-fn the_verdict_follows_from_the_figures() {
+fn the_judgment_of_separation_follows_from_the_figures() {
     let home = Home::default();
     home.sh("xtc design --span 20 -o good.wav");
     let good = home.read_wav("good.wav");
@@ -144,8 +144,8 @@ fn the_verdict_follows_from_the_figures() {
         ("--strength 0.5", "a modest gain"),
         ("--strength 0.1", "hardly better"),
     ] {
-        let verdict = report(&home, options)["advice"][0].to_string();
-        assert!(verdict.contains(words), "{options}: {verdict}");
+        let advice = report(&home, options)["advice"].to_string();
+        assert!(advice.contains(words), "{options}: {advice}");
     }
 }
 
@@ -158,7 +158,7 @@ fn a_filter_that_harms_other_heads_is_not_praised() {
     let filter = ears::filter(&element, 48000);
     let on_kemar_db = ears::separation(&Head::mit_kemar().plant(20.0), &filter);
     let report = report(&Home::default(), &format!("--hrtf-file {}", file.display()));
-    let verdict = report["advice"][0].to_string();
+    let verdict = report["advice"].to_string();
     let is_praised = verdict.contains("gain over plain stereo");
     assert_eq!(is_praised, on_kemar_db > 0.0, "{on_kemar_db} dB: {verdict}");
 }

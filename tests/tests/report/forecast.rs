@@ -102,28 +102,35 @@ fn the_off_center_figure_is_the_power_that_a_side_boost_adds() {
 
 #[test]
 fn what_the_advice_promises_is_what_the_report_then_says() {
-    let advice = report("span=15")["advice"].to_string();
-    let wider = report("span=40");
-    let gentle = report("span=15 max-boost=6");
-    for words in [
-        format!(
-            "68 cm apart (40 degrees) would give people {:.0} dB",
-            number(&wider["separation_db"])
-        ),
-        format!(
-            "--max-boost 6 makes that {:.0} dB, and gives people {:.0} dB",
-            number(&gentle["off_center_db"]),
-            number(&gentle["separation_db"])
-        ),
-    ] {
+    let assert_says = |report: &Value, words: String| {
+        let advice = report["advice"].to_string();
         assert!(advice.contains(&words), "{words} is not in {advice}");
-    }
-    assert!(
-        !wider["advice"]
-            .to_string()
-            .contains("need not be this close")
+    };
+    let narrow = report("span=15");
+    let wider = report("span=40");
+    let narrow_music = report("span=15 stage=90 max-boost=6");
+    let music = report("span=40 stage=90 max-boost=6");
+
+    let separation_db = number(&wider["separation_db"]);
+    let words = format!("68 cm apart (40 degrees) would give people {separation_db:.0} dB");
+    assert_says(&narrow, words);
+
+    let width = number(&music["stage"]["width_degrees"]);
+    let color_db = number(&music["off_center_db"]);
+    let words = format!(
+        "With --stage 90 --max-boost 6, a mix fills {width:.0} degrees and gains at most \
+         {color_db:.0} dB"
     );
-    let gentle_advice = gentle["advice"].to_string();
-    assert!(gentle_advice.contains("keep their tone well"));
-    assert!(gentle_advice.contains("Raise --max-boost to 12"));
+    assert_says(&wider, words);
+    let words = format!("(40 degrees) would let a mix fill {width:.0} degrees");
+    assert_says(&narrow_music, words);
+
+    let side = number(&wider["stage"]["binaural"][2]["by_time_degrees"]);
+    let words =
+        format!("With --stage 0 --max-boost 12, a sound from the side is heard at {side:.0}");
+    assert_says(&music, words);
+
+    let advice = music["advice"].to_string();
+    assert!(advice.contains("keep their tone well"), "{advice}");
+    assert!(!advice.contains("need not be this close"), "{advice}");
 }

@@ -1,4 +1,5 @@
 //! `xtc report`, and what the manual promises.
 
 mod command;
+mod directions;
 mod forecast;
