@@ -21,13 +21,13 @@ use crate::notices;
 use crate::options::{self, AudioTrack, FilterOptions};
 
 const EXAMPLES: &str = "Examples:
-  xtc play --span 20 song.flac
-  xtc play --span 40 album/
-  xtc play --tracker camera binaural.ogg";
+  xtc play --span 40 --stage 90 --max-boost 6 song.flac
+  xtc play --span 60 --stage 120 --max-boost 6 album/
+  xtc play --span 40 --tracker camera binaural.ogg";
 
 /// Play files through the filter, and tune it by ear
 #[derive(clap::Args)]
-#[command(after_help = format!("Keys:\n  {}\n\n{EXAMPLES}", keys::HELP))]
+#[command(after_help = format!("Keys:\n  {}\n\n{EXAMPLES}", keys::HELP.replace('\n', "\n  ")))]
 pub(crate) struct Play {
     /// Files that GStreamer decodes, or folders of them, which play without gaps
     #[arg(required = true, value_name = "INPUT")]

@@ -13,6 +13,11 @@ pub(super) enum Adjustment {
     ToggleBypass,
     /// Takes the tracked head's present pose for the seat.
     Recenter,
+    /// The widest stage that colors little.
+    Music,
+    /// Plain cancellation.
+    Binaural,
+    Stage(f64),
     Span(f64),
     HeadRadius(f64),
     Strength(f64),
@@ -63,6 +68,9 @@ impl Tuner {
         match adjustment {
             Adjustment::ToggleBypass => self.set("bypass", f64::from(!self.settings.bypass)),
             Adjustment::Recenter => self.recenter(),
+            Adjustment::Music => self.take_purpose(&self.settings.for_music()),
+            Adjustment::Binaural => self.take_purpose(&self.settings.for_binaural()),
+            Adjustment::Stage(step) => self.step_stage(step),
             Adjustment::Span(step) => {
                 self.set("span", self.settings.effective_span() + step);
                 // A spacing would overrule the span.
@@ -72,6 +80,31 @@ impl Tuner {
                 self.set("head-radius", self.settings.head_radius + step);
             }
             Adjustment::Strength(step) => self.set("strength", self.settings.strength + step),
+        }
+    }
+
+    fn take_purpose(&mut self, wanted: &Settings) {
+        // Where a stage has no effect, the element says why, and the boost must stay.
+        if self.settings.has_use_for("stage") {
+            self.set("max-boost", wanted.max_boost);
+        }
+        self.set("stage", wanted.stage);
+    }
+
+    /// Steps from the stage that is heard, which `max-boost` may be holding under the one that is
+    /// set. A wider one gets the boost that it needs, up to the usual limit.
+    fn step_stage(&mut self, step_degrees: f64) {
+        if !self.settings.has_stage() {
+            return self.adjust(Adjustment::Music);
+        }
+        let span = self.settings.effective_span();
+        let stage = (self.settings.effective_stage() + step_degrees).round();
+        self.set("stage", stage.max(span.floor()));
+
+        let needed_db = (20.0 * (self.settings.stage / span).log10()).ceil();
+        let allowed_db = needed_db.min(Settings::new(Filter::Xtc).max_boost);
+        if allowed_db > self.settings.max_boost {
+            self.set("max-boost", allowed_db);
         }
     }
 
@@ -105,7 +138,11 @@ impl Tuner {
         let state = if settings.bypass { "BYPASS" } else { "on" };
         let span = settings.effective_span();
         let head_radius = settings.head_radius;
-        let mut text = format!("{state}  span {span:.0}  head-radius {head_radius:.3}");
+        let mut text = String::from(state);
+        if settings.has_stage() {
+            text += &format!("  stage {:.0}", settings.effective_stage());
+        }
+        text += &format!("  span {span:.0}  head-radius {head_radius:.3}");
         if settings.filter == Filter::Xtc {
             text += &format!("  strength {:.2}", settings.strength);
         }
