@@ -8,9 +8,11 @@ use xtc_media::test_track;
 
 use crate::overwrite;
 
-/// Write left, right and center cues for finding the seat
+/// Write sounds from left to right, for finding the seat
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  xtc test-track cues.wav && xtc play --span 20 cues.wav")]
+#[command(
+    after_help = "Example:\n  xtc test-track cues.wav && xtc play --span 40 --stage 90 --max-boost 6 cues.wav"
+)]
 pub(crate) struct TestTrack {
     /// The WAV file to write
     output: PathBuf,

@@ -13,17 +13,18 @@ pub const RATE: u32 = 48000;
 pub const GUIDE: &str = "0:00  left: single low notes
 0:03  right: three high notes at a time
 0:06  center: pairs of middle notes
-0:09  the same three again
+0:09  a rising scale, in nine steps from the left to the right
 0:18  pulses of noise, moving slowly from left to right and back
-Sit where left and right are widest, well outside the speakers, and the center is sharp.
+Sit where left and right are widest and the center is sharp. With --stage, the scale should
+step across evenly, as the instruments of a studio mix do.
 ";
 
 /// About -12 dBFS, which leaves the limiter idle at the defaults.
 const PEAK: f32 = 0.25;
 const CUE_SECONDS: f32 = 3.0;
+const STEP_SECONDS: f32 = 1.0;
 const PULSES_SECONDS: f32 = 12.0;
 
-const GROUPS_PER_CUE: f32 = 3.0;
 /// From the start of one group of notes to the next.
 const GROUP_SECONDS: f32 = 0.8;
 /// From the start of one note to the next in its group.
@@ -60,12 +61,38 @@ const CUES: [Cue; 3] = [
     },
 ];
 
+/// The scale, from the G below middle C: each note's pitch in Hz, and how many dB louder it is at
+/// the left. Between the ends, these are the pans that the report forecasts.
+const SCALE: [(f32, f32); 9] = [
+    (196.0, f32::INFINITY),
+    (220.0, 12.0),
+    (247.0, 6.0),
+    (262.0, 3.0),
+    (294.0, 0.0),
+    (330.0, -3.0),
+    (370.0, -6.0),
+    (392.0, -12.0),
+    (440.0, f32::NEG_INFINITY),
+];
+
 /// The track's left and right channels, at [`RATE`]. They are the same every time.
 pub fn synthesize() -> [Vec<f32>; 2] {
     let mut random = Rng::with_seed(1);
     let mut track = [Vec::new(), Vec::new()];
-    for cue in CUES.iter().chain(&CUES) {
-        append(&mut track, &cue.sound(&mut random), |_| cue.pan);
+    for cue in &CUES {
+        append(&mut track, &cue.sound(CUE_SECONDS, &mut random), |_| {
+            cue.pan
+        });
+    }
+    for (pitch_hz, left_lead_db) in SCALE {
+        let step = Cue {
+            pitch_hz,
+            notes_per_group: 3,
+            pan: pan_of(left_lead_db),
+        };
+        append(&mut track, &step.sound(STEP_SECONDS, &mut random), |_| {
+            step.pan
+        });
     }
     append(&mut track, &noise_pulses(&mut random), there_and_back);
     track
@@ -75,7 +102,8 @@ pub fn synthesize() -> [Vec<f32>; 2] {
 pub fn side_cue(is_left: bool) -> [Vec<f32>; 2] {
     let cue = &CUES[usize::from(!is_left)];
     let mut track = [Vec::new(), Vec::new()];
-    append(&mut track, &cue.sound(&mut Rng::with_seed(1)), |_| cue.pan);
+    let sound = cue.sound(CUE_SECONDS, &mut Rng::with_seed(1));
+    append(&mut track, &sound, |_| cue.pan);
     track
 }
 
@@ -91,6 +119,12 @@ fn append([left, right]: &mut [Vec<f32>; 2], sound: &[f32], pan_at: impl Fn(f32)
     }
 }
 
+/// The pan at which the left channel is louder by so many dB.
+fn pan_of(left_lead_db: f32) -> f32 {
+    let right_over_left = 10f32.powf(-left_lead_db / 20.0);
+    right_over_left.atan() / FRAC_PI_2
+}
+
 /// A pan that goes from the left to the right, and returns.
 fn there_and_back(fraction: f32) -> f32 {
     1.0 - (2.0 * fraction - 1.0).abs()
@@ -103,12 +137,14 @@ fn frame_times(seconds: f32) -> impl Iterator<Item = f32> {
 }
 
 impl Cue {
-    fn sound(&self, random: &mut Rng) -> Vec<f32> {
+    /// As many whole groups as fit in the length, and then silence.
+    fn sound(&self, length_seconds: f32, random: &mut Rng) -> Vec<f32> {
+        let groups = (length_seconds / GROUP_SECONDS).floor();
         let mut sound = Vec::new();
-        for seconds in frame_times(CUE_SECONDS) {
+        for seconds in frame_times(length_seconds) {
             let noise = 2.0 * random.f32() - 1.0;
             let notes = self
-                .note_ages(seconds)
+                .note_ages(seconds, groups)
                 .map(|age_seconds| plucked_note(self.pitch_hz, age_seconds, noise));
             sound.push(notes.sum());
         }
@@ -116,8 +152,8 @@ impl Cue {
     }
 
     /// The seconds since each note of the present group began, for those that have.
-    fn note_ages(&self, seconds: f32) -> impl Iterator<Item = f32> {
-        let is_over = seconds >= GROUPS_PER_CUE * GROUP_SECONDS;
+    fn note_ages(&self, seconds: f32, groups: f32) -> impl Iterator<Item = f32> {
+        let is_over = seconds >= groups * GROUP_SECONDS;
         let notes = if is_over { 0 } else { self.notes_per_group };
         let group_age = seconds % GROUP_SECONDS;
         (0..notes)

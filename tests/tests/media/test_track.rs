@@ -46,3 +46,19 @@ fn the_moving_sound_goes_from_left_to_right() {
     check!(balances[0], 15.8.., "at the start");
     check!(balances[5], ..-15.8, "at the end");
 }
+
+#[test]
+fn the_scale_rises_in_steps_from_left_to_right() {
+    let scale = &seconds_of_the_track()[9..18];
+    check!(balance_db(&scale[0]), 100.0.., "the first note");
+    check!(balance_db(&scale[8]), ..-100.0, "the last note");
+    for (note, pan_db) in scale[1..].iter().zip([12, 6, 3, 0, -3, -6, -12]) {
+        let miss = balance_db(note) - f64::from(pan_db);
+        check!(miss, -0.01..0.01, "off {pan_db} dB");
+    }
+    let louder_channel = |note: &Sound| usize::from(balance_db(note) < 0.0);
+    let pitches = scale
+        .iter()
+        .map(|note| pitch_hz(&note[louder_channel(note)]));
+    assert!(pitches.is_sorted_by(|a, b| a < b));
+}
