@@ -61,5 +61,5 @@ fn is_in_parser_crate(panic: &PanicHookInfo) -> bool {
     let Some(location) = panic.location() else {
         return false;
     };
-    location.file().contains("hdf5-pure") || location.file().contains("symphonia")
+    location.file().contains("hdf5-pure") || location.file().contains("flac-codec")
 }

@@ -9,10 +9,10 @@ use gst::{ClockTime, PadProbeReturn, PadProbeType, StreamError, TagMergeMode, gl
 use gst_app::AppSink;
 use gst_audio::{AUDIO_FORMAT_F32, AudioCapsBuilder};
 use xtc_design::RATES;
-use xtc_design::files::flac::StreamInfo;
+use xtc_design::files::flac::{Frame, StreamInfo};
 
 use crate::block::Block;
-use crate::flac::FrameDecoder;
+use crate::flac;
 use crate::pipeline::{self, POLL_INTERVAL, RunningPipeline, make};
 use crate::streams::{self, FLAC, Inputs, SharedFindings};
 
@@ -24,7 +24,6 @@ pub(super) struct Decodebin {
     sink: AppSink,
     findings: SharedFindings,
     tags: Arc<Mutex<gst::TagList>>,
-    flac: FrameDecoder,
     /// The pipeline reads it by its descriptor, so it is dropped last.
     _file: std::fs::File,
 }
@@ -64,7 +63,6 @@ impl Decodebin {
             sink,
             findings,
             tags,
-            flac: FrameDecoder::default(),
             _file: file,
         })
     }
@@ -110,7 +108,7 @@ impl Decodebin {
             }
             match sample {
                 Some(sample) => {
-                    if let Some(block) = self.block_of(&sample)? {
+                    if let Some(block) = block_of(&sample)? {
                         return Ok(Some(block));
                     }
                 }
@@ -119,19 +117,23 @@ impl Decodebin {
             }
         }
     }
+}
 
-    fn block_of(&mut self, sample: &gst::Sample) -> Result<Option<Block>> {
-        let structure = sample.caps().and_then(|caps| caps.structure(0));
-        let Some(flac) = structure.filter(|structure| structure.name() == FLAC) else {
-            return Block::of_sample(sample).map(Some);
-        };
-        let mut headers = Vec::new();
-        for header in flac.get::<gst::ArrayRef>("streamheader")?.iter() {
-            headers.extend_from_slice(&header.get::<gst::Buffer>()?.map_readable()?);
-        }
-        let info = StreamInfo::find(&headers).context("its FLAC header is damaged")?;
-        let frame = sample.buffer().context("the decoder gave no sound")?;
-        self.flac.decode(&frame.map_readable()?, &info)
+/// None for FLAC's bytes that are no frame, as its metadata and a damaged frame are not.
+fn block_of(sample: &gst::Sample) -> Result<Option<Block>> {
+    let structure = sample.caps().and_then(|caps| caps.structure(0));
+    let Some(structure) = structure.filter(|structure| structure.name() == FLAC) else {
+        return Block::of_sample(sample).map(Some);
+    };
+    let mut headers = Vec::new();
+    for header in structure.get::<gst::ArrayRef>("streamheader")?.iter() {
+        headers.extend_from_slice(&header.get::<gst::Buffer>()?.map_readable()?);
+    }
+    let info = StreamInfo::find(&headers).context("its FLAC header is damaged")?;
+    let bytes = sample.buffer().context("the decoder gave no sound")?;
+    match Frame::decode(&bytes.map_readable()?, Some(&info)) {
+        Some(frame) => flac::block_of(frame.format, frame.samples).map(Some),
+        None => Ok(None),
     }
 }
 

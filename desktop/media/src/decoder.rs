@@ -3,19 +3,19 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use crate::block::Block;
 use crate::decodebin::Decodebin;
 use crate::extent::Extent;
-use crate::flac::FlacReader;
+use crate::flac::FlacFile;
 use crate::{mp3, ogg, pipeline, truncation};
 
 /// A container's length and its sound's differ by less than this.
 const LENGTH_TOLERANCE_SECONDS: f64 = 0.25;
 
 enum Source {
-    Flac(Box<FlacReader>),
+    Flac(Box<FlacFile>),
     Other(Decodebin),
 }
 
@@ -40,7 +40,7 @@ impl Decoder {
         // A pipe can be read only once, so it is all left to GStreamer.
         let is_file = file.metadata()?.is_file();
         let flac = if is_file && track.is_none_or(|number| number == 1) {
-            FlacReader::open(File::open(path)?)?
+            FlacFile::open(&file)?
         } else {
             None
         };
@@ -54,7 +54,10 @@ impl Decoder {
             Some(reader) => Source::Flac(Box::new(reader)),
             None => Source::Other(Decodebin::open(file, track)?),
         };
-        let first_block = source.next(&mut warnings)?.context("it holds no sound")?;
+        let Some(first_block) = source.next(&mut warnings)? else {
+            warnings.insert(0, "it holds no sound".into());
+            bail!(warnings.join("; "));
+        };
         let tags = match &source {
             Source::Flac(_) => tags_of(path).unwrap_or_default(),
             Source::Other(decodebin) => decodebin.tags(),
@@ -128,7 +131,7 @@ impl Decoder {
 
     fn duration_seconds(&self) -> Option<f64> {
         match &self.source {
-            Source::Flac(reader) => Some(reader.stated_seconds()),
+            Source::Flac(reader) => reader.stated_seconds(),
             Source::Other(decodebin) => decodebin.duration_seconds(),
         }
     }

@@ -8,8 +8,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
 
-use symphonia::core::checksum::Crc16AnsiLe;
-use symphonia::core::io::Monitor;
+use crc::{CRC_16_ARC, Crc};
 use xtc_design::files::leading_tag_bytes;
 
 use crate::extent::Extent;
@@ -109,8 +108,7 @@ fn info_frame(header: [u8; 4], rate: u32, sound_bytes: u64, samples: u64) -> Vec
         frame[offset..][..bytes.len()].copy_from_slice(bytes);
     }
     frame[2] &= !EXTRA_BYTE_FLAG;
-    let mut checksum = Crc16AnsiLe::new(0);
-    checksum.process_buf_bytes(&frame[..CHECKSUM]);
-    frame[CHECKSUM..][..2].copy_from_slice(&checksum.crc().to_be_bytes());
+    let checksum = Crc::<u16>::new(&CRC_16_ARC).checksum(&frame[..CHECKSUM]);
+    frame[CHECKSUM..][..2].copy_from_slice(&checksum.to_be_bytes());
     frame
 }

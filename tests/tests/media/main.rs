@@ -2,6 +2,7 @@
 
 mod albums;
 mod decoding;
+mod flac;
 mod play;
 mod render;
 mod test_track;

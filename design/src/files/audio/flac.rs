@@ -1,107 +1,49 @@
-//! FLAC, through symphonia.
-
-use std::io::{Cursor, Read};
-
-use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoderOptions};
-use symphonia::core::errors::Error;
-use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatOptions, FormatReader, TrackType};
-use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions, ReadOnlySource};
-use symphonia::core::meta::MetadataOptions;
+//! A whole FLAC file. A filter or a head with any part missing is of no use, so that is refused.
 
 use super::samples::{Extent, ExtentCheck, Samples};
 use crate::files::cause::{Cause, reject};
-use crate::files::flac::{self, Window};
+use crate::files::flac::{Frame, Loss, Part, Reader};
 use crate::files::read::{Bytes, unreadable};
-use crate::files::tags;
-use crate::stop;
 
-pub(super) fn decode(mut bytes: Bytes, check: ExtentCheck) -> Result<Samples, Cause> {
-    // The decoder would take a tag for the end of the last frame, and drop that as damaged.
-    tags::cut_trailing(&mut bytes);
-    let mut reader = open(bytes)?;
-    let Some(info) = StreamInfo::of(reader.as_ref()) else {
-        reject!("it holds no audio");
+pub(super) fn decode(bytes: Bytes, check: ExtentCheck) -> Result<Samples, Cause> {
+    let mut reader = Reader::of(bytes).map_err(unreadable)?;
+    let Some(info) = reader.info() else {
+        reject!("the file is damaged or truncated in its header");
     };
-    let samples = read_samples(reader.as_mut(), &info, check)?;
-    let promised = info.extent.frames;
-    if samples.frames() < promised {
+    let stated = Extent {
+        rate: info.rate(),
+        channel_count: info.channels(),
+        frames: info.length().unwrap_or(0),
+    };
+    let mut samples = Samples::with_room(stated, check)?;
+    while let Some(part) = reader.next_part().map_err(unreadable)? {
         let present = samples.frames();
-        reject!("the file is truncated: it has {present} of {promised} samples");
-    }
-    Ok(samples)
-}
-
-/// Opens the stream without its tags and pictures, whose stated sizes symphonia would allocate
-/// unchecked.
-fn open(bytes: Bytes) -> Result<Box<dyn FormatReader>, Cause> {
-    let mut window = Window::new(bytes.into_reader().map_err(unreadable)?);
-    let Some(info) = flac::StreamInfo::read(&mut window).map_err(unreadable)? else {
-        reject!("the file is truncated in its header");
-    };
-    let stream = ReadOnlySource::new(Cursor::new(info.bare_header()).chain(window.into_reader()));
-    let source = MediaSourceStream::new(Box::new(stream), MediaSourceStreamOptions::default());
-    symphonia::default::get_probe()
-        .probe(
-            &Hint::new(),
-            source,
-            FormatOptions::default(),
-            MetadataOptions::default(),
-        )
-        .map_err(damaged)
-}
-
-/// What the stream says of itself.
-struct StreamInfo {
-    codec: AudioCodecParameters,
-    /// It has no frames if the encoder did not know how many.
-    extent: Extent,
-}
-
-impl StreamInfo {
-    fn of(reader: &dyn FormatReader) -> Option<Self> {
-        let track = reader.default_track(TrackType::Audio)?;
-        let codec = track.codec_params.as_ref()?.audio()?;
-        let extent = Extent {
-            rate: codec.sample_rate.unwrap_or(0),
-            channel_count: codec.channels.as_ref().map_or(0, |all| all.count()),
-            frames: track.num_frames.unwrap_or(0),
-        };
-        Some(Self {
-            codec: codec.clone(),
-            extent,
-        })
-    }
-}
-
-fn read_samples(
-    reader: &mut dyn FormatReader,
-    info: &StreamInfo,
-    check: ExtentCheck,
-) -> Result<Samples, Cause> {
-    let mut samples = Samples::with_room(info.extent, check)?;
-    let mut decoder = symphonia::default::get_codecs()
-        .make_audio_decoder(&info.codec, &AudioDecoderOptions::default())
-        .map_err(damaged)?;
-    let mut interleaved: Vec<f32> = Vec::new();
-    while let Some(packet) = reader.next_packet().map_err(damaged)? {
-        stop::checkpoint();
-        let block = decoder.decode(&packet).map_err(damaged)?;
-        // A stream may hold more than it promised.
-        let so_far = Extent {
-            frames: samples.frames() + block.frames() as u64,
-            ..info.extent
-        };
-        so_far.check(check)?;
-        interleaved.resize(block.samples_interleaved(), 0.0);
-        block.copy_to_slice_interleaved(&mut interleaved[..]);
-        for frame in interleaved.chunks_exact(info.extent.channel_count) {
-            samples.push(frame.iter().copied());
+        match part {
+            Part::Frame(frame) => append(&mut samples, &frame, check)?,
+            Part::Loss(Loss::Gap { .. } | Loss::UnknownGap) => {
+                reject!("the file is damaged after {present} samples");
+            }
+            Part::Loss(Loss::End { .. } | Loss::UnknownEnd) => {
+                reject!("the file is truncated or damaged: only {present} samples can be read");
+            }
         }
     }
     Ok(samples)
 }
 
-fn damaged(error: Error) -> Cause {
-    format!("the FLAC data is damaged or truncated ({error})")
+fn append(samples: &mut Samples, frame: &Frame, check: ExtentCheck) -> Result<(), Cause> {
+    // A stream may hold more than it promised.
+    let so_far = Extent {
+        rate: frame.format.rate,
+        channel_count: frame.format.channels,
+        frames: samples.frames() + frame.length(),
+    };
+    if so_far.rate != samples.rate || so_far.channel_count != samples.channels.len() {
+        reject!("its rate or its channels change, or are not those in its header");
+    }
+    so_far.check(check)?;
+    for each_channel in frame.samples.chunks_exact(so_far.channel_count) {
+        samples.push(each_channel.iter().copied());
+    }
+    Ok(())
 }

@@ -1,17 +1,22 @@
 //! The blocks ahead of the sound. Each has a type, a flag on the last, and a 24-bit length.
+//!
+//! Only the first block must be sound. A faulty comment or picture, which flac-codec would refuse
+//! the file for, is passed over.
 
 use std::io;
 
+use flac_codec::metadata::{Streaminfo, read_info};
+
 use super::window::Window;
 use crate::files::read::Bytes;
+use crate::stop;
 
-/// What a stream starts with.
-pub const MARKER: &[u8; 4] = b"fLaC";
+const MARKER: &[u8; 4] = b"fLaC";
 const BLOCK_HEADER_BYTES: usize = 4;
 const LAST_BLOCK_FLAG: u8 = 0x80;
 const COMMENT_BLOCK: u8 = 4;
-/// The size of the first block.
-pub const STREAM_INFO_BYTES: usize = 34;
+/// The marker and the first block.
+const START_BYTES: usize = 42;
 /// A comment that gives other positions than the usual ones.
 const MASK_COMMENT: &[u8] = b"WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0X";
 
@@ -20,66 +25,65 @@ pub(in crate::files) fn is_flac(bytes: &Bytes) -> bool {
 }
 
 /// What a stream says of itself.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct StreamInfo {
-    /// As it is stored.
-    first_block: [u8; STREAM_INFO_BYTES],
-    /// In Hz.
-    pub rate: u32,
-    /// The size of a sample.
-    pub bits: u32,
-    /// Zero if the encoder did not know.
-    pub frames: u64,
+    pub(super) first_block: Streaminfo,
     /// The channels' positions as a WAV file gives them, if they are not the usual ones.
-    pub wav_mask: Option<u64>,
+    pub(super) wav_mask: Option<u64>,
 }
 
 impl StreamInfo {
     /// From all of a stream's blocks, with its marker somewhere ahead of them.
     pub fn find(headers: &[u8]) -> Option<Self> {
         let marker = position(headers, MARKER)?;
-        let mut info = Self::parse(headers.get(marker + MARKER.len() + BLOCK_HEADER_BYTES..)?)?;
-        info.wav_mask = find_mask(headers);
-        Some(info)
+        Some(Self {
+            first_block: read_info(&headers[marker..]).ok()?,
+            wav_mask: find_mask(headers),
+        })
     }
 
-    /// Reads from the marker to the end of the last block. None if the file ends before that.
-    pub fn read(window: &mut Window) -> io::Result<Option<Self>> {
-        let first_block_end = MARKER.len() + BLOCK_HEADER_BYTES + STREAM_INFO_BYTES;
-        let Some(mut info) = Self::find(window.peek(first_block_end)?) else {
+    /// Reads the marker and all the blocks. Where no stream starts, it reads nothing.
+    pub(super) fn read(window: &mut Window) -> io::Result<Option<Self>> {
+        let Ok(first_block) = read_info(window.peek(START_BYTES)?) else {
             return Ok(None);
         };
+        let mut wav_mask = None;
         window.skip(MARKER.len())?;
         while let &[kind, high, middle, low] = window.peek(BLOCK_HEADER_BYTES)? {
+            stop::checkpoint();
             let length = u32::from_be_bytes([0, high, middle, low]) as usize;
             window.skip(BLOCK_HEADER_BYTES)?;
             if kind & !LAST_BLOCK_FLAG == COMMENT_BLOCK {
-                info.wav_mask = find_mask(window.peek(length)?);
+                wav_mask = find_mask(window.peek(length)?);
             }
             window.skip(length)?;
             if kind & LAST_BLOCK_FLAG != 0 {
-                return Ok(Some(info));
+                break;
             }
         }
-        Ok(None)
+        Ok(Some(Self {
+            first_block,
+            wav_mask,
+        }))
     }
 
-    /// The marker and the first block, as the header of a stream with no other blocks.
-    pub(in crate::files) fn bare_header(&self) -> Vec<u8> {
-        let block_header = [LAST_BLOCK_FLAG, 0, 0, STREAM_INFO_BYTES as u8];
-        [MARKER.as_slice(), &block_header, &self.first_block].concat()
+    /// The sample rate in Hz.
+    pub fn rate(&self) -> u32 {
+        self.first_block.sample_rate
     }
 
-    fn parse(block: &[u8]) -> Option<Self> {
-        // 20 bits of rate, 3 of channels less one, 5 of sample size less one, and 36 of length.
-        let packed = u64::from_be_bytes(*block.get(10..)?.first_chunk()?);
-        Some(Self {
-            first_block: *block.first_chunk()?,
-            rate: (packed >> 44) as u32,
-            bits: (packed >> 36 & 0x1f) as u32 + 1,
-            frames: packed & ((1 << 36) - 1),
-            wav_mask: None,
-        })
+    /// The number of channels.
+    pub fn channels(&self) -> usize {
+        self.first_block.channels.get().into()
+    }
+
+    /// The samples in each channel. None if the encoder did not know.
+    pub fn length(&self) -> Option<u64> {
+        self.first_block.total_samples.map(u64::from)
+    }
+
+    pub(super) fn blocks_vary_in_size(&self) -> bool {
+        self.first_block.minimum_block_size != self.first_block.maximum_block_size
     }
 }
 

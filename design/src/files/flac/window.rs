@@ -6,8 +6,7 @@ use std::io::{self, Read, Take};
 /// How much more than is asked for is read at once.
 const READ_AHEAD_BYTES: usize = 1 << 20;
 
-/// The rest of a file.
-pub struct Window {
+pub(super) struct Window {
     file: Take<File>,
     bytes: Vec<u8>,
     /// The place in `bytes` that has been reached.
@@ -15,8 +14,7 @@ pub struct Window {
 }
 
 impl Window {
-    /// It starts where the file has been read to.
-    pub fn new(file: Take<File>) -> Self {
+    pub(super) fn new(file: Take<File>) -> Self {
         Self {
             file,
             bytes: Vec::new(),
@@ -25,7 +23,7 @@ impl Window {
     }
 
     /// The next `count` bytes, or fewer at the end of the file.
-    pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
+    pub(super) fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
         if self.bytes.len() - self.start < count && self.file.limit() > 0 {
             self.bytes.drain(..self.start);
             self.start = 0;
@@ -37,8 +35,7 @@ impl Window {
         Ok(&rest[..count.min(rest.len())])
     }
 
-    /// Passes over some bytes, or all if there are fewer.
-    pub fn skip(&mut self, count: usize) -> io::Result<()> {
+    pub(super) fn skip(&mut self, count: usize) -> io::Result<()> {
         let in_memory = count.min(self.bytes.len() - self.start);
         self.start += in_memory;
         if count > in_memory {
@@ -46,9 +43,5 @@ impl Window {
             io::copy(&mut rest, &mut io::sink())?;
         }
         Ok(())
-    }
-
-    pub(in crate::files) fn into_reader(mut self) -> impl Read {
-        io::Cursor::new(self.bytes.split_off(self.start)).chain(self.file)
     }
 }
