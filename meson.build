@@ -11,8 +11,7 @@ if dependency('dlib-1', required: get_option('camera')).found()
   features += 'camera'
   programs += 'xtc-track'
 endif
-has_gtk = dependency('libadwaita-1', version: '>= 1.2', required: get_option('panel')).found()
-if get_option('panel').require(has_gtk and 'camera' in features, error_message: 'it needs the camera too').allowed()
+if dependency('libadwaita-1', version: '>= 1.2', required: get_option('panel')).found()
   features += 'panel'
   programs += 'xtc-panel'
   foreach extension, folder : {'desktop': 'applications', 'metainfo.xml': 'metainfo', 'svg': 'icons/hicolor/scalable/apps'}
