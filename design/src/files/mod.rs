@@ -23,8 +23,8 @@ mod speaker_responses;
 mod tags;
 mod taps;
 
-pub use audio::Audio;
 pub(crate) use audio::Extent;
+pub use audio::{Audio, wav_tidy_end};
 pub(crate) use limits::MAX_SAMPLES;
 pub(crate) use measurement::Measurement;
 pub(crate) use measurements::Measurements;

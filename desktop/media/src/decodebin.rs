@@ -10,6 +10,7 @@ use gst_app::AppSink;
 use gst_audio::{AUDIO_FORMAT_F32, AudioCapsBuilder};
 use xtc_design::RATES;
 use xtc_design::files::flac::{Frame, StreamInfo};
+use xtc_design::files::wav_tidy_end;
 
 use crate::block::Block;
 use crate::flac;
@@ -33,6 +34,11 @@ impl Decodebin {
         // The file's own name need not be UTF-8, as a property must be.
         let source = make("filesrc")?;
         source.set_property("location", format!("/proc/self/fd/{}", file.as_raw_fd()));
+        // wavparse first reads all that follows the sound, and at any flaw there it gives nothing.
+        // In GStreamer 1.22 even a pad byte is such a flaw.
+        if let Some(end) = wav_tidy_end(&file) {
+            state_size(&source, end)?;
+        }
         let decoder = make("decodebin")?;
         let float = AudioCapsBuilder::new_interleaved()
             .format(AUDIO_FORMAT_F32)
@@ -141,6 +147,21 @@ fn input_of(element: &gst::Element) -> Result<gst::Pad> {
     element
         .static_pad("sink")
         .context("an element has no input")
+}
+
+/// Answers in the source's place when it is asked for the file's size.
+fn state_size(source: &gst::Element, bytes: u64) -> Result<()> {
+    let output = source.static_pad("src").context("a source has no output")?;
+    output.add_probe(PadProbeType::QUERY_UPSTREAM, move |_, probe| {
+        match probe.query_mut().map(|query| query.view_mut()) {
+            Some(gst::QueryViewMut::Duration(query)) if query.format() == gst::Format::Bytes => {
+                query.set(gst::format::Bytes::from_u64(bytes));
+                PadProbeReturn::Handled
+            }
+            _ => PadProbeReturn::Ok,
+        }
+    });
+    Ok(())
 }
 
 fn collect_tags(pad: &gst::Pad) -> Arc<Mutex<gst::TagList>> {

@@ -6,3 +6,4 @@ mod flac;
 mod play;
 mod render;
 mod test_track;
+mod wav;

@@ -66,6 +66,22 @@ impl Framing {
         reject!("the file is damaged: it has no \"{name}\" chunk");
     }
 
+    /// Where the chunks from `offset` on end, as far as each has a body and is all there.
+    pub(super) fn end_of_whole_chunks(&self, bytes: &Bytes, mut offset: u64) -> u64 {
+        for _ in 0..MAX_CHUNKS {
+            if offset >= bytes.len() {
+                break;
+            }
+            match self.chunk_at(bytes, offset) {
+                Ok(Chunk { start, length }) if (1..=bytes.len() - start).contains(&length) => {
+                    offset = start + length.next_multiple_of(self.alignment);
+                }
+                _ => break,
+            }
+        }
+        offset
+    }
+
     fn chunk_at(&self, bytes: &Bytes, offset: u64) -> Result<Chunk, Cause> {
         let length_offset = offset + self.name_bytes;
         let mut chunk = if self.has_long_lengths {

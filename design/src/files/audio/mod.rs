@@ -15,6 +15,7 @@ mod wav;
 use std::path::{Path, PathBuf};
 
 pub(crate) use samples::{Extent, ExtentCheck};
+pub use wav::wav_tidy_end;
 
 use super::cause::{Cause, reject};
 use super::flac::is_flac;

@@ -2,10 +2,13 @@
 //!
 //! In all of them the `fmt ` chunk describes the samples, and the `data` chunk holds them.
 
+use std::fs::File;
+
 use super::chunks::{ByteOrder, Chunk, Framing};
 use super::pcm::{Encoding, Layout, Number};
 use crate::files::cause::{Cause, reject};
 use crate::files::read::Bytes;
+use crate::files::tags;
 
 const RIFF: Framing = Framing {
     order: ByteOrder::Little,
@@ -37,6 +40,23 @@ const FORMAT_INTEGER: u64 = 1;
 const FORMAT_FLOAT: u64 = 3;
 /// Says that the real format is given later in the `fmt ` chunk.
 const FORMAT_EXTENSIBLE: u64 = 0xfffe;
+
+/// Where a WAV file of any encoding ends without what simple readers stumble on after its sound:
+/// a byte that pads an odd length, and all that is no whole chunk. None if it has nothing of that.
+pub fn wav_tidy_end(file: &File) -> Option<u64> {
+    let mut bytes = Bytes::of(file).ok()?;
+    tags::skip_leading(&mut bytes);
+    let framing = framing(&bytes)?;
+    // A recorder that was cut off leaves a length of zero.
+    let data = data_chunk(&bytes, &framing)
+        .ok()
+        .filter(|data| data.length > 0)?;
+    let mut end = data.start.checked_add(data.length)?;
+    if data.length.is_multiple_of(framing.alignment) {
+        end = framing.end_of_whole_chunks(&bytes, end);
+    }
+    (end < bytes.len()).then(|| bytes.start() + end)
+}
 
 pub(super) fn is_wav(bytes: &Bytes) -> bool {
     framing(bytes).is_some()
