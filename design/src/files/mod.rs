@@ -20,6 +20,7 @@ mod read;
 pub(crate) mod resample;
 mod sofa;
 mod speaker_responses;
+mod surround;
 mod tags;
 mod taps;
 

@@ -227,23 +227,3 @@ fn a_room_with_three_speakers_serves_their_span_best() {
     assert_notice(&element(&path, 30.0), "15.0 and 15.0 degrees away");
     assert_no_notice(&element(&path, 60.0));
 }
-
-#[test]
-fn hesuvis_front_pair_is_a_head_at_span_60() {
-    let home = Home::default();
-    let head = Head::mit_kemar();
-    // Each side has its front, side and rear speaker, near ear first, and then the center.
-    let mut channels = Sound::new();
-    for (sign, near, far) in [(1.0, 0, 1), (-1.0, 1, 0)] {
-        for azimuth in [30.0, 90.0, 150.0] {
-            channels.extend(in_order(&head.ears(sign * azimuth), &[near, far]));
-        }
-        channels.push(head.ears(0.0).swap_remove(near));
-    }
-    for count in [14, 7] {
-        let path = home.write_wav("hesuvi.wav", head.rate, &channels[..count]);
-        assert_no_notice(&element(&path, 60.0));
-        assert_cancels_kemar(&path, 60.0, 34.5);
-        assert_refused(&path, "span=60");
-    }
-}

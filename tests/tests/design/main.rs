@@ -7,4 +7,5 @@ mod head_files;
 mod methods;
 mod notices;
 mod sofa_files;
+mod surround_files;
 mod typed_values;
