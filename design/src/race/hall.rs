@@ -15,7 +15,7 @@ const FIRST_REFLECTION_SECONDS: f64 = 0.012;
 /// In a large hall, reflections stand out from the reverberation until this time.
 const LAST_REFLECTION_SECONDS: f64 = 0.080;
 /// A shorter reverberation time means a smaller room, whose reflections come sooner.
-const LARGE_HALL_REVERB_SECONDS: f64 = 1.8;
+pub(super) const LARGE_HALL_REVERB_SECONDS: f64 = 1.8;
 const REFLECTIONS: usize = 16;
 /// The early reflections' part of the energy.
 const EARLY_SHARE: f64 = 0.15;

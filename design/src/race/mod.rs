@@ -9,6 +9,7 @@ mod fractional_delay;
 mod hall;
 mod lanes;
 mod layout;
+mod loudness;
 mod step;
 
 pub(crate) use ambience::{ambience, check_hall, read_hall};

@@ -2,6 +2,8 @@
 
 use gst::ClockTime;
 use xtc_tests::check;
+use xtc_tests::ears::Head;
+use xtc_tests::files::{LISTENING_ROOM, data};
 use xtc_tests::programs::Home;
 use xtc_tests::rig::{self, Rig, run};
 use xtc_tests::signal::*;
@@ -110,9 +112,90 @@ fn a_file_is_fed_the_mono_sum_or_each_side_and_rings_out() {
             path.display()
         );
         let output = run(&description, 48000, &input);
-        let error = error_db(&output[2..], &scaled(&expected, gain(-6.0)));
+        // All the speakers share one gain, which the tests of loudness judge.
+        let shared_gain = (energy(&output[2]) / energy(&expected[0])).sqrt();
+        let error = error_db(&output[2..], &scaled(&expected, shared_gain));
         check!(error, ..-120.0, "{speakers} speakers");
         check!(error_db(&output[..2], &front), ..-120.0, "the front");
+    }
+}
+
+/// The loudness of one ambience speaker on average, in ffmpeg's LUFS, when pink noise with a
+/// correlation of a half is played.
+fn loudness(home: &Home, settings: &str) -> f64 {
+    let pink = |seed| format!("anoisesrc=d=8:c=pink:a=0.1:seed={seed}");
+    let mix = "amerge=3,pan=stereo|c0=c0+c2|c1=c1+c2";
+    let graph = format!(
+        "{}[a];{}[b];{}[c];[a][b][c]{mix}",
+        pink(1),
+        pink(2),
+        pink(3)
+    );
+    home.sh(&format!(
+        "ffmpeg -v error -y -lavfi '{graph}' -c:a pcm_f32le pink.wav"
+    ));
+    let description = format!("racefilter ambience-speakers=2 {settings}");
+    let output = run(&description, 48000, &home.decode("pink.wav", 2));
+    home.write_wav("hall-only.wav", 48000, &part(&output[2..], 96000..384_000));
+    let log = home.sh("ffmpeg -nostats -i hall-only.wav -af ebur128 -f null - 2>&1");
+    let (_, summary) = log.rsplit_once(" I: ").unwrap();
+    summary.split_whitespace().next().unwrap().parse().unwrap()
+}
+
+/// Noise that starts at full scale, and falls by 60 dB.
+fn decaying_noise(channels: usize, frames: usize) -> Sound {
+    let mut hall = noise(6, channels, frames, 1.0);
+    for taps in &mut hall {
+        for (frame, tap) in taps.iter_mut().enumerate() {
+            *tap *= gain(-60.0 * frame as f64 / frames as f64) as f32;
+        }
+    }
+    hall
+}
+
+#[test]
+fn any_file_is_as_loud_as_the_built_in_hall() {
+    let home = Home::default();
+    let built_in = loudness(&home, "");
+    let bright = decaying_noise(2, 96000);
+    let dark = bright.iter().map(|taps| below(800.0, taps)).collect();
+    let mut one_echo = silence(2, 4800);
+    one_echo[0][960] = 1.0;
+    one_echo[1][1200] = 1.0;
+    for (about, rate, hall) in [
+        ("bright", 48000, bright.clone()),
+        ("dark", 48000, dark),
+        ("faint", 48000, scaled(&bright, 1e-5)),
+        ("short, at 96 kHz", 96000, decaying_noise(2, 48000)),
+        ("at 16 kHz", 16000, decaying_noise(2, 32000)),
+        ("from each side", 44100, decaying_noise(4, 60000)),
+        (
+            "alike from each side",
+            48000,
+            [bright.clone(), bright].concat(),
+        ),
+        ("one echo", 48000, one_echo),
+    ] {
+        let path = home.write_wav("hall.wav", rate, &hall);
+        let file = loudness(&home, &format!("ambience-file={}", path.display()));
+        check!(file - built_in, -1.0..1.0, "{about}");
+    }
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn a_real_room_is_as_loud_as_the_built_in_hall_at_any_gain() {
+    let home = Home::default();
+    let room = Head::read(&data(LISTENING_ROOM));
+    let responses = room.ears(30.0);
+    let path = home.write_wav(
+        "hall.wav",
+        room.rate,
+        &scaled(&responses, 1.0 / peak(&responses)),
+    );
+    for gain in ["ambience-gain=-12", "ambience-gain=-3"] {
+        let file = loudness(&home, &format!("{gain} ambience-file={}", path.display()));
+        check!(file - loudness(&home, gain), -1.0..1.0, "{gain}");
     }
 }
 
@@ -126,10 +209,14 @@ fn a_wide_file_at_another_rate_keeps_its_gain_and_time() {
         "racefilter gain=0 ambience-gain=0 ambience-speakers=16 ambience-file={}",
         home.write_wav("hall.wav", 44100, &hall).display()
     );
-    let last_speaker = rig::paths(&description, 48000, 2).remove(17);
-    assert_eq!(loudest(&last_speaker), rig::impulse_at(48000) + 960);
-    let gain = response_at(&last_speaker, 5000.0, 48000).norm();
-    check!(gain, 0.499..0.501, "the gain");
+    let [own_rate, resampled] =
+        [44100, 48000].map(|rate| rig::paths(&description, rate, 2).remove(17));
+    assert_eq!(loudest(&resampled), rig::impulse_at(48000) + 960);
+    let own_gain = response_at(&own_rate, 5000.0, 44100).norm();
+    let gain = response_at(&resampled, 5000.0, 48000).norm();
+    check!(gain / own_gain, 0.998..1.002, "the gain");
+    // The silent speakers do not make this one louder.
+    check!(gain, 0.6..0.75, "the gain");
 }
 
 #[test]
