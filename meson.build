@@ -7,6 +7,8 @@ dependency('libpipewire-0.3')
 # The programs, and the features of cargo's that they need.
 features = []
 programs = ['xtc']
+# Each of these gets a file with the notices of the crates in it.
+packages = ['xtc']
 if dependency('dlib-1', required: get_option('camera')).found()
   features += 'camera'
   programs += 'xtc-track'
@@ -14,6 +16,7 @@ endif
 if dependency('libadwaita-1', version: '>= 1.2', required: get_option('panel')).found()
   features += 'panel'
   programs += 'xtc-panel'
+  packages += 'xtc-panel'
   foreach extension, folder : {'desktop': 'applications', 'metainfo.xml': 'metainfo', 'svg': 'icons/hicolor/scalable/apps'}
     install_data('desktop/panel/data/org.xtc.Panel.' + extension, install_dir: get_option('datadir') / folder)
   endforeach
@@ -30,11 +33,16 @@ folders = [
 foreach program : programs
   folders += get_option('bindir')
 endforeach
+notices = []
+foreach package : packages
+  notices += package + '-notices.txt'
+  folders += get_option('datadir') / 'doc' / package
+endforeach
 
 # Cargo knows what is out of date, so it is always asked.
 built = custom_target(
   'cargo',
-  output: ['libgstxtc.so', 'xtc.so', 'xtc.1', 'xtc.bash', '_xtc', 'xtc.fish'] + programs,
+  output: ['libgstxtc.so', 'xtc.so', 'xtc.1', 'xtc.bash', '_xtc', 'xtc.fish'] + programs + notices,
   command: [find_program('scripts/stage'), '@OUTDIR@', find_program('cargo'), ','.join(features), programs],
   console: true,
   build_by_default: true,

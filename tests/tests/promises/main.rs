@@ -2,4 +2,5 @@
 
 mod imports;
 mod interface;
+mod notices;
 mod released_api;
