@@ -33,12 +33,23 @@ impl Recorder {
 }
 
 impl Desktop {
+    /// A command that runs with real-time priority, if that is allowed. PipeWire's tools read and
+    /// write their sound on an ordinary thread, and the daemon cannot see when that is late.
+    fn punctual(&self, program: &str) -> std::process::Command {
+        if !self.home.attempt("chrt --fifo 10 true").status.success() {
+            return self.home.command(program);
+        }
+        let mut command = self.home.command("chrt");
+        command.args(["--fifo", "10", program]);
+        command
+    }
+
     /// Starts to record the first channels of a sink.
     pub fn record(&self, sink: &str, channels: usize) -> Recorder {
         let positions = &POSITIONS[..channels];
         let name = format!("recorder-{sink}");
         let file = format!("{name}.wav");
-        let mut record = self.home.command("pw-record");
+        let mut record = self.punctual("pw-record");
         record.args(["--target", "0", "--format", "f32", "--channel-map"]);
         record.arg(positions.join(","));
         record.args(["--channels", &channels.to_string()]);
@@ -65,7 +76,7 @@ impl Desktop {
         let padded = joined(&joined(&pause, sound), &pause);
         self.home.write_wav("played.wav", self.rate, &padded);
         let map = POSITIONS[..sound.len()].join(",");
-        let mut play = self.home.command("pw-play");
+        let mut play = self.punctual("pw-play");
         Process::start(play.args(["--channel-map", &map, "played.wav"]))
     }
 
@@ -77,7 +88,7 @@ impl Desktop {
             "ffmpeg -v error -y -f lavfi -i '{source}' -c:a pcm_f32le second.wav
              [ -e tone.wav ] || ffmpeg -v error -stream_loop 200 -i second.wav -c copy tone.wav"
         ));
-        Process::start(self.home.command("pw-play").arg("tone.wav"))
+        Process::start(self.punctual("pw-play").arg("tone.wav"))
     }
 
     /// Plays a whole sound, and returns the first channels of the speakers.
