@@ -1,13 +1,12 @@
 //! The daemons, and what a user does to them.
 
+use std::process::Stdio;
+
 use serde_json::Value;
 
+use super::skips::Skips;
 use super::versions::Version;
 use crate::programs::{Home, Process, eventually};
-
-const DAEMON_LOG: &str = "run/pipewire.log";
-/// What the daemon logs when a cycle was not complete in time, in one version or another.
-const SKIP_WORDS: [&str; 4] = ["xrun", "graph not finished", "too slow", "client missed"];
 
 /// A null sink, whose monitor gives what would be heard.
 #[derive(Clone)]
@@ -45,6 +44,7 @@ impl Sink {
 pub struct Desktop {
     daemon: Option<Process>,
     session_manager: Option<Process>,
+    pub(super) skips: Skips,
     pub home: Home,
     pub rate: u32,
     /// Whether the session manager is WirePlumber 0.5 or later.
@@ -85,6 +85,7 @@ impl Desktop {
         let mut desktop = Self {
             daemon: None,
             session_manager: None,
+            skips: Skips::default(),
             home,
             rate,
             has_smart_filters,
@@ -96,21 +97,12 @@ impl Desktop {
     /// Logs out first, if need be.
     pub fn log_in(&mut self) {
         self.log_out();
-        let log = std::fs::File::create(self.home.path(DAEMON_LOG)).unwrap();
-        let daemon = self.home.command("pipewire").stderr(log).spawn();
-        self.daemon = Some(Process(daemon.unwrap()));
+        let mut command = self.home.command("pipewire");
+        let mut daemon = command.stderr(Stdio::piped()).spawn().unwrap();
+        self.skips.watch(daemon.stderr.take().unwrap());
+        self.daemon = Some(Process(daemon));
         eventually("the daemon answers", || self.has("Dummy-Driver"));
         self.restart_session_manager();
-    }
-
-    /// The daemon's line for each cycle that it has skipped since the login.
-    pub(super) fn skipped_cycles(&self) -> Vec<String> {
-        let log = String::from_utf8_lossy(&self.home.bytes(DAEMON_LOG)).to_lowercase();
-        let tells_of_a_skip = |line: &&str| SKIP_WORDS.iter().any(|words| line.contains(words));
-        log.lines()
-            .filter(tells_of_a_skip)
-            .map(Into::into)
-            .collect()
     }
 
     pub fn log_out(&mut self) {

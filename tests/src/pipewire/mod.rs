@@ -7,6 +7,7 @@ mod desktop;
 mod head;
 mod objects;
 mod recording;
+mod skips;
 mod versions;
 
 pub use desktop::{Desktop, Sink};

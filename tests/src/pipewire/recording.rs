@@ -106,13 +106,12 @@ impl Desktop {
     /// other take counts as it is.
     pub fn unbroken_take(&self, bound: f64, mut measure: impl FnMut() -> f64) -> f64 {
         for _ in 1..MAX_TAKES {
-            let skips_before = self.skipped_cycles().len();
-            let figure = measure();
-            let skips = self.skipped_cycles().split_off(skips_before);
-            if figure < bound || skips.is_empty() {
-                return figure;
+            match self.skips.during(&mut measure) {
+                (figure, Some(skip)) if figure >= bound => {
+                    println!("a take of {figure:.2} is repeated, since: {skip}");
+                }
+                (figure, _) => return figure,
             }
-            println!("a take of {figure:.2} is repeated, since: {}", skips[0]);
         }
         measure()
     }
