@@ -107,7 +107,15 @@ pub struct Plugin {
 
 impl Plugin {
     pub fn new(label: &str, rate: u32) -> Self {
-        let descriptor = Descriptor::find(label);
+        Self::instantiate(Descriptor::find(label), rate)
+    }
+
+    /// An instance of the system-wide filter's plugin.
+    pub fn of_player(player: &xtc_service::player::Player, rate: u32) -> Self {
+        Self::instantiate(unsafe { &*player.descriptor().cast() }, rate)
+    }
+
+    fn instantiate(descriptor: &'static Descriptor, rate: u32) -> Self {
         let handle = unsafe { (descriptor.instantiate)(descriptor, rate.into()) };
         assert!(!handle.is_null());
         let ports = descriptor.ports();

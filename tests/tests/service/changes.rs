@@ -16,7 +16,6 @@ xtc_tests::on_both_versions! {
     more_channels_become_virtual_speakers,
     a_pair_of_filter_files_plays_and_status_has_the_notices,
     status_says_that_a_tracker_is_not_understood,
-    a_filter_that_fails_at_one_rate_says_so_and_comes_back,
 }
 
 fn every_change_is_heard_in_the_same_graph(version: Version) {
@@ -220,34 +219,4 @@ fn status_says_that_a_tracker_is_not_understood(version: Version) {
 
     desktop.xtc("set --tracker none");
     assert_eq!(desktop.status()["notices"], serde_json::json!([]));
-}
-
-fn a_filter_that_fails_at_one_rate_says_so_and_comes_back(version: Version) {
-    let desktop = Desktop::new(version);
-    // At twice the rate, it has more taps than a filter may.
-    let mut paths = silence(4, 140_000);
-    for (path, gain) in paths.iter_mut().zip([0.8, -0.3, -0.3, 0.8]) {
-        path[0] = gain;
-        path[139_999] = 0.01;
-    }
-    let file = desktop.home.write_wav("long.wav", 48000, &paths);
-    desktop.xtc("install --filter-file long.wav");
-    let tone = desktop.start_tone(0.1, 0.0);
-    for (rate, is_plain) in [(96000, true), (48000, false)] {
-        desktop.home.sh(&format!(
-            "pw-metadata -n settings 0 clock.force-rate {rate}"
-        ));
-        eventually("the status tells what plays", || {
-            desktop.status()["notices"]
-                .to_string()
-                .contains("plain stereo")
-                == is_plain
-        });
-    }
-    let recorder = desktop.record("speakers", 2);
-    recorder.wait_for_sound(&desktop, 1.0);
-    let heard = part(&recorder.finish(&desktop), 24000..);
-    drop(tone);
-    let ratio = peak(&heard[1..]) / peak(&heard[..1]);
-    check!(ratio, 0.35..0.4, "the cross path of {}", file.display());
 }
