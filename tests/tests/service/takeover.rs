@@ -120,16 +120,24 @@ fn a_graph_is_taken_over_at_the_first_login_after_an_upgrade(version: Version) {
 }
 
 fn speakers_that_come_later_are_muted_at_once(version: Version) {
-    let desktop = desktop_with_graph(version, PLUGIN_GRAPH);
+    let [speakers, headphones] = Desktop::usual_sinks();
+    let mut desktop = Desktop::with(version, 48000, &[headphones]);
+    let (without_keeper, _) = PLUGIN_GRAPH.split_once("context.exec").unwrap();
+    install_graph(&desktop, without_keeper);
+    desktop.log_in();
+    desktop.plug_in(&speakers);
+    desktop.choose("xtc_sink");
+    eventually("it is chosen", || desktop.default_sink() == "xtc_sink");
+    desktop.press_volume_keys(20, false);
     desktop.wait_until_remembered("Crosstalk.*0\\.00[78]");
     desktop.wait_until_remembered("sink=xtc_sink");
-    desktop.unplug("speakers");
+    desktop.log_in();
     desktop.xtc("set");
     eventually("the old graph has gone", || !desktop.has("xtc_sink"));
     let _tone = desktop.start_tone(0.5, 0.5);
     eventually("it plays", || desktop.is_linked("pw-play", "headphones"));
 
-    desktop.plug_in(&Desktop::usual_sinks()[0]);
+    desktop.plug_in(&speakers);
     let recorder = desktop.record("speakers", 2);
     desktop.wait_for_state("playing");
     recorder.wait_for_sound(&desktop, 0.5);

@@ -4,7 +4,7 @@
 //! often at full volume. They are muted first, and get the volume of the two together. Only when
 //! the new graph is in place are they unmuted. If the service dies before that, they stay muted.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
@@ -15,7 +15,8 @@ use xtc_pipewire::daemon::{Connection, Node, Objects, Volume};
 use xtc_pipewire::names::{GRAPH_TAG, OUTPUT, SINK};
 
 const PATIENCE: Duration = Duration::from_secs(5);
-const CONFIRMATION_TIME: Duration = Duration::from_secs(1);
+const TRIES: usize = 50;
+const CONFIRMATION_TIME: Duration = Duration::from_millis(20);
 /// The name under which the session manager remembers the old sink's volume.
 const OLD_SINK_MEDIA_NAME: &str = "Crosstalk cancellation input";
 /// At login, the session manager restores each volume a moment after its sink has appeared.
@@ -42,10 +43,17 @@ pub(super) fn begin(
         daemon.wait_until(RESTORE_TIME, |_| false)?;
     }
     let mut muted = Muted::begin(daemon, record, headroom_gain)?;
-    if let Some(first) = muted.as_ref().filter(|_| !has_old_graph)
-        && daemon.wait_until(RESTORE_TIME, |objects| first.is_overruled(objects))?
+    let restored_by = Instant::now() + RESTORE_TIME;
+    while let Some(ours) = muted.as_ref().filter(|_| !has_old_graph)
+        && let Some(time_left) = restored_by.checked_duration_since(Instant::now())
+        && daemon.wait_until(time_left, |objects| ours.is_overruled(objects))?
     {
-        muted = Muted::begin(daemon, record, headroom_gain)?;
+        let now = ours.volume_now(&daemon.objects());
+        if now.is_some_and(|now| now.gains == ours.volume.gains) {
+            ours.set(daemon, true)?;
+        } else {
+            muted = Muted::begin(daemon, record, headroom_gain)?;
+        }
     }
 
     installation::end_first_keeper()?;
@@ -125,12 +133,17 @@ impl Muted {
     fn set(&self, daemon: &Connection, is_muted: bool) -> Result<()> {
         let mut volume = self.volume.clone();
         volume.is_muted = is_muted;
-        daemon.set_volume(&self.speakers, &volume);
-        // A sink that has never played does not report the change.
-        daemon.wait_until(CONFIRMATION_TIME, |objects| {
+        let is_set = |objects: &Objects| {
             let now = self.volume_now(objects);
             now.is_none_or(|now| now.is_muted == is_muted)
-        })?;
+        };
+        // A sink that is still being set up ignores it. One that has never played does not report it.
+        for _ in 0..TRIES {
+            daemon.set_volume(&self.speakers, &volume);
+            if daemon.wait_until(CONFIRMATION_TIME, is_set)? {
+                break;
+            }
+        }
         Ok(())
     }
 }
