@@ -107,6 +107,7 @@ fn stop_player(description: &str, moment: Duration) -> Stop {
     let wiring = Wiring {
         speakers: inputs.iter().copied().map(Some).collect(),
         inputs,
+        passed: Vec::new(),
         rate: RATE,
     };
     let player = Player::new(&wiring).unwrap();

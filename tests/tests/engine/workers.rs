@@ -175,6 +175,7 @@ fn a_player_that_is_dropped_abandons_its_design() {
     }
     let wiring = Wiring {
         inputs: Channel::usual(2),
+        passed: Vec::new(),
         speakers: vec![Some(Channel::FrontLeft), Some(Channel::FrontRight)],
         rate: 48000,
     };

@@ -12,6 +12,7 @@ use xtc_design::{Designer, Error, Filter, Settings, Stream, stop};
 use xtc_engine::{Background, Controls, Session};
 
 use super::level::{Level, STEP_INTERVAL};
+use super::passthrough::Passthrough;
 use super::playback::{Loaded, Shared};
 use super::speakers::assign_speakers;
 use super::wiring::Wiring;
@@ -75,6 +76,7 @@ impl Loader {
     pub(super) fn run(mut self, jobs: &Receiver<Job>) {
         while !stop::is_requested() {
             self.rise();
+            self.shared.monitor.set_rising(self.level.is_rising());
             let will_retire = self.collect_retired();
             let timeout = if self.level.is_rising() {
                 STEP_INTERVAL
@@ -226,9 +228,12 @@ impl Loader {
             monitor.set_warning(Some(warning.to_string()));
             warn(warning);
         };
+        let engine = session.engine(&self.stream(), show_and_log)?;
+        let Wiring { passed, rate, .. } = &self.wiring;
         let loaded = Loaded {
-            engine: session.engine(&self.stream(), show_and_log)?,
-            rate: self.wiring.rate,
+            passthrough: Passthrough::new(passed, engine.latency(), *rate, Arc::clone(&controls)),
+            engine,
+            rate: *rate,
             speakers,
         };
 

@@ -7,6 +7,7 @@
 mod level;
 mod loader;
 mod monitor;
+mod passthrough;
 mod playback;
 mod speakers;
 mod wiring;

@@ -18,6 +18,7 @@ pub struct Monitor {
     center_cut: AtomicU32,
     side_cut: AtomicU32,
     has_sounded: AtomicBool,
+    is_rising: AtomicBool,
     /// The newest engine's. The audio thread does not touch this.
     controls: Mutex<Option<Arc<Controls>>>,
     /// Only workers write this.
@@ -60,6 +61,15 @@ impl Monitor {
             center_gain: 1.0 - take(&self.center_cut),
             side_gain: 1.0 - take(&self.side_cut),
         }
+    }
+
+    pub(super) fn set_rising(&self, is_rising: bool) {
+        self.is_rising.store(is_rising, Relaxed);
+    }
+
+    /// Whether the level is still on its way up to settings that are much louder.
+    pub fn is_rising(&self) -> bool {
+        self.is_rising.load(Relaxed)
     }
 
     /// Whether anything but silence has played since this was last asked.

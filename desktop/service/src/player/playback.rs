@@ -10,6 +10,7 @@ use try_lock::TryLock;
 use xtc_engine::Engine;
 
 use super::monitor::Monitor;
+use super::passthrough::Passthrough;
 use xtc_ladspa::wait_for;
 use xtc_ladspa::{Buffers, Effect};
 
@@ -20,6 +21,7 @@ const FADE_PIECE_FRAMES: usize = 128;
 /// An engine that is ready to play.
 pub(super) struct Loaded {
     pub engine: Engine,
+    pub passthrough: Passthrough,
     pub rate: u32,
     /// For each of the engine's outputs, the plugin's output that it goes to.
     pub speakers: Vec<usize>,
@@ -70,6 +72,7 @@ impl Effect for PlayerInstance {
         playback.fade = Fade::None;
         if let Some(playing) = &mut playback.playing {
             playing.engine.reset();
+            playing.passthrough.reset();
         }
     }
 
@@ -130,19 +133,29 @@ impl Playback {
         while done < ports.frames() {
             let most = FADE_PIECE_FRAMES.min(ports.frames() - done);
             let mut exchange = playing.engine.exchange(most);
-            for (input, samples) in exchange.inputs().enumerate() {
-                ports.read(input, done, samples);
-                if let Fade::In(position) = self.fade {
-                    apply_ramp(samples, position, step);
-                }
+            let mut next_input = 0;
+            for samples in exchange.inputs() {
+                ports.read(next_input, done, samples);
+                self.fade.apply_to_input(samples, step);
+                next_input += 1;
             }
             let mut piece = [0.0; FADE_PIECE_FRAMES];
             let piece = &mut piece[..exchange.frames()];
+            let mut gains = [0.0; FADE_PIECE_FRAMES];
+            if !playing.passthrough.channels.is_empty() {
+                playing.passthrough.next_gains(&mut gains[..piece.len()]);
+            }
+            for channel in &mut playing.passthrough.channels {
+                ports.read(next_input, done, piece);
+                self.fade.apply_to_input(piece, step);
+                channel.process(piece, &gains);
+                self.fade.apply_to_output(piece, step);
+                ports.write(channel.speaker, done, piece);
+                next_input += 1;
+            }
             for (output, &speaker) in playing.speakers.iter().enumerate() {
                 piece.copy_from_slice(exchange.output(output));
-                if let Fade::Out(position) = self.fade {
-                    apply_ramp(piece, 1.0 - position, -step);
-                }
+                self.fade.apply_to_output(piece, step);
                 ports.write(speaker, done, piece);
             }
             let frames = exchange.finish();
@@ -154,6 +167,18 @@ impl Playback {
 }
 
 impl Fade {
+    fn apply_to_input(self, samples: &mut [f32], step: f32) {
+        if let Self::In(position) = self {
+            apply_ramp(samples, position, step);
+        }
+    }
+
+    fn apply_to_output(self, samples: &mut [f32], step: f32) {
+        if let Self::Out(position) = self {
+            apply_ramp(samples, 1.0 - position, -step);
+        }
+    }
+
     fn advanced(self, distance: f32) -> Self {
         match self {
             Self::Out(position) => Self::Out((position + distance).min(1.0)),

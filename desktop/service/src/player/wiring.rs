@@ -5,8 +5,10 @@ use xtc_design::Channel;
 /// The ports of a player, which stay the same for as long as it lives.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Wiring {
-    /// The channels that programs play.
+    /// The channels that are filtered.
     pub inputs: Vec<Channel>,
+    /// Further inputs, which are not: for each, the output that it goes to.
+    pub passed: Vec<usize>,
     /// One for each output: the position of its speaker, if that is one that xtc knows.
     pub speakers: Vec<Option<Channel>>,
     /// The sample rate that the host is expected to use. It may choose another.
@@ -16,7 +18,7 @@ pub struct Wiring {
 impl Wiring {
     /// The names of the input ports.
     pub fn input_ports(&self) -> Vec<String> {
-        numbered("in", self.inputs.len())
+        numbered("in", self.inputs.len() + self.passed.len())
     }
 
     /// The names of the output ports.

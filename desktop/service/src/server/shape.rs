@@ -56,6 +56,7 @@ impl Shape {
     pub(super) fn wiring(&self, rate: u32) -> Wiring {
         Wiring {
             inputs: self.inputs.positions(),
+            passed: Vec::new(),
             speakers: filter_chain::channels_named(&self.positions),
             rate,
         }
