@@ -86,12 +86,13 @@ fn unit(command: &Path) -> String {
         "[Unit]
 Description=Crosstalk cancellation for loudspeakers
 After=pipewire.service wireplumber.service
-StartLimitIntervalSec=0
+StartLimitIntervalSec=10
+StartLimitBurst=20
 
 [Service]
 ExecStart=/bin/sh -c 'exec \"$$0\" pipewire serve' {command}
 Restart=always
-RestartSec=1
+RestartSec=0
 RestartPreventExitStatus={FINISHED_STATUS}
 SuccessExitStatus={FINISHED_STATUS}
 Slice=session.slice

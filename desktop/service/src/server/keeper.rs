@@ -11,7 +11,9 @@ use xtc_common::profiles::ConfigLock;
 use xtc_common::{programs, runtime};
 use xtc_pipewire::protocol::LOG;
 
-const FIRST_PAUSE: Duration = Duration::from_millis(200);
+/// Until the service is back, the sound is plain and louder. So there is a pause only from the
+/// second quick death on.
+const FIRST_PAUSE: Duration = Duration::from_millis(50);
 /// The pause doubles with each quick death. A service that has lived this long was healthy.
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 const MAX_LOG_BYTES: u64 = 1 << 20;
@@ -31,7 +33,7 @@ pub fn keep() -> Result<()> {
     }
 
     let command = programs::command()?;
-    let mut pause = FIRST_PAUSE;
+    let mut pause = Duration::ZERO;
     loop {
         let log = runtime::open(LOG)?;
         if log.metadata()?.len() > MAX_LOG_BYTES {
@@ -49,9 +51,9 @@ pub fn keep() -> Result<()> {
             return Ok(());
         }
         if started.elapsed() > LONGEST_PAUSE {
-            pause = FIRST_PAUSE;
+            pause = Duration::ZERO;
         }
         std::thread::sleep(pause);
-        pause = LONGEST_PAUSE.min(2 * pause);
+        pause = (2 * pause).clamp(FIRST_PAUSE, LONGEST_PAUSE);
     }
 }
