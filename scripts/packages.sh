@@ -65,6 +65,11 @@ name_missing() {
         ladspa-sdk) command -v analyseplugin ;;
         systemd) command -v systemd-analyze ;;
         pipewire-bin) command -v pw-play ;;
+        pipewire-jack) command -v pw-jack ;;
+        gstreamer1.0-pipewire) gst-inspect-1.0 --exists pipewiresrc ;;
+        pulseaudio-utils) command -v pactl ;;
+        mpv-mpris) test -e /etc/mpv/scripts/mpris.so ;;
+        dbus-bin) command -v dbus-send ;;
         ninja-build) command -v ninja ;;
         dpkg-dev) command -v dpkg-shlibdeps ;;
         python3-*) python3 -c "import ${package#python3-}" ;;
