@@ -140,6 +140,9 @@ fn install(options: &Options) -> Result<()> {
     if change.profile.is_none() && change.settings.is_none() {
         warn_about_profile(&outcome.profile);
     }
+    if let Some(obstacle) = Status::obstacle() {
+        eprintln!("xtc: {obstacle}");
+    }
     let when = if outcome.is_in_effect {
         "now and at every login"
     } else {

@@ -69,7 +69,10 @@ pub(crate) fn advice(overview: &Overview) -> Option<Advice> {
             "Headphones are plugged in, and are left alone. Unplug them to hear the speakers."
                 .into()
         }
-        Some(Trouble::Graph) => format!("{problem} If that lasts, log out and in again."),
+        Some(Trouble::Graph | Trouble::Starting) => {
+            format!("{problem} If that lasts, log out and in again.")
+        }
+        Some(Trouble::Obstacle) => problem,
         Some(Trouble::Routing) => {
             remedy = Some(Remedy::ChooseSpeakers);
             "The sound is going to another output, such as headphones, and is left alone.".into()

@@ -12,4 +12,5 @@ pub mod daemon;
 pub mod live;
 pub mod names;
 pub mod protocol;
+pub mod pulseaudio;
 pub mod streams;

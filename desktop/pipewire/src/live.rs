@@ -33,7 +33,7 @@ impl Live {
         Ok(report.camera_address)
     }
 
-    /// Takes the filter out from ahead of the speakers.
+    /// Has `status` say that a measurement is under way.
     pub fn borrow_speakers(&mut self) -> Result<()> {
         self.service.ask(&Request::Borrow(Resource::Speakers))?;
         Ok(())

@@ -4,9 +4,11 @@
 pub const SINK: &str = "xtc_sink";
 /// The stream that carries the filtered sound to the speakers.
 pub const OUTPUT: &str = "xtc_out";
+/// The node that brings to the sink whatever is linked straight to the speakers.
+pub const TAP: &str = "xtc_tap";
 /// The plugin's name within the graph, which prefixes its controls.
 pub const NODE: &str = "xtc";
-/// A property that both nodes of the service's graph have, and no other graph's.
+/// A property that the nodes of the service's graph have, and no other graph's.
 pub const GRAPH_TAG: &str = "xtc.graph";
 /// A property of a stream that must reach the speakers unfiltered.
 pub const DIRECT_TAG: &str = "xtc.direct";

@@ -39,7 +39,7 @@ pub enum Request {
 pub enum Resource {
     /// The caller tracks in its place, as for a preview.
     Camera,
-    /// There is no graph, so that the caller's sound reaches the speakers as it is.
+    /// The caller measures, with a stream that goes around the graph. The graph stays.
     Speakers,
 }
 

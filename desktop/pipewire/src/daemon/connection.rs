@@ -16,11 +16,12 @@ use pipewire::spa::pod::{Object, Pod};
 use pipewire::spa::utils::result::AsyncSeq;
 use serde_json::json;
 
-use super::objects::{CHOSEN_SINK, DEFAULTS, Node, Objects, Volume};
+use super::objects::{CHOSEN_SINK, DEFAULTS, FILTERS, Link, Node, Objects, Volume};
 use super::params;
 use super::proxies::{self, Proxy, SharedObjects};
 
 const PATIENCE: Duration = Duration::from_secs(10);
+const JSON: &str = "Spa:String:JSON";
 
 type Proxies = Rc<RefCell<HashMap<u32, Proxy>>>;
 
@@ -129,7 +130,7 @@ impl Connection {
     /// While the daemon sends them to a program that has just connected, it tells nobody else of a
     /// change. So after that, our copy may be wrong.
     pub fn reread_defaults(&self) -> Result<()> {
-        let Some(id) = self.defaults_id() else {
+        let Some(id) = self.metadata_id(DEFAULTS) else {
             return Ok(());
         };
         let old = self.proxies.borrow_mut().remove(&id);
@@ -146,16 +147,29 @@ impl Connection {
     /// Makes a sink the default, as the desktop's settings would.
     pub fn choose_sink(&self, name: &str) {
         let value = json!({ "name": name }).to_string();
-        self.set_default(0, CHOSEN_SINK, Some("Spa:String:JSON"), Some(&value));
+        self.set_entry(DEFAULTS, 0, CHOSEN_SINK, Some(JSON), Some(&value));
     }
 
     /// Tells the session manager where a stream should play, or with none leaves that to it.
     pub fn set_target(&self, stream_id: u32, target: Option<&str>) {
-        self.set_default(stream_id, "target.object", None, target);
+        self.set_entry(DEFAULTS, stream_id, "target.object", None, target);
     }
 
-    fn set_default(&self, subject: u32, key: &str, kind: Option<&str>, value: Option<&str>) {
-        let Some(id) = self.defaults_id() else {
+    /// Has the session manager lead the streams past a smart filter, which it then unlinks.
+    pub fn disable_smart_filter(&self, sink_id: u32) {
+        let key = "filter.smart.disabled";
+        self.set_entry(FILTERS, sink_id, key, Some(JSON), Some("true"));
+    }
+
+    fn set_entry(
+        &self,
+        metadata_name: &str,
+        subject: u32,
+        key: &str,
+        kind: Option<&str>,
+        value: Option<&str>,
+    ) {
+        let Some(id) = self.metadata_id(metadata_name) else {
             return;
         };
         if let Some(Proxy::Metadata { metadata, .. }) = self.proxies.borrow().get(&id) {
@@ -167,10 +181,10 @@ impl Connection {
         }
     }
 
-    fn defaults_id(&self) -> Option<u32> {
+    fn metadata_id(&self, name: &str) -> Option<u32> {
         let objects = self.objects();
         let mut all = objects.metadata.iter();
-        let (&id, _) = all.find(|(_, metadata)| metadata.name == DEFAULTS)?;
+        let (&id, _) = all.find(|(_, metadata)| metadata.name == name)?;
         Some(id)
     }
 
@@ -243,6 +257,11 @@ impl Connection {
     /// Asks the daemon to end a node, whoever made it.
     pub fn destroy(&self, node: &Node) {
         self.registry.destroy_global(node.id);
+    }
+
+    /// Asks the daemon to remove a link, whoever made it. The session manager does not make it anew.
+    pub fn unlink(&self, link: &Link) {
+        self.registry.destroy_global(link.id);
     }
 }
 

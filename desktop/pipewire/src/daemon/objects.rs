@@ -10,6 +10,8 @@ const DEFAULT_SINK: &str = "default.audio.sink";
 pub(super) const CHOSEN_SINK: &str = "default.configured.audio.sink";
 /// The metadata in which the session manager keeps those two, and each stream's target.
 pub(super) const DEFAULTS: &str = "default";
+/// The metadata that overrules the properties of smart filters.
+pub(super) const FILTERS: &str = "filters";
 const USUAL_RATE: u32 = 48000;
 
 /// An object's properties. Bytes that are not UTF-8 have been replaced.
@@ -25,6 +27,8 @@ pub struct Objects {
     pub(super) metadata: BTreeMap<u32, Metadata>,
     /// Counts the programs that have connected.
     pub(super) clients_seen: u64,
+    /// Counts the changes that bear on where sound goes.
+    pub(super) revision: u64,
 }
 
 /// A stream, a sink, a source or a filter.
@@ -61,6 +65,7 @@ pub struct Port {
 /// A link from a port of one node to a port of another.
 #[derive(Clone, Copy)]
 pub struct Link {
+    pub id: u32,
     pub from: u32,
     pub to: u32,
     pub ports: Ends,
@@ -154,12 +159,22 @@ impl Node {
         self.text("node.link-group")
     }
 
+    /// Whether the session manager links this stream, and may move it afterwards.
+    pub fn is_movable(&self) -> bool {
+        self.is_playback() && self.flag("node.autoconnect") && !self.flag("node.dont-reconnect")
+    }
+
     pub fn is_muted(&self) -> bool {
         self.volume.as_ref().is_some_and(|volume| volume.is_muted)
     }
 }
 
 impl Objects {
+    /// Changes when an object comes or goes, and with any property or metadata.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
     pub fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.nodes.values().filter(|node| node.is_described)
     }
@@ -205,8 +220,7 @@ impl Objects {
 
     /// One of a smart filter's settings. Metadata overrules the filter's own property.
     pub fn smart_setting<'a>(&'a self, sink: &'a Node, key: &str) -> &'a str {
-        self.entry("filters", sink.id, key)
-            .unwrap_or(sink.text(key))
+        self.entry(FILTERS, sink.id, key).unwrap_or(sink.text(key))
     }
 
     pub fn has_session_manager(&self) -> bool {

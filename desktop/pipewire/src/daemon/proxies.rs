@@ -42,6 +42,7 @@ pub(super) fn add(
     objects: &SharedObjects,
 ) -> Option<Proxy> {
     let properties = copy_properties(global.props?);
+    objects.borrow_mut().revision += 1;
     match global.type_ {
         ObjectType::Node => return watch_node(registry.bind(global).ok()?, global.id, objects),
         ObjectType::Device => return watch_device(registry.bind(global).ok()?, global.id, objects),
@@ -51,7 +52,7 @@ pub(super) fn add(
             objects.borrow_mut().ports.insert(global.id, port);
         }
         ObjectType::Link => {
-            let link = read_link(&properties)?;
+            let link = read_link(global.id, &properties)?;
             objects.borrow_mut().links.insert(global.id, link);
         }
         ObjectType::Client => objects.borrow_mut().clients_seen += 1,
@@ -70,8 +71,9 @@ fn read_port(id: u32, properties: &Properties) -> Option<Port> {
     })
 }
 
-fn read_link(properties: &Properties) -> Option<Link> {
+fn read_link(id: u32, properties: &Properties) -> Option<Link> {
     Some(Link {
+        id,
         from: number(properties, "link.output.node")?,
         to: number(properties, "link.input.node")?,
         ports: Ends {
@@ -87,6 +89,7 @@ fn number(properties: &Properties, key: &str) -> Option<u32> {
 
 /// Forgets an object that has gone.
 pub(super) fn remove(id: u32, objects: &mut Objects) {
+    objects.revision += 1;
     objects.nodes.remove(&id);
     objects.ports.remove(&id);
     objects.links.remove(&id);
@@ -129,6 +132,7 @@ fn watch_node(node: Node, id: u32, objects: &SharedObjects) -> Option<Proxy> {
             {
                 copy.properties = copy_properties(dict);
                 copy.is_described = true;
+                objects.revision += 1;
             }
         })
         .param(move |_sequence, _type, _index, _next, pod| {
@@ -193,7 +197,9 @@ pub(super) fn watch_metadata(
     let listener = metadata
         .add_listener_local()
         .property(move |subject, key, _type, value| {
-            if let Some(copy) = objects.borrow_mut().metadata.get_mut(&id) {
+            let mut objects = objects.borrow_mut();
+            objects.revision += 1;
+            if let Some(copy) = objects.metadata.get_mut(&id) {
                 change_entry(copy.entries.entry(subject).or_default(), key, value);
             }
             0

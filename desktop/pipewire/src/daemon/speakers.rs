@@ -64,15 +64,17 @@ impl Objects {
         })
     }
 
-    /// The sink that is most likely the speakers: the default, unless that is headphones.
+    /// The sink that is most likely the speakers: where the default output's sound ends up, unless
+    /// that is headphones.
     pub fn likeliest_speakers(&self) -> Result<&Node> {
         let sinks = self.sinks();
-        let default = self.default_sink();
+        let default = self.default_sink().and_then(|name| self.sink(&name));
+        let ends = default.map(|sink| self.ends_of(sink)).unwrap_or_default();
         let rank = |sink: &&Node| {
+            let is_an_end = ends.iter().any(|end| end.id == sink.id);
             // Another filter's sink only passes the sound on.
-            let is_real = sink.link_group().is_empty();
-            let is_default = default.as_deref() == Some(sink.name());
-            (is_real, is_default, sink.priority())
+            let is_real = sink.link_group().is_empty() || self.device_of(sink).is_some();
+            (is_an_end, is_real, sink.priority())
         };
         let speakers = sinks.iter().filter(|sink| !self.is_headphones(sink));
         match speakers.copied().max_by_key(rank) {

@@ -1,21 +1,21 @@
 //! The filter-chain module, loaded into this process.
 
 use std::ffi::{CString, c_char, c_void};
+use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::player::Player;
 use anyhow::{Result, bail, ensure};
 use pipewire::context::ContextRc;
-use pipewire::properties::properties;
 use serde_json::Value;
-
-use super::forwarder::Forwarder;
-use super::shape::Shape;
-use crate::filter_chain::{self, MODULE};
-use xtc_common::record::Record;
 use xtc_pipewire::daemon::{Connection, Node, Objects};
-use xtc_pipewire::names::{GRAPH_TAG, OUTPUT, SINK};
+use xtc_pipewire::names::{GRAPH_TAG, HIDDEN_STREAM_CLASS, OUTPUT, SINK};
+
+use super::context::real_time_context;
+use super::forwarder::Forwarder;
+use super::shape::{Insertion, Needs, Shape};
+use crate::filter_chain::{self, MODULE};
+use crate::player::Player;
 
 /// A session manager that is well links a new graph within this time.
 const USUAL_LINK_TIME: Duration = Duration::from_millis(1500);
@@ -36,11 +36,12 @@ pub(super) struct Graph {
     /// The module may end itself at any time. With a context to itself, dropping that context ends
     /// it if it is still there. It goes before the player that it runs.
     _context: ContextRc,
-    pub player: Player,
+    pub player: Rc<Player>,
     pub shape: Shape,
-    /// Tells this graph's nodes from those of one that is on its way out.
-    tag: String,
-    unlinked_since: Option<Instant>,
+    /// Tells this graph's nodes from those of one that is on its way out. It is also the sink's
+    /// `object.path`, and starts with the sink's name.
+    pub tag: String,
+    unwell_since: Option<Instant>,
 }
 
 impl Graph {
@@ -53,10 +54,11 @@ impl Graph {
     ) -> Result<Self> {
         static STARTED: AtomicU64 = AtomicU64::new(0);
         let number = STARTED.fetch_add(1, Ordering::Relaxed);
-        let tag = format!("graph-{}-{number}", std::process::id());
+        let tag = format!("{SINK}-{}-{number}", std::process::id());
 
         let library = forwarder.offer(&player)?;
-        let arguments = CString::new(arguments(&library, &shape, &tag).to_string())?;
+        let arguments = arguments(&daemon.objects(), &library, &shape, &tag);
+        let arguments = CString::new(arguments.to_string())?;
         let name = CString::new(MODULE)?;
         let context = real_time_context(daemon)?;
         // SAFETY: the context and both texts outlive the call, which copies the texts.
@@ -71,17 +73,17 @@ impl Graph {
         }
         Ok(Self {
             _context: context,
-            player,
+            player: Rc::new(player),
             shape,
             tag,
-            unlinked_since: None,
+            unwell_since: None,
         })
     }
 
     /// Waits until the graph is linked, or until the desktop has changed so that it is outdated.
-    pub(super) fn wait_until_ready(&self, daemon: &Connection, record: &Record) -> Result<()> {
+    pub(super) fn wait_until_ready(&self, daemon: &Connection, needs: &Needs) -> Result<()> {
         let has_settled = |objects: &Objects| {
-            self.is_ready(objects) || Shape::wanted(objects, record).as_ref() != Some(&self.shape)
+            self.is_ready(objects) || Shape::wanted(objects, needs).as_ref() != Some(&self.shape)
         };
         if daemon.wait_until(USUAL_LINK_TIME, has_settled)? {
             return Ok(());
@@ -96,22 +98,51 @@ impl Graph {
         Ok(())
     }
 
-    /// Whether something has ended the graph, or has left its output unlinked.
+    /// Whether something has ended the graph, or sound that goes into it is lost.
     pub(super) fn is_broken(&mut self, objects: &Objects) -> bool {
-        if self.is_ready(objects) {
-            self.unlinked_since = None;
+        if self.is_ready(objects) && !self.is_taken_for_an_output(objects) {
+            self.unwell_since = None;
             return false;
         }
-        let since = self.unlinked_since.get_or_insert_with(Instant::now);
-        since.elapsed() > USUAL_LINK_TIME || self.node(objects, SINK).is_none()
+        let since = self.unwell_since.get_or_insert_with(Instant::now);
+        since.elapsed() > USUAL_LINK_TIME || self.sink(objects).is_none()
     }
 
-    /// Whether sound that goes in comes out. The session manager must link the output for that.
+    /// Whether it waits for speakers that are away.
+    pub(super) fn is_standing_by(&self, objects: &Objects) -> bool {
+        self.shape.find_speakers(objects).is_none()
+    }
+
+    /// Whether sound may be passing through it at this moment.
+    pub(super) fn is_playing(&self, objects: &Objects) -> bool {
+        self.is_linked(objects) && self.sink(objects).is_some_and(|sink| sink.is_running)
+    }
+
     fn is_ready(&self, objects: &Objects) -> bool {
-        let output = self.node(objects, OUTPUT);
-        let is_linked = output.is_some_and(|output| objects.peers_of(output).next().is_some());
-        let has_ports = |sink: &Node| !objects.positions(sink).is_empty();
-        is_linked && self.node(objects, SINK).is_some_and(has_ports)
+        let has_ports = |sink: &Node| !objects.channels(sink).is_empty();
+        self.sink(objects).is_some_and(has_ports)
+            && (self.is_linked(objects) || self.is_standing_by(objects))
+    }
+
+    /// The session manager must link the output.
+    fn is_linked(&self, objects: &Objects) -> bool {
+        let output = self.output(objects);
+        output.is_some_and(|output| objects.peers_of(output).next().is_some())
+    }
+
+    /// With the speakers away, the session manager may settle on our sink in their place.
+    fn is_taken_for_an_output(&self, objects: &Objects) -> bool {
+        let is_fed = |sink| objects.links_into(sink).next().is_some();
+        let is_default = objects.default_sink().as_deref() == Some(SINK);
+        self.is_standing_by(objects) && (is_default || self.sink(objects).is_some_and(is_fed))
+    }
+
+    pub(super) fn sink<'a>(&self, objects: &'a Objects) -> Option<&'a Node> {
+        self.node(objects, SINK)
+    }
+
+    pub(super) fn output<'a>(&self, objects: &'a Objects) -> Option<&'a Node> {
+        self.node(objects, OUTPUT)
     }
 
     fn node<'a>(&self, objects: &'a Objects, name: &str) -> Option<&'a Node> {
@@ -122,23 +153,10 @@ impl Graph {
     }
 }
 
-/// A context whose audio thread asks for real-time priority.
-fn real_time_context(daemon: &Connection) -> Result<ContextRc> {
-    // SAFETY: it only compares numbers, and returns static text.
-    let version = unsafe { std::ffi::CStr::from_ptr(pipewire::sys::pw_get_library_version()) };
-    // From 1.4 on, the usual configuration does that itself.
-    let has_separate_file = ["0.", "1.0.", "1.2."]
-        .iter()
-        .any(|start| version.to_bytes().starts_with(start.as_bytes()));
-    let properties = has_separate_file.then(|| properties! { "config.name" => "client-rt.conf" });
-    Ok(ContextRc::new(daemon.main_loop(), properties)?)
-}
-
-fn arguments(library: &str, shape: &Shape, tag: &str) -> Value {
-    let wiring = shape.wiring(0);
+fn arguments(objects: &Objects, library: &str, shape: &Shape, tag: &str) -> Value {
     let mut arguments = filter_chain::arguments(
-        filter_chain::player_graph(library, &wiring),
-        &filter_chain::positions(&wiring.inputs),
+        filter_chain::player_graph(library, &shape.wiring(0)),
+        &shape.sink_positions(),
         &shape.positions,
         Some(&shape.target()),
     );
@@ -147,6 +165,14 @@ fn arguments(library: &str, shape: &Shape, tag: &str) -> Value {
         // The session manager remembers volumes by this. Under the node's name it may have the
         // volume of a graph that the keys once controlled.
         arguments[side]["application.id"] = "xtc".into();
+    }
+    arguments["capture.props"]["object.path"] = tag.into();
+    let output = &mut arguments["playback.props"];
+    output["media.class"] = HIDDEN_STREAM_CLASS.into();
+    if shape.insertion != Insertion::Smart && objects.has_smart_filters() {
+        // It must be linked anew when a smart filter ahead of the speakers comes or goes.
+        output["node.dont-reconnect"] = false.into();
+        output["node.linger"] = true.into();
     }
     arguments
 }

@@ -2,8 +2,11 @@
 //!
 //! It hosts a filter-chain graph between the programs and the speakers. The speakers stay the
 //! default sink, and the user's volume stays on them. So whenever the graph is missing, for
-//! whatever reason, the sound is plain stereo at the same volume.
+//! whatever reason, the sound is plain stereo at the same volume setting.
 
+#[allow(unsafe_code)]
+mod context;
+mod diversions;
 #[allow(unsafe_code)]
 mod forwarder;
 #[allow(unsafe_code)]
@@ -15,7 +18,10 @@ mod remembered;
 mod routing;
 mod shape;
 mod source;
+#[allow(unsafe_code)]
+mod splitter;
 mod takeover;
+mod tap;
 mod tracking;
 
 use std::process::ExitCode;

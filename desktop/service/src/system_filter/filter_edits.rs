@@ -6,8 +6,9 @@ use xtc_common::record::{OWN_PROFILE, Record};
 use xtc_common::store::Transaction;
 use xtc_design::profile::{self, Profile};
 use xtc_design::{Designer, Filter, Settings, Stream};
-use xtc_pipewire::daemon::Connection;
+use xtc_pipewire::daemon::{Connection, Objects};
 use xtc_pipewire::names::{GRAPH_TAG, SINK};
+use xtc_pipewire::pulseaudio;
 
 use super::change::Change;
 use super::dropped::Dropped;
@@ -66,7 +67,11 @@ impl Editor {
     pub fn choose_speakers(&self) -> Result<()> {
         let record = self.installed()?;
         if let Ok(daemon) = &self.daemon {
-            daemon.choose_sink(&record.speakers);
+            let objects = daemon.objects();
+            let speakers = objects.installed_speakers(&record.speakers, record.port.as_deref());
+            let name = speakers.map_or(record.speakers.clone(), |sink| sink.name().into());
+            drop(objects);
+            daemon.choose_sink(&name);
             daemon.round_trip()?;
         }
         Ok(())
@@ -87,6 +92,7 @@ impl Editor {
 
     fn install_with(&mut self, mut transaction: Transaction, change: &Change) -> Result<Outcome> {
         installation::check_autostart()?;
+        pulseaudio::check_absent()?;
         self.refuse_a_foreign_graph()?;
         let speakers = change.find_speakers(&self.daemon)?;
         let mut record = Record::new(speakers.name, speakers.port);
@@ -191,9 +197,8 @@ impl Editor {
         self.carry_out(transaction, demand)?;
 
         let daemon = self.daemon.as_ref().ok();
-        let default = daemon.and_then(|daemon| daemon.objects().default_sink());
         Ok(Outcome {
-            other_default: default.filter(|name| *name != record.speakers && name != SINK),
+            other_default: daemon.and_then(|daemon| other_default(&daemon.objects(), &record)),
             on: self.is_on()?,
             is_in_effect: daemon.is_some(),
             speakers: record.speakers,
@@ -218,6 +223,15 @@ impl Editor {
         Designer::default().plan(settings, &stream)?;
         Ok(())
     }
+}
+
+/// The default sink, unless its sound goes on to the speakers.
+fn other_default(objects: &Objects, record: &Record) -> Option<String> {
+    let name = objects.default_sink().filter(|name| name != SINK)?;
+    let speakers = objects.installed_speakers(&record.speakers, record.port.as_deref());
+    let ends = objects.sink(&name).zip(speakers);
+    let leads_there = ends.is_some_and(|(default, speakers)| objects.leads_to(default, speakers));
+    (!leads_there).then_some(name)
 }
 
 /// The profile that will be in use.

@@ -18,11 +18,16 @@ use xtc_common::camera::CameraStatus;
 use xtc_common::channels::Channels;
 use xtc_common::record::Record;
 use xtc_pipewire::daemon::{Connection, Destination, Node, Objects};
-use xtc_pipewire::names::{OUTPUT, SINK};
-use xtc_pipewire::protocol::{Client, Report, Request};
+use xtc_pipewire::names::SINK;
+use xtc_pipewire::protocol::{Client, Request};
+use xtc_pipewire::pulseaudio;
 
 /// A stream that has just started takes a moment to be linked. A fault must outlast this.
 const SETTLING_TIME: Duration = Duration::from_millis(500);
+/// After a login or a replug, a slow computer may take this long to design the filter.
+const STARTING_TIME: Duration = Duration::from_secs(20);
+const GOES_AROUND: &str = "plays straight to the speakers, in a way that xtc cannot filter; \
+    choose \"Crosstalk cancellation\" as that program's output";
 
 /// The fields are keys of `--json`.
 #[derive(Clone, Default, PartialEq, Serialize)]
@@ -72,6 +77,10 @@ pub enum Trouble {
     SpeakersGone,
     Headphones,
     Graph,
+    /// The graph is on its way.
+    Starting,
+    /// Another program is in the way. The problem says which, and what to do.
+    Obstacle,
     Routing,
     Muted,
 }
@@ -110,15 +119,34 @@ impl Status {
                 ..Self::default()
             };
         }
+        let mut status = Self::settled();
+        status.pose = listener::pose();
+        status.with_notices()
+    }
+
+    /// Which other program keeps sound from the filter at this moment, and what to do about it.
+    pub fn obstacle() -> Option<String> {
+        let is_obstructed = |status: &Self| status.trouble == Some(Trouble::Obstacle);
+        if !is_obstructed(&Self::now(&Connection::open())) {
+            return None;
+        }
+        Some(Self::settled()).filter(is_obstructed)?.problem
+    }
+
+    /// Gives what is under way the time to finish.
+    fn settled() -> Self {
         let daemon = Connection::open();
-        let deadline = Instant::now() + SETTLING_TIME;
+        let started = Instant::now();
         loop {
-            let mut status = Self::now(&daemon);
-            let can_settle = status.installed && status.state == State::Problem;
+            let status = Self::now(&daemon);
+            let patience = match status.trouble {
+                None | Some(Trouble::Installation) => Duration::ZERO,
+                Some(Trouble::Starting) => STARTING_TIME,
+                Some(_) => SETTLING_TIME,
+            };
             let has_waited = |daemon: &Connection| daemon.wait(SETTLING_TIME / 5).is_ok();
-            if !can_settle || Instant::now() > deadline || !daemon.as_ref().is_ok_and(has_waited) {
-                status.pose = listener::pose();
-                return status.with_notices();
+            if started.elapsed() >= patience || !daemon.as_ref().is_ok_and(has_waited) {
+                return status;
             }
         }
     }
@@ -155,6 +183,8 @@ impl Status {
         let record = record.context("the filter is not installed; use xtc pipewire install")?;
         self.describe(&record);
 
+        self.trouble = Some(Trouble::Obstacle);
+        pulseaudio::check_absent()?;
         self.trouble = Some(Trouble::PipeWire);
         let objects = match daemon {
             Ok(daemon) => daemon.objects(),
@@ -171,22 +201,36 @@ impl Status {
         self.trouble = Some(Trouble::Measuring);
         ensure!(
             !report.is_measuring,
-            "it is paused while a head is measured"
+            "a head is being measured, with sound that goes around the filter"
         );
 
         let speakers = find_speakers(&objects, &record, &mut self.trouble)?;
+        self.speakers = Some(speakers.name().into());
+        self.trouble = Some(Trouble::Obstacle);
+        if let Some(stream) = objects.encoded_stream(speakers) {
+            bail!(
+                "{} sends encoded sound, such as AC-3, which cannot be filtered; \
+                 turn passthrough off in that program",
+                program_name(stream)
+            );
+        }
         self.trouble = Some(Trouble::Graph);
-        let [sink, output] = find_graph(&objects, report)?;
+        if let Some(fault) = report.graph_fault {
+            bail!(fault);
+        }
+        self.trouble = Some(Trouble::Starting);
+        let sink = objects
+            .sink(SINK)
+            .context("its graph has not started yet")?;
         ensure!(
-            objects.destination(sink, speakers) == Destination::ThroughTheFilter,
+            objects.leads_to(sink, speakers),
             "its output is not linked to the speakers"
         );
-        self.trouble = Some(Trouble::Routing);
         self.follow_streams(&objects, speakers)?;
+        self.trouble = Some(Trouble::Routing);
         if self.playing.is_empty() {
             let default = objects.default_sink().unwrap_or_default();
-            let leads_here =
-                |sink| objects.destination(sink, speakers) <= Destination::ThroughTheFilter;
+            let leads_here = |sink| objects.leads_to(sink, speakers);
             ensure!(
                 objects.sink(&default).is_some_and(leads_here),
                 "the default output is {default}, not the speakers; choose {} in the sound settings",
@@ -199,7 +243,7 @@ impl Status {
             .is_some_and(|volume| volume.is_muted);
         ensure!(!are_speakers_muted, "the speakers are muted");
         ensure!(
-            !sink.is_muted() && !output.is_muted(),
+            !sink.is_muted() && !objects.other_halves(sink).any(Node::is_muted),
             "\"Crosstalk cancellation\" is muted; unmute it in a mixer"
         );
         Ok(())
@@ -225,24 +269,33 @@ impl Status {
     }
 
     fn follow_streams(&mut self, objects: &Objects, speakers: &Node) -> Result<()> {
+        // Whoever links JACK's clients by hand may well lead them elsewhere.
+        let jack_clients = objects.jack_clients();
+        let jack_clients = jack_clients.filter(|client| objects.leads_to(client, speakers));
         let mut problem = None;
-        for stream in objects.program_streams() {
+        for stream in objects.program_streams().chain(jack_clients) {
             let program = program_name(stream);
             let is_stranded =
                 stream.flag("node.autoconnect") && objects.peers_of(stream).next().is_none();
             if !stream.is_running && !is_stranded {
                 continue;
             }
-            let fault = match objects.destination(stream, speakers) {
+            let (trouble, fault) = match objects.destination(stream, speakers) {
                 Destination::ThroughTheFilter => {
                     self.playing.push(program.into());
                     continue;
                 }
-                Destination::AroundTheFilter => "plays straight to the speakers".into(),
-                Destination::Elsewhere(sink) => format!("plays to {sink}, not to the speakers"),
-                Destination::Nowhere => "is not linked to any output".into(),
+                Destination::AroundTheFilter => (Trouble::Obstacle, GOES_AROUND.into()),
+                Destination::Elsewhere(sink) => (
+                    Trouble::Routing,
+                    format!("plays to {sink}, not to the speakers"),
+                ),
+                Destination::Nowhere => (Trouble::Routing, "is not linked to any output".into()),
             };
-            problem.get_or_insert(format!("{program} {fault}"));
+            if problem.is_none() {
+                self.trouble = Some(trouble);
+                problem = Some(format!("{program} {fault}"));
+            }
         }
         match problem {
             Some(problem) => bail!(problem),
@@ -268,26 +321,18 @@ fn find_speakers<'a>(
         objects.has_session_manager(),
         "no session manager, such as WirePlumber, is running"
     );
-    *trouble = Some(Trouble::SpeakersGone);
     let name = &record.speakers;
-    let speakers = objects.sink(name);
-    let speakers = speakers.with_context(|| format!("the speakers, {name}, are not connected"))?;
+    let port = record.port.as_deref();
+    let speakers = objects.installed_speakers(name, port);
+    let is_on_headphones = match speakers {
+        Some(speakers) => objects.has_switched_to_headphones(speakers, port),
+        None => objects.has_headphones_in_place_of(name),
+    };
     *trouble = Some(Trouble::Headphones);
     ensure!(
-        !objects.has_switched_to_headphones(speakers, record.port.as_deref()),
+        !is_on_headphones,
         "headphones are plugged in, and are left alone"
     );
-    Ok(speakers)
-}
-
-/// The graph's sink and its output.
-fn find_graph(objects: &Objects, report: Report) -> Result<[&Node; 2]> {
-    if let Some(fault) = report.graph_fault {
-        bail!(fault);
-    }
-    let node = |name| objects.nodes().find(|node| node.name() == name);
-    match (node(SINK), node(OUTPUT)) {
-        (Some(sink), Some(output)) => Ok([sink, output]),
-        _ => bail!("its graph has not started yet"),
-    }
+    *trouble = Some(Trouble::SpeakersGone);
+    speakers.with_context(|| format!("the speakers, {name}, are not connected"))
 }
