@@ -5,6 +5,8 @@
 
 mod desktop;
 mod head;
+mod levels;
+mod neighbors;
 mod objects;
 mod recording;
 mod skips;
@@ -12,6 +14,8 @@ mod versions;
 
 pub use desktop::{Desktop, Sink};
 pub use head::{SimulatedHead, microphone_places};
+pub use levels::{steepest_rise_db, tone_levels_db};
+pub use neighbors::EasyEffects;
 pub use recording::{Recorder, mismatch_db};
 pub use versions::Version;
 

@@ -65,11 +65,20 @@ fn use_backports(home: &mut Home) {
     home.set_variable("PIPEWIRE_MODULE_DIR", libraries.join("pipewire-0.3"));
     home.set_variable("SPA_PLUGIN_DIR", libraries.join("spa-0.2"));
     home.set_variable("WIREPLUMBER_MODULE_DIR", libraries.join("wireplumber-0.5"));
-    home.set_variable("LD_LIBRARY_PATH", libraries);
+    // With PipeWire's stand-in for JACK, since `pw-jack` would name the installed version's.
+    let jack = libraries.join("pipewire-0.3/jack");
+    let search_path = std::env::join_paths([jack, libraries]).unwrap();
+    home.set_variable("LD_LIBRARY_PATH", search_path);
+    home.sh("ln -sf /usr/bin/env bin/pw-jack");
     let shared = format!("{}:/usr/share", usr.join("share").display());
     home.set_variable("XDG_DATA_DIRS", shared);
     // The library would look for its stock files where the installed version has its own.
-    for file in ["pipewire.conf", "client.conf"] {
+    for file in [
+        "pipewire.conf",
+        "client.conf",
+        "jack.conf",
+        "pipewire-pulse.conf",
+    ] {
         let stock = std::fs::read(usr.join("share/pipewire").join(file)).unwrap();
         home.write(&format!(".config/pipewire/{file}"), stock);
     }

@@ -2,7 +2,11 @@
 
 mod by_hand;
 mod changes;
+mod leaving;
+mod neighbors;
+mod pulseaudio;
 mod routing;
+mod speakers;
 mod status;
 mod supervision;
 mod takeover;

@@ -60,7 +60,8 @@ fn headphones_are_left_alone_and_the_speakers_may_come_and_go(version: Version) 
         let problem = desktop.status()["problem"].to_string();
         problem.contains("not connected")
     });
-    assert!(!desktop.has("xtc_out"));
+    assert!(!desktop.is_linked("xtc_out", "speakers"));
+    assert!(!desktop.is_linked("xtc_out", "headphones"));
     desktop.plug_in(&odd);
     eventually("the graph is back", || desktop.is_linked("xtc_out", ODD));
 }
@@ -84,22 +85,15 @@ fn a_surround_sink_gets_sound_only_where_the_layout_says(version: Version) {
     let desktop = Desktop::with(version, 48000, &[surround]);
     let input = noise(1, 2, 20000, 0.2);
     // The recording is in the order FL FR FC LFE RL RR.
-    for (command, element, channels) in [
-        ("install", "xtcfilter", [0, 1].as_slice()),
-        (
-            "set --filter race --layout rear --subwoofer 80",
-            "racefilter layout=rear subwoofer=80",
-            &[0, 1, 3, 4, 5],
-        ),
-    ] {
-        desktop.xtc(command);
-        let mut expected = silence(6, 20000);
-        for (&channel, samples) in channels.iter().zip(run(element, 48000, &input)) {
-            expected[channel] = samples;
-        }
-        let take = || mismatch_db(&desktop.play(&input, 6), &expected, 1.0);
-        check!(desktop.unbroken_take(-100.0, take), ..-100.0, "{element}");
+    desktop.xtc("install");
+    desktop.xtc("set --filter race --layout rear --subwoofer 80");
+    let played = run("racefilter layout=rear subwoofer=80", 48000, &input);
+    let mut expected = silence(6, 20000);
+    for (channel, samples) in [0, 1, 3, 4, 5].into_iter().zip(played) {
+        expected[channel] = samples;
     }
+    let take = || mismatch_db(&desktop.play(&input, 6), &expected, 1.0);
+    check!(desktop.unbroken_take(-100.0, take), ..-100.0, "the layout");
 }
 
 fn a_streams_very_start_is_filtered(version: Version) {

@@ -41,7 +41,9 @@ fn each_break_in_the_sounds_way_is_named(version: Version) {
     eventually("it is linked", || {
         desktop.home.attempt(link).status.success()
     });
-    wait_for_problem(&desktop, "straight to the speakers");
+    eventually("it is filtered too", || {
+        desktop.status()["playing"] == json!(["pw-play", "pw-play"])
+    });
     drop(direct);
 
     desktop.press_volume_keys(100, true);

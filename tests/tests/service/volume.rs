@@ -77,7 +77,9 @@ fn record_everything(version: Version, is_muted: bool) -> Sound {
         desktop.gain("speakers") < 1.001 * FIFTH && desktop.is_muted("speakers") == is_muted
     };
     desktop.unplug("speakers");
-    eventually("the graph has gone", || !desktop.has("xtc_sink"));
+    eventually("the tone has left", || {
+        desktop.is_linked("pw-play", "headphones")
+    });
     desktop.plug_in(&Desktop::usual_sinks()[0]);
     eventually("the volume is restored", || is_restored(&desktop));
     let recorder = desktop.record("speakers", 2);
