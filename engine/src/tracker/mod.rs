@@ -42,8 +42,6 @@ pub(crate) struct Tracker {
     /// Whether other trackers in this process may listen on the same port.
     shares_port: bool,
     port: PortSlot,
-    /// The pose, as the tracker sends it, that counts as the seat.
-    origin: Pose,
     smoother: Smoother,
     predictor: Predictor,
     is_receiving: bool,
@@ -111,7 +109,6 @@ impl Tracker {
         }
         // The old port closes first, since the new address may need the same port number.
         *port = None;
-        self.origin = Pose::default();
         if let Some(address) = wanted {
             let receiver = Receiver::open(address, self.shares_port)?;
             *port = Some(Port { address, receiver });
@@ -121,15 +118,8 @@ impl Tracker {
 
     /// Reads what has arrived, moves the smoothed pose on, and shows it in `controls`.
     pub(crate) fn poll(&mut self, now: Instant, controls: &Controls) {
-        let received = self.receive(now);
-        self.is_receiving = received.is_some();
-        // A request to recenter waits until there is a pose to center on.
-        if let Some(pose) = received
-            && controls.take_recenter_request()
-        {
-            self.origin = pose;
-        }
-        let from_seat = received.map(|pose| difference(pose, self.origin));
+        let from_seat = self.receive(now, controls);
+        self.is_receiving = from_seat.is_some();
         self.smoother.follow(from_seat, now);
         self.predictor.follow(self.pose(), now);
         controls.set_tracked_pose(self.is_receiving.then_some(self.pose()));
@@ -196,12 +186,20 @@ impl Tracker {
         self.smoother.pose()
     }
 
-    /// The newest pose, unless the tracker has fallen silent.
-    fn receive(&self, now: Instant) -> Option<Pose> {
+    /// The newest pose, measured from the seat, unless the tracker has fallen silent.
+    fn receive(&self, now: Instant, controls: &Controls) -> Option<Pose> {
         let port = locked(&self.port);
-        let reading = locked(&port.as_ref()?.receiver).newest(now)?;
-        let age = now.saturating_duration_since(reading.received_at);
-        (age < TIMEOUT).then_some(reading.pose)
+        let mut receiver = locked(&port.as_ref()?.receiver);
+        let reading = receiver.newest(now)?;
+        if now.saturating_duration_since(reading.received_at) >= TIMEOUT {
+            return None;
+        }
+        let mut origin = locked(&receiver.origin);
+        // A request to recenter waits until there is a pose to center on.
+        if controls.take_recenter_request() {
+            *origin = reading.pose;
+        }
+        Some(difference(reading.pose, *origin))
     }
 }
 

@@ -21,6 +21,17 @@ static SHARED_PORTS: Mutex<Vec<SharedPort>> = Mutex::new(Vec::new());
 struct SharedPort {
     address: TrackerAddress,
     receiver: Weak<Mutex<Receiver>>,
+    /// It outlasts the receiver, since a host may close and open the port as its devices change.
+    origin: Origin,
+}
+
+/// The pose, as the tracker sends it, that counts as the seat.
+type Origin = Arc<Mutex<Pose>>;
+
+impl SharedPort {
+    fn is_worth_keeping(&self) -> bool {
+        self.receiver.strong_count() > 0 || *locked(&self.origin) != Pose::default()
+    }
 }
 
 pub(super) struct Receiver {
@@ -29,6 +40,7 @@ pub(super) struct Receiver {
     reader: PacketReader,
     pub unreadable: UnreadablePackets,
     newest: Option<Reading>,
+    pub origin: Origin,
 }
 
 /// The pose in a valid packet, and when it was read.
@@ -43,13 +55,13 @@ impl Receiver {
     /// one.
     pub(super) fn open(address: TrackerAddress, share: bool) -> Result<Arc<Mutex<Self>>, Error> {
         let mut shared_ports = locked(&SHARED_PORTS);
-        shared_ports.retain(|port| port.receiver.strong_count() > 0);
-        if share
-            && let Some(port) = shared_ports.iter().find(|port| port.address == address)
-            && let Some(receiver) = port.receiver.upgrade()
-        {
+        shared_ports.retain(SharedPort::is_worth_keeping);
+        let is_this_port = |port: &&SharedPort| share && port.address == address;
+        let known = shared_ports.iter().find(is_this_port);
+        if let Some(receiver) = known.and_then(|port| port.receiver.upgrade()) {
             return Ok(receiver);
         }
+        let origin = known.map_or_else(Origin::default, |port| Arc::clone(&port.origin));
 
         let socket = bind(address.socket).map_err(|error| cannot_listen(address.socket, &error))?;
         let receiver = Arc::new(Mutex::new(Self {
@@ -58,11 +70,14 @@ impl Receiver {
             reader: PacketReader::new(address.protocol),
             unreadable: UnreadablePackets::default(),
             newest: None,
+            origin: Arc::clone(&origin),
         }));
         if share {
+            shared_ports.retain(|port| port.address != address);
             shared_ports.push(SharedPort {
                 address,
                 receiver: Arc::downgrade(&receiver),
+                origin,
             });
         }
         Ok(receiver)
