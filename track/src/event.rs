@@ -23,6 +23,7 @@ pub struct Frame {
     /// The time since the first frame after the camera was opened.
     pub seconds: f64,
     /// This frame's own pose, without prediction. None if it cannot be trusted.
+    /// A frame that repeats a picture has that picture's pose.
     pub pose: Option<Pose>,
     /// The picture, upright and with square pixels. A large one is reduced.
     pub picture: Picture,

@@ -13,6 +13,7 @@ mod dlib;
 mod event;
 mod face;
 mod fault;
+mod frame_rate;
 mod model;
 mod options;
 mod picture;

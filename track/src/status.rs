@@ -7,7 +7,10 @@ const LOST_SECONDS: f64 = 0.25;
 /// A camera needs a moment to set its exposure, so nothing is blamed before this.
 const PATIENCE_SECONDS: f64 = 2.0;
 const DARK: &str = "The picture is dark or covered. Uncover the camera, or turn on a light.";
+const DIM: &str = "Your face cannot be seen well. Face the speakers, and turn on more light.";
 const NO_FACE: &str = "Your face cannot be seen well. Sit in your seat and face the speakers.";
+const FEW_PICTURES: &str = "The camera takes few pictures a second, so the sound follows you \
+    late. More light on your face usually helps.";
 
 /// What one frame showed.
 pub(crate) struct Observation {
@@ -16,6 +19,7 @@ pub(crate) struct Observation {
     pub(crate) has_pose: bool,
     pub(crate) has_seat: bool,
     pub(crate) is_dark: bool,
+    pub(crate) has_low_rate: bool,
 }
 
 /// Tells the status of one stream from its frames.
@@ -37,11 +41,16 @@ impl Judge {
             true if gap_seconds < LOST_SECONDS => CameraState::Tracking,
             true => CameraState::Lost,
         };
-        let needs_cause = state == CameraState::Lost || gap_seconds > PATIENCE_SECONDS;
-        let cause = if seen.is_dark { DARK } else { NO_FACE };
+        let is_unseen = state == CameraState::Lost || gap_seconds > PATIENCE_SECONDS;
+        let cause = match is_unseen {
+            true if seen.is_dark => Some(DARK),
+            true if seen.has_low_rate => Some(DIM),
+            true => Some(NO_FACE),
+            false => seen.has_low_rate.then_some(FEW_PICTURES),
+        };
         CameraStatus {
             state,
-            cause: needs_cause.then(|| cause.to_owned()),
+            cause: cause.map(String::from),
         }
     }
 }

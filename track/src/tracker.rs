@@ -10,8 +10,9 @@ use xtc_design::Pose;
 
 use crate::capture::{Capture, Captured, Next, Source};
 use crate::event::{Event, Frame};
-use crate::face::{Estimator, Optics};
+use crate::face::{Estimate, Estimator, Optics};
 use crate::fault::Fault;
+use crate::frame_rate::FrameRate;
 use crate::model::{Model, ModelLoader};
 use crate::options::Options;
 use crate::sender::Sender;
@@ -77,11 +78,23 @@ impl Drop for Tracker {
     }
 }
 
+/// What is remembered from one frame of a stream to the next.
+#[derive(Default)]
+struct History {
+    frame_rate: FrameRate,
+    judge: Judge,
+    /// From the last picture that was examined.
+    estimate: Option<Estimate>,
+    last_examined: Option<Instant>,
+}
+
 struct Worker<'a> {
     options: Options,
     requests: &'a Requests,
     on_event: &'a mut dyn FnMut(Event),
     estimator: Estimator,
+    /// It outlasts each stream, so that the poses go on from where they were.
+    sender: Option<Sender>,
     status: Option<CameraStatus>,
     /// Why the stored seat was refused. It is told until a new one has been taken.
     seat_complaint: Option<String>,
@@ -105,6 +118,7 @@ impl<'a> Worker<'a> {
             requests,
             on_event,
             estimator,
+            sender: None,
             status: None,
             seat_complaint,
         }
@@ -168,24 +182,15 @@ impl<'a> Worker<'a> {
         let is_real_time = !(options.csv && options.video.is_some());
         let added_delay = is_real_time.then(|| milliseconds(options.add_delay));
         let mut capture = Capture::open(source, added_delay)?;
-        let sender = match options.csv {
-            true => None,
-            false => Some(Sender::start(options.send, milliseconds(options.latency))?),
-        };
+        if !options.csv && self.sender.is_none() {
+            self.sender = Some(Sender::start(options.send, milliseconds(options.latency))?);
+        }
 
         self.estimator.restart();
-        let mut judge = Judge::default();
-        let mut last_examined = Instant::now();
+        let mut history = History::default();
         while !self.must_stop() {
             match capture.next()? {
-                Next::Frame(captured) => {
-                    // To catch up matters more than to see every frame.
-                    let may_skip = sender.is_some() && last_examined.elapsed() < MAX_SKIP;
-                    if !(may_skip && captured.is_stale()) {
-                        self.examine(model, captured, sender.as_ref(), &mut judge);
-                        last_examined = Instant::now();
-                    }
-                }
+                Next::Frame(captured) => self.take_frame(model, captured, &mut history),
                 Next::NotYet => {}
                 Next::End if !self.options.retries() => break,
                 Next::End => return Err(capture.silence()),
@@ -194,58 +199,65 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    fn examine(
-        &mut self,
-        model: &mut Model,
-        captured: Captured,
-        sender: Option<&Sender>,
-        judge: &mut Judge,
-    ) {
-        let Captured {
-            picture,
-            seconds,
-            arrival,
-        } = captured;
+    fn take_frame(&mut self, model: &mut Model, captured: Captured, history: &mut History) {
+        let is_new = history.frame_rate.add(&captured.picture, captured.seconds);
+        // To catch up matters more than to see every frame.
+        let is_recent = |time: Instant| time.elapsed() < MAX_SKIP;
+        let may_skip = self.sender.is_some() && history.last_examined.is_some_and(is_recent);
+        if may_skip && captured.is_stale() {
+            return;
+        }
+        if is_new {
+            history.estimate = self.examine(model, &captured);
+            history.last_examined = Some(Instant::now());
+            self.judge(&captured, history);
+        }
+        let estimate = history.estimate.as_ref();
+        (self.on_event)(Event::Frame(Frame {
+            seconds: captured.seconds,
+            pose: estimate.map(|estimate| estimate.pose),
+            picture: captured.picture,
+            marks: estimate.map_or_else(Vec::new, |estimate| estimate.marks.clone()),
+        }));
+    }
+
+    /// Finds the pose in a new picture, and sends it.
+    fn examine(&mut self, model: &mut Model, captured: &Captured) -> Option<Estimate> {
         if self.requests.recenter.swap(false, Ordering::Relaxed) {
             self.estimator.recenter();
         }
         let had_seat = self.estimator.has_seat();
-        let estimate = self.estimator.estimate(model, &picture, seconds);
-        let pose = estimate.as_ref().map(|estimate| estimate.pose);
-        if let Some(sender) = sender {
+        let estimate = self
+            .estimator
+            .estimate(model, &captured.picture, captured.seconds);
+        if let Some(sender) = &self.sender {
             // While the seat is being taken, the listener is in it. Any move is the marks' jitter.
-            let sent = if had_seat {
-                pose
-            } else {
-                pose.and(Some(Pose::default()))
+            let sent = |estimate: &Estimate| match had_seat {
+                true => estimate.pose,
+                false => Pose::default(),
             };
-            sender.update(sent, arrival);
+            sender.update(estimate.as_ref().map(sent), captured.arrival);
         }
+        if let Some(text) = estimate.as_ref().and_then(|it| it.new_seat.clone()) {
+            self.seat_complaint = None;
+            (self.on_event)(Event::Seat(text));
+        }
+        estimate
+    }
 
-        let mut marks = Vec::new();
-        if let Some(estimate) = estimate {
-            marks = estimate.marks;
-            if let Some(text) = estimate.new_seat {
-                self.seat_complaint = None;
-                (self.on_event)(Event::Seat(text));
-            }
-        }
-        let mut status = judge.status(Observation {
-            seconds,
-            has_pose: pose.is_some(),
+    fn judge(&mut self, captured: &Captured, history: &mut History) {
+        let has_pose = history.estimate.is_some();
+        let mut status = history.judge.status(Observation {
+            seconds: captured.seconds,
+            has_pose,
             has_seat: self.estimator.has_seat(),
-            is_dark: pose.is_none() && picture.is_blank(),
+            is_dark: !has_pose && captured.picture.is_blank(),
+            has_low_rate: history.frame_rate.is_low(),
         });
         if status.cause.is_none() {
             status.cause = self.seat_complaint.clone();
         }
         self.tell(status);
-        (self.on_event)(Event::Frame(Frame {
-            seconds,
-            pose,
-            picture,
-            marks,
-        }));
     }
 }
 

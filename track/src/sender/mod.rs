@@ -1,9 +1,10 @@
 //! Sends predicted poses at a steady rate, on a thread that no slow frame can hold up.
 
+mod course;
 mod predictor;
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, UdpSocket};
-use std::sync::mpsc::{self, TryRecvError};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -11,17 +12,9 @@ use xtc_design::Pose;
 use xtc_design::settings::TrackerAddress;
 use xtc_engine::pose_packet;
 
-use predictor::Predictor;
+use course::{Course, PACKET_PERIOD};
 
 use crate::fault::Fault;
-
-const PACKET_PERIOD: Duration = Duration::from_millis(10);
-/// The receiver's polling and smoothing, and a packet's mean age there.
-const RECEIVER_DELAY: Duration = Duration::from_millis(15);
-/// Prediction goes on for this long after a frame, and then stands still.
-const MAX_COAST: Duration = Duration::from_millis(100);
-/// After this long with no frame, nothing is known about the head.
-const MAX_SILENCE: Duration = Duration::from_millis(300);
 
 struct Measurement {
     pose: Option<Pose>,
@@ -77,52 +70,26 @@ impl Drop for Sender {
     }
 }
 
-/// A run of poses with no long gap.
-struct Motion {
-    predictor: Predictor,
-    latest_arrival: Instant,
-}
-
 fn send_steadily(inbox: &mpsc::Receiver<Measurement>, latency: Duration, send: impl Fn(Pose)) {
-    let mut motion: Option<Motion> = None;
-    let mut is_trusted = false;
+    let mut course = Course::new(latency);
+    // None while there is no pose to send. The thread then sleeps until a frame comes.
+    let mut next_packet: Option<Instant> = None;
     loop {
-        let received = match is_trusted {
-            true => inbox.try_recv(),
-            false => inbox.recv().map_err(TryRecvError::from),
-        };
-        match received {
+        let until_due = |due: Instant| due.saturating_duration_since(Instant::now());
+        match inbox.recv_timeout(next_packet.map_or(Duration::MAX, until_due)) {
             Ok(Measurement { pose, arrival }) => {
-                is_trusted = pose.is_some();
-                if let Some(pose) = pose {
-                    motion = Some(continued(motion, pose, arrival));
+                course.update(pose, arrival, Instant::now());
+                next_packet.get_or_insert_with(Instant::now);
+            }
+            Err(RecvTimeoutError::Timeout) => {
+                let now = Instant::now();
+                next_packet = None;
+                if let Some(pose) = course.next_pose(now) {
+                    send(pose);
+                    next_packet = Some(now + PACKET_PERIOD);
                 }
             }
-            Err(TryRecvError::Empty) => {
-                if let Some(motion) = &motion {
-                    let age = motion.latest_arrival.elapsed();
-                    let ahead = latency + age.min(MAX_COAST) + RECEIVER_DELAY;
-                    send(motion.predictor.predict(ahead.as_secs_f64()));
-                    is_trusted = age < MAX_SILENCE;
-                }
-                thread::sleep(PACKET_PERIOD);
-            }
-            Err(TryRecvError::Disconnected) => return,
+            Err(RecvTimeoutError::Disconnected) => return,
         }
-    }
-}
-
-fn continued(motion: Option<Motion>, pose: Pose, arrival: Instant) -> Motion {
-    if let Some(mut motion) = motion {
-        let elapsed = arrival.saturating_duration_since(motion.latest_arrival);
-        if elapsed < MAX_SILENCE {
-            motion.predictor.update(pose, elapsed.as_secs_f64());
-            motion.latest_arrival = arrival;
-            return motion;
-        }
-    }
-    Motion {
-        predictor: Predictor::new(pose),
-        latest_arrival: arrival,
     }
 }

@@ -136,7 +136,7 @@ impl Predictor {
         }
     }
 
-    /// The pose some time after the last that was measured, at most half a second.
+    /// The pose some time after the last that was measured, at most 0.7 seconds.
     pub(super) fn predict(&self, ahead_seconds: f64) -> Pose {
         let ahead = transition(ahead_seconds);
         let [x, y, yaw] = std::array::from_fn(|axis| {

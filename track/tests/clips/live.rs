@@ -5,8 +5,6 @@ use std::os::unix::fs::symlink;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use rosc::{OscPacket, OscType};
-
 use crate::support::{PATIENCE, Supervised, options, truth, variant};
 
 fn is_open(path: &Path) -> bool {
@@ -80,17 +78,7 @@ fn poses_are_sent_and_darkness_is_named() {
     let mut packets_there = 0;
     while packets_there < 20 {
         assert!(Instant::now() < deadline);
-        let mut packet = [0; 512];
-        let length = run.socket.recv(&mut packet).unwrap();
-        let (_, decoded) = rosc::decoder::decode_udp(&packet[..length]).unwrap();
-        let OscPacket::Message(message) = decoded else {
-            panic!("{decoded:?}");
-        };
-        assert_eq!(message.addr, "/xtc/pose");
-        let [OscType::Float(x), OscType::Float(_), OscType::Float(_)] = message.args[..] else {
-            panic!("{message:?}");
-        };
-        if (f64::from(x) - truth[last].x).abs() < 0.006 {
+        if (run.receive().x - truth[last].x).abs() < 0.006 {
             packets_there += 1;
         }
     }

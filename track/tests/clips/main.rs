@@ -4,5 +4,6 @@ mod accuracy;
 mod faults;
 mod live;
 mod seats;
+mod slow;
 mod support;
 mod trust;

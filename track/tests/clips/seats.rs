@@ -1,37 +1,9 @@
 //! Stored seats, and what the library tells its owner.
 
-use std::sync::mpsc;
-
 use xtc_common::camera::CameraState;
-use xtc_track::{Event, Tracker};
+use xtc_track::Event;
 
-use crate::support::{PATIENCE, Score, options, track, truth, variant};
-
-/// All the events of a video.
-fn events(video: &std::path::Path, arguments: &[&str]) -> Vec<Event> {
-    let source = ["--csv", "--video", video.to_str().unwrap()];
-    let (outbox, inbox) = mpsc::channel();
-    let _tracker = Tracker::start(options(&[&source, arguments].concat()), move |event| {
-        outbox.send(event).unwrap();
-    });
-    let mut events = Vec::new();
-    loop {
-        match inbox.recv_timeout(PATIENCE).unwrap() {
-            Event::Ended => return events,
-            event => events.push(event),
-        }
-    }
-}
-
-fn seats(events: &[Event]) -> Vec<&str> {
-    let mut seats = Vec::new();
-    for event in events {
-        if let Event::Seat(text) = event {
-            seats.push(text.as_str());
-        }
-    }
-    seats
-}
+use crate::support::{Score, events, seats, track, truth, variant};
 
 #[test]
 #[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]

@@ -9,10 +9,11 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use clap::Parser;
+use rosc::{OscPacket, OscType};
 use serde_json::Value;
 use tempfile::TempPath;
 use xtc_design::Pose;
-use xtc_track::Options;
+use xtc_track::{Event, Options, Tracker};
 
 const FRAMES_PER_SECOND: f64 = 30.0;
 /// Only a test that fails waits this long.
@@ -87,6 +88,32 @@ pub(crate) fn track(video: &Path, arguments: &[&str]) -> Vec<Row> {
     parse_csv(&String::from_utf8(output).unwrap())
 }
 
+/// All the events of a video.
+pub(crate) fn events(video: &Path, arguments: &[&str]) -> Vec<Event> {
+    let source = ["--csv", "--video", video.to_str().unwrap()];
+    let (outbox, inbox) = mpsc::channel();
+    let _tracker = Tracker::start(options(&[&source, arguments].concat()), move |event| {
+        outbox.send(event).unwrap();
+    });
+    let mut events = Vec::new();
+    loop {
+        match inbox.recv_timeout(PATIENCE).unwrap() {
+            Event::Ended => return events,
+            event => events.push(event),
+        }
+    }
+}
+
+pub(crate) fn seats(events: &[Event]) -> Vec<&str> {
+    let mut seats = Vec::new();
+    for event in events {
+        if let Event::Seat(text) = event {
+            seats.push(text.as_str());
+        }
+    }
+    seats
+}
+
 /// The errors of the reported poses.
 #[derive(Debug, Default)]
 pub(crate) struct Score {
@@ -135,7 +162,7 @@ impl Score {
 
 /// A run with `--supervised`, which sends to a port of its own.
 pub(crate) struct Supervised {
-    pub(crate) socket: UdpSocket,
+    socket: UdpSocket,
     input: PipeWriter,
     lines: mpsc::Receiver<Value>,
     thread: JoinHandle<Result<(), String>>,
@@ -187,6 +214,27 @@ impl Supervised {
     pub(crate) fn wait_for_seat(&self) -> String {
         let line = self.wait_for(|line| line["seat"].is_string());
         line["seat"].as_str().unwrap().to_owned()
+    }
+
+    /// Waits for a status whose cause has these words.
+    pub(crate) fn wait_for_cause(&self, words: &str) {
+        self.wait_for(|line| line["cause"].to_string().contains(words));
+    }
+
+    /// The pose in the next packet.
+    pub(crate) fn receive(&self) -> Pose {
+        let mut packet = [0; 512];
+        let length = self.socket.recv(&mut packet).unwrap();
+        let (_, decoded) = rosc::decoder::decode_udp(&packet[..length]).unwrap();
+        let OscPacket::Message(message) = decoded else {
+            panic!("{decoded:?}");
+        };
+        assert_eq!(message.addr, "/xtc/pose");
+        let [OscType::Float(x), OscType::Float(y), OscType::Float(yaw)] = message.args[..] else {
+            panic!("{message:?}");
+        };
+        let [x, y, yaw] = [x, y, yaw].map(f64::from);
+        Pose { x, y, yaw }
     }
 
     pub(crate) fn command(&mut self, line: &str) {
