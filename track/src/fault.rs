@@ -21,6 +21,8 @@ pub(crate) enum Fault {
     CameraUnknown { wanted: String, present: String },
     #[error("The camera {0} is busy. Close the program that is using it.")]
     CameraBusy(String),
+    #[error("The camera {0} is left to another program. Your head is followed again after that.")]
+    CameraWanted(String),
     #[error("You may not open the camera {0}. Join the group video, and log in again.")]
     CameraForbidden(String),
     #[error("The camera {0} sends no pictures. Check its cable, and close programs that use it.")]
@@ -37,6 +39,13 @@ pub(crate) enum Fault {
     GStreamer(String),
     #[error("Poses cannot be sent to {0}: {1}. Choose another address.")]
     Network(std::net::SocketAddr, std::io::ErrorKind),
+}
+
+impl Fault {
+    /// Whether another program has the camera, or is about to take it.
+    pub(crate) fn is_contention(&self) -> bool {
+        matches!(self, Self::CameraBusy(_) | Self::CameraWanted(_))
+    }
 }
 
 impl From<gst::glib::BoolError> for Fault {

@@ -1,14 +1,16 @@
 //! Runs the tracker on a thread of its own, and opens the camera again after a fault.
 
-use std::sync::Arc;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use xtc_common::camera::{CameraState, CameraStatus};
+use xtc_common::camera::{CALL_GRACE, CameraState, CameraStatus};
 use xtc_design::Pose;
+use xtc_engine::locked;
 
-use crate::capture::{Capture, Captured, Next, Source};
+use crate::capture::{self, Capture, Captured, DeviceWatch, Next, Route, Source};
 use crate::event::{Event, Frame};
 use crate::face::{Estimate, Estimator, Optics};
 use crate::fault::Fault;
@@ -19,7 +21,9 @@ use crate::sender::Sender;
 use crate::status::{Judge, Observation};
 
 const RETRY_WAIT: Duration = Duration::from_secs(1);
-/// PipeWire's source blocks for half a minute if its camera does not answer.
+/// PipeWire needs a moment to close a camera that it has failed to start.
+const FALLBACK_WAIT: Duration = Duration::from_millis(300);
+/// A camera that does not answer blocks the thread for seconds.
 const MAX_STOP_WAIT: Duration = Duration::from_secs(1);
 /// A source that never catches up still has a frame examined this often.
 const MAX_SKIP: Duration = Duration::from_millis(100);
@@ -95,6 +99,8 @@ struct Worker<'a> {
     estimator: Estimator,
     /// It outlasts each stream, so that the poses go on from where they were.
     sender: Option<Sender>,
+    /// The device node of the camera that was last tried.
+    node: Option<PathBuf>,
     status: Option<CameraStatus>,
     /// Why the stored seat was refused. It is told until a new one has been taken.
     seat_complaint: Option<String>,
@@ -119,6 +125,7 @@ impl<'a> Worker<'a> {
             on_event,
             estimator,
             sender: None,
+            node: None,
             status: None,
             seat_complaint,
         }
@@ -132,7 +139,7 @@ impl<'a> Worker<'a> {
         // The camera stays closed until there is a model, so that it is not held for nothing.
         let mut loader = ModelLoader::new(self.options.face_model.clone());
         if let Some(mut model) = self.keep_trying(|_| loader.load()) {
-            self.keep_trying(|worker| worker.follow_stream(&mut model));
+            self.keep_trying(|worker| worker.follow_source(&mut model));
         }
         (self.on_event)(Event::Ended);
     }
@@ -143,22 +150,45 @@ impl<'a> Worker<'a> {
         mut attempt: impl FnMut(&mut Self) -> Result<T, Fault>,
     ) -> Option<T> {
         while !self.must_stop() {
-            match attempt(self) {
+            let fault = match attempt(self) {
                 Ok(result) => return Some(result),
-                Err(fault) => self.tell(CameraStatus {
-                    state: CameraState::Failed,
-                    cause: Some(fault.to_string()),
-                }),
-            }
+                Err(fault) => fault,
+            };
+            let state = match fault {
+                Fault::CameraWanted(_) if self.options.retries() => CameraState::Idle,
+                _ => CameraState::Failed,
+            };
+            self.tell(CameraStatus::new(state, Some(fault.to_string())));
             if !self.options.retries() {
                 break;
             }
-            let retry = Instant::now() + RETRY_WAIT;
-            while !self.must_stop() && Instant::now() < retry {
-                thread::park_timeout(retry.saturating_duration_since(Instant::now()));
+            match fault.is_contention() {
+                true => self.wait_until_left_alone(),
+                false => self.sleep(RETRY_WAIT),
             }
         }
         None
+    }
+
+    /// A call may close its camera and open it again, and must not find it taken in between.
+    fn wait_until_left_alone(&self) {
+        let last_use = Arc::new(Mutex::new(Instant::now()));
+        let noted = Arc::clone(&last_use);
+        let note = move || *locked(&noted) = Instant::now();
+        let node = self.node.as_ref();
+        let _watch = node.and_then(|node| DeviceWatch::for_any_use(node, note));
+        let time_left = || CALL_GRACE.checked_sub(locked(&last_use).elapsed());
+        while let Some(time) = time_left().filter(|_| !self.must_stop()) {
+            self.sleep(time);
+        }
+    }
+
+    /// It ends early if the tracker is stopped.
+    fn sleep(&self, time: Duration) {
+        let end = Instant::now() + time;
+        while !self.must_stop() && Instant::now() < end {
+            thread::park_timeout(end.saturating_duration_since(Instant::now()));
+        }
     }
 
     fn must_stop(&self) -> bool {
@@ -172,16 +202,41 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Opens the source, and follows it until it ends or the tracker is stopped.
-    fn follow_stream(&mut self, model: &mut Model) -> Result<(), Fault> {
-        let options = &self.options;
-        let source = match &options.video {
-            Some(path) => Source::Video(path),
-            None => Source::Camera(options.camera.as_deref()),
+    /// Follows the source by the first route that works, until it ends or the tracker is stopped.
+    fn follow_source(&mut self, model: &mut Model) -> Result<(), Fault> {
+        capture::init()?;
+        let source = match &self.options.video {
+            Some(path) => Source::video(path)?,
+            None => Source::camera(self.options.camera.as_deref())?,
         };
+        self.node.clone_from(&source.node);
+        let mut told: Option<Fault> = None;
+        for route in &source.routes {
+            if told.is_some() {
+                self.sleep(FALLBACK_WAIT);
+            }
+            match self.follow_stream(model, &source, route) {
+                outcome @ (Ok(()) | Err(Fault::CameraWanted(_))) => return outcome,
+                // V4L2 names the cause, where PipeWire may only say that it failed.
+                Err(fault) if told.is_none() || matches!(route, Route::V4l2 { .. }) => {
+                    told = Some(fault);
+                }
+                Err(_) => {}
+            }
+        }
+        Err(told.unwrap_or(Fault::NoCamera))
+    }
+
+    fn follow_stream(
+        &mut self,
+        model: &mut Model,
+        source: &Source,
+        route: &Route,
+    ) -> Result<(), Fault> {
+        let options = &self.options;
         let is_real_time = !(options.csv && options.video.is_some());
         let added_delay = is_real_time.then(|| milliseconds(options.add_delay));
-        let mut capture = Capture::open(source, added_delay)?;
+        let mut capture = Capture::open(source, route, added_delay)?;
         if !options.csv && self.sender.is_none() {
             self.sender = Some(Sender::start(options.send, milliseconds(options.latency))?);
         }

@@ -1,20 +1,21 @@
 //! Gets grayscale pictures from a camera or a video file, through GStreamer.
 
 mod clock;
+mod device_watch;
 mod devices;
 mod luma;
 mod mode;
 mod pipeline;
+mod source;
 
 use std::collections::VecDeque;
-use std::io::ErrorKind;
-use std::os::unix::fs::FileTypeExt;
-use std::path::Path;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use clock::FrameClock;
+pub(crate) use device_watch::DeviceWatch;
 use pipeline::Pipeline;
+pub(crate) use source::{Route, Source};
 
 use crate::fault::Fault;
 use crate::picture::Picture;
@@ -26,10 +27,8 @@ const MAX_SILENCE: Duration = Duration::from_secs(2);
 const MAX_FIRST_SILENCE: Duration = Duration::from_secs(5);
 const STALE: Duration = Duration::from_millis(150);
 
-pub(crate) enum Source<'a> {
-    /// A path or a name, or none for the first camera. A video file can stand in for one.
-    Camera(Option<&'a str>),
-    Video(&'a Path),
+pub(crate) fn init() -> Result<(), Fault> {
+    gst::init().map_err(|error| Fault::GStreamer(error.to_string()))
 }
 
 pub(crate) struct Captured {
@@ -65,14 +64,12 @@ pub(crate) struct Capture {
 
 impl Capture {
     /// Frames come in real time and `added_delay` late, or with none as fast as they can be read.
-    pub(crate) fn open(source: Source, added_delay: Option<Duration>) -> Result<Self, Fault> {
-        gst::init().map_err(|error| Fault::GStreamer(error.to_string()))?;
-        let pipeline = match source {
-            Source::Video(path) => open_video(path)?,
-            Source::Camera(Some(name)) if name.starts_with(['/', '.']) => open_path(name)?,
-            Source::Camera(Some(name)) if Path::new(name).is_file() => open_path(name)?,
-            Source::Camera(name) => Pipeline::for_device(&devices::find(name)?)?,
-        };
+    pub(crate) fn open(
+        source: &Source,
+        route: &Route,
+        added_delay: Option<Duration>,
+    ) -> Result<Self, Fault> {
+        let pipeline = Pipeline::open(source, route)?;
         Ok(Self {
             clock: FrameClock::new(pipeline.is_live),
             pipeline,
@@ -141,28 +138,7 @@ impl Capture {
         });
         self.last_heard = now;
         self.has_had_frame = true;
-    }
-}
-
-fn open_video(path: &Path) -> Result<Pipeline, Fault> {
-    let fault = |cause: &str| Fault::Video(path.display().to_string(), cause.to_owned());
-    match path.metadata() {
-        Ok(metadata) if metadata.is_file() => Pipeline::for_file(path),
-        Ok(_) => Err(fault("it is not a file")),
-        Err(error) if error.kind() == ErrorKind::NotFound => Err(fault("there is no such file")),
-        Err(error) => Err(fault(&error.kind().to_string())),
-    }
-}
-
-fn open_path(path: &str) -> Result<Pipeline, Fault> {
-    let name = path.to_owned();
-    match Path::new(path).metadata() {
-        Ok(metadata) if metadata.is_file() => Pipeline::for_file(Path::new(path)),
-        Ok(metadata) if metadata.file_type().is_char_device() => Pipeline::for_device_node(path),
-        Ok(_) => Err(Fault::CameraUnsuited(name)),
-        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
-            Err(Fault::CameraForbidden(name))
-        }
-        Err(_) => Err(Fault::CameraMissing(name)),
+        // PipeWire opens the device for us when it likes, and has surely done so by now.
+        self.pipeline.give_way_from_now();
     }
 }
