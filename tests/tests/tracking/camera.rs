@@ -5,12 +5,12 @@ use xtc_tests::pipewire::{Desktop, OWN_PROFILE, Version};
 use xtc_tests::programs::{Home, eventually};
 use xtc_tests::signal::*;
 
-fn is_camera_open(desktop: &Desktop) -> bool {
+pub(super) fn is_camera_open(desktop: &Desktop) -> bool {
     let mut processes = desktop.home.our_processes().into_iter();
     processes.any(|(_, command_line)| command_line.contains("xtc-track"))
 }
 
-fn wait_for_camera(desktop: &Desktop, key: &str, words: &str) {
+pub(super) fn wait_for_camera(desktop: &Desktop, key: &str, words: &str) {
     eventually(&format!("the camera's {key} is {words}"), || {
         desktop.status()["camera"][key].to_string().contains(words)
     });

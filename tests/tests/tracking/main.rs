@@ -1,4 +1,7 @@
 //! Following a listener.
 
+mod calls;
 mod camera;
+mod devices;
+mod recenter;
 mod trackers;

@@ -226,7 +226,7 @@ fn the_port_is_held_only_while_running_and_only_on_the_given_address() {
     eventually("the port is free", || listeners(port).is_empty());
 }
 
-fn osc_packet(address: &str, numbers: &[f32]) -> Vec<u8> {
+pub(super) fn osc_packet(address: &str, numbers: &[f32]) -> Vec<u8> {
     let message = OscMessage {
         addr: address.into(),
         args: numbers.iter().map(|&number| number.into()).collect(),
