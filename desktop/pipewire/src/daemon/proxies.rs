@@ -25,7 +25,7 @@ pub(super) enum Proxy {
     },
     Device {
         _listener: DeviceListener,
-        device: Device,
+        device: Rc<Device>,
     },
     Metadata {
         _listener: MetadataListener,
@@ -153,11 +153,19 @@ fn watch_node(node: Node, id: u32, objects: &SharedObjects) -> Option<Proxy> {
 fn watch_device(device: Device, id: u32, objects: &SharedObjects) -> Option<Proxy> {
     let copy = objects::Device::default();
     objects.borrow_mut().devices.insert(id, copy);
+    let device = Rc::new(device);
+    let weak_device = Rc::downgrade(&device);
     let for_info = Rc::clone(objects);
     let for_params = Rc::clone(objects);
     let listener = device
         .add_listener_local()
         .info(move |info| {
+            // A card that the session manager runs sends its routes to a subscriber only once.
+            if info.change_mask().contains(DeviceChangeMask::PARAMS)
+                && let Some(device) = weak_device.upgrade()
+            {
+                device.enum_params(0, Some(ParamType::Route), 0, u32::MAX);
+            }
             if info.change_mask().contains(DeviceChangeMask::PROPS)
                 && let Some(dict) = info.props()
                 && let Some(copy) = for_info.borrow_mut().devices.get_mut(&id)
