@@ -44,6 +44,11 @@ fn tracking_starts_when_the_model_and_the_camera_appear_and_resumes_after_a_faul
     run.wait_for_state("failed");
     run.wait_for_state("tracking");
 
+    run.command("preview");
+    let preview = run.wait_for_preview();
+    assert_eq!([preview.width, preview.height], [640, 480]);
+    assert_eq!(preview.pixels.len(), 640 * 480);
+
     run.command("something else");
     run.command("recenter");
     run.wait_for_seat();

@@ -12,6 +12,7 @@ use clap::Parser;
 use rosc::{OscPacket, OscType};
 use serde_json::Value;
 use tempfile::TempPath;
+use xtc_common::camera::Preview;
 use xtc_design::Pose;
 use xtc_track::{Event, Options, Tracker};
 
@@ -219,6 +220,11 @@ impl Supervised {
     /// Waits for a status whose cause has these words.
     pub(crate) fn wait_for_cause(&self, words: &str) {
         self.wait_for(|line| line["cause"].to_string().contains(words));
+    }
+
+    pub(crate) fn wait_for_preview(&self) -> Preview {
+        let mut line = self.wait_for(|line| line["preview"].is_object());
+        serde_json::from_value(line["preview"].take()).unwrap()
     }
 
     /// The pose in the next packet.
