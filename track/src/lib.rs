@@ -1,7 +1,8 @@
 //! Follows a listener's head with a webcam, and sends its pose as any head tracker would.
 //!
-//! Frames go from `capture` to `face`, which turns each into a pose. `sender` predicts that pose
-//! ahead and sends it. [`Tracker`] runs all this on a thread, and [`main`] makes a program of it.
+//! Frames go from `capture` to `examiner`. That has `face` turn each new picture into a pose, and
+//! `sender` predict the pose ahead and send it. [`Tracker`] runs all this on a thread, and [`main`]
+//! makes a program of it.
 //!
 //! This crate serves xtc's own programs. Its interface may change with any release.
 
@@ -11,6 +12,7 @@
 mod capture;
 mod dlib;
 mod event;
+mod examiner;
 mod face;
 mod fault;
 mod frame_rate;

@@ -1,6 +1,7 @@
 //! The tracker's options, as the command line gives them.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Parser;
 use xtc_design::settings::{TrackerAddress, parse_in_range};
@@ -72,6 +73,11 @@ impl Default for Options {
     fn default() -> Self {
         Self::parse_from(["xtc-track"])
     }
+}
+
+/// Options that a program fills in itself have not been checked, so nonsense counts as zero.
+pub(crate) fn milliseconds(count: f64) -> Duration {
+    Duration::try_from_secs_f64(count / 1000.0).unwrap_or_default()
 }
 
 fn face_model() -> PathBuf {

@@ -7,26 +7,20 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use xtc_common::camera::{CALL_GRACE, CameraState, CameraStatus};
-use xtc_design::Pose;
 use xtc_engine::locked;
 
 use crate::capture::{self, Capture, Captured, DeviceWatch, Next, Route, Source};
-use crate::event::{Event, Frame};
-use crate::face::{Estimate, Estimator, Optics};
+use crate::event::Event;
+use crate::examiner::Examiner;
 use crate::fault::Fault;
-use crate::frame_rate::FrameRate;
 use crate::model::{Model, ModelLoader};
-use crate::options::Options;
-use crate::sender::Sender;
-use crate::status::{Judge, Observation};
+use crate::options::{Options, milliseconds};
 
 const RETRY_WAIT: Duration = Duration::from_secs(1);
 /// PipeWire needs a moment to close a camera that it has failed to start.
 const FALLBACK_WAIT: Duration = Duration::from_millis(300);
 /// A camera that does not answer blocks the thread for seconds.
 const MAX_STOP_WAIT: Duration = Duration::from_secs(1);
-/// A source that never catches up still has a frame examined this often.
-const MAX_SKIP: Duration = Duration::from_millis(100);
 
 /// What the owner has asked of the thread.
 #[derive(Default)]
@@ -82,52 +76,25 @@ impl Drop for Tracker {
     }
 }
 
-/// What is remembered from one frame of a stream to the next.
-#[derive(Default)]
-struct History {
-    frame_rate: FrameRate,
-    judge: Judge,
-    /// From the last picture that was examined.
-    estimate: Option<Estimate>,
-    last_examined: Option<Instant>,
-}
-
 struct Worker<'a> {
     options: Options,
     requests: &'a Requests,
     on_event: &'a mut dyn FnMut(Event),
-    estimator: Estimator,
-    /// It outlasts each stream, so that the poses go on from where they were.
-    sender: Option<Sender>,
+    examiner: Examiner,
     /// The device node of the camera that was last tried.
     node: Option<PathBuf>,
     status: Option<CameraStatus>,
-    /// Why the stored seat was refused. It is told until a new one has been taken.
-    seat_complaint: Option<String>,
 }
 
 impl<'a> Worker<'a> {
     fn new(options: Options, requests: &'a Requests, on_event: &'a mut dyn FnMut(Event)) -> Self {
-        let mut estimator = Estimator::new(Optics {
-            field_of_view_degrees: options.field_of_view,
-            camera_distance_meters: options.camera_distance,
-            is_mirrored: options.mirrored,
-        });
-        let mut seat_complaint = None;
-        if let Some(text) = &options.seat
-            && let Err(error) = estimator.use_seat(text)
-        {
-            seat_complaint = Some(error.to_string());
-        }
         Self {
+            examiner: Examiner::new(&options),
             options,
             requests,
             on_event,
-            estimator,
-            sender: None,
             node: None,
             status: None,
-            seat_complaint,
         }
     }
 
@@ -237,15 +204,10 @@ impl<'a> Worker<'a> {
         let is_real_time = !(options.csv && options.video.is_some());
         let added_delay = is_real_time.then(|| milliseconds(options.add_delay));
         let mut capture = Capture::open(source, route, added_delay)?;
-        if !options.csv && self.sender.is_none() {
-            self.sender = Some(Sender::start(options.send, milliseconds(options.latency))?);
-        }
-
-        self.estimator.restart();
-        let mut history = History::default();
+        self.examiner.start_stream(options)?;
         while !self.must_stop() {
             match capture.next()? {
-                Next::Frame(captured) => self.take_frame(model, captured, &mut history),
+                Next::Frame(captured) => self.take_frame(model, captured),
                 Next::NotYet => {}
                 Next::End if !self.options.retries() => break,
                 Next::End => return Err(capture.silence()),
@@ -254,69 +216,16 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    fn take_frame(&mut self, model: &mut Model, captured: Captured, history: &mut History) {
-        let is_new = history.frame_rate.add(&captured.picture, captured.seconds);
-        // To catch up matters more than to see every frame.
-        let is_recent = |time: Instant| time.elapsed() < MAX_SKIP;
-        let may_skip = self.sender.is_some() && history.last_examined.is_some_and(is_recent);
-        if may_skip && captured.is_stale() {
-            return;
+    fn take_frame(&mut self, model: &mut Model, captured: Captured) {
+        let must_recenter = self.requests.recenter.swap(false, Ordering::Relaxed);
+        if must_recenter {
+            self.examiner.recenter();
         }
-        if is_new {
-            history.estimate = self.examine(model, &captured);
-            history.last_examined = Some(Instant::now());
-            self.judge(&captured, history);
+        for event in self.examiner.take_frame(model, captured) {
+            match event {
+                Event::Status(status) => self.tell(status),
+                other => (self.on_event)(other),
+            }
         }
-        let estimate = history.estimate.as_ref();
-        (self.on_event)(Event::Frame(Frame {
-            seconds: captured.seconds,
-            pose: estimate.map(|estimate| estimate.pose),
-            picture: captured.picture,
-            marks: estimate.map_or_else(Vec::new, |estimate| estimate.marks.clone()),
-        }));
     }
-
-    /// Finds the pose in a new picture, and sends it.
-    fn examine(&mut self, model: &mut Model, captured: &Captured) -> Option<Estimate> {
-        if self.requests.recenter.swap(false, Ordering::Relaxed) {
-            self.estimator.recenter();
-        }
-        let had_seat = self.estimator.has_seat();
-        let estimate = self
-            .estimator
-            .estimate(model, &captured.picture, captured.seconds);
-        if let Some(sender) = &self.sender {
-            // While the seat is being taken, the listener is in it. Any move is the marks' jitter.
-            let sent = |estimate: &Estimate| match had_seat {
-                true => estimate.pose,
-                false => Pose::default(),
-            };
-            sender.update(estimate.as_ref().map(sent), captured.arrival);
-        }
-        if let Some(text) = estimate.as_ref().and_then(|it| it.new_seat.clone()) {
-            self.seat_complaint = None;
-            (self.on_event)(Event::Seat(text));
-        }
-        estimate
-    }
-
-    fn judge(&mut self, captured: &Captured, history: &mut History) {
-        let has_pose = history.estimate.is_some();
-        let mut status = history.judge.status(Observation {
-            seconds: captured.seconds,
-            has_pose,
-            has_seat: self.estimator.has_seat(),
-            is_dark: !has_pose && captured.picture.is_blank(),
-            has_low_rate: history.frame_rate.is_low(),
-        });
-        if status.cause.is_none() {
-            status.cause = self.seat_complaint.clone();
-        }
-        self.tell(status);
-    }
-}
-
-/// Options that a program fills in itself have not been checked, so nonsense counts as zero.
-fn milliseconds(count: f64) -> Duration {
-    Duration::try_from_secs_f64(count / 1000.0).unwrap_or_default()
 }
