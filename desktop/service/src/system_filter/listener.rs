@@ -22,9 +22,10 @@ pub(super) fn pose() -> Option<Pose> {
 
 /// Makes the pose that the tracker sends now the seat. The camera takes its seat by itself.
 pub fn recenter(settings: &Settings) -> Result<()> {
-    let tracker = settings.tracker.as_ref().context(
-        "there is no tracker to recenter; see xtc pipewire set --tracker camera, or give an address",
-    )?;
+    let tracker = settings
+        .tracker
+        .as_ref()
+        .context("there is no tracker to recenter; choose one with xtc pipewire set --tracker")?;
     let mut service =
         Live::connect().context("xtc's service is not running; xtc pipewire on starts it again")?;
     ensure!(
