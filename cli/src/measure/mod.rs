@@ -96,7 +96,7 @@ impl Measure {
         let takes = self.take.iter().map(|take| &take.path);
         output::protect_inputs(takes.chain(&self.sweep).chain(&self.from), &path)?;
         let settings = xtc_measure::settings_for(&self.filter.settings()?, None);
-        let destination = overwrite::destination(&path)?;
+        let destination = Destination::from(&path);
         if !is_sofa(&path) {
             self.measure_to_wav(destination)
         } else if has_recordings {
@@ -159,6 +159,7 @@ impl Measure {
         };
         let measurement =
             xtc_measure::analyze(&channels, rate, self.window_seconds()).context(name)?;
+        let destination = without_proof(&destination.path)?;
         let file = shell::quote(&destination.path.to_string_lossy());
         output::write_wav(destination, measurement.rate, 0, &measurement.taps)?;
         output::print(&format!(
@@ -190,6 +191,7 @@ impl Measure {
             path,
         }));
         let head = recordings::head_of(&all, settings, self.window_seconds())?;
+        let destination = without_proof(&destination.path)?;
         let path = destination.path.clone();
         head.write(destination)?;
         print_written(&path, &head, settings)?;
@@ -217,13 +219,22 @@ impl Measure {
         plan.turns.dedup();
         output::print(&plan.briefing())?;
         let outcome = xtc_measure::run_guided(&plan, &Terminal)?;
-        print_written(&plan.output.path, &outcome.head, &plan.settings)?;
+        print_written(&outcome.path, &outcome.head, &plan.settings)?;
         match outcome.proof {
             Ok(proof) => terminal::print_proof(&proof)?,
             Err(error) => notices::warn(format!("there is no proof: {error:#}")),
         }
         offer::offer_profile(&outcome.settings)
     }
+}
+
+/// Where a head goes that no proof has been made of.
+fn without_proof(path: &Path) -> Result<Destination> {
+    let (destination, reason) = xtc_measure::unproven_destination(path);
+    if let Some(reason) = reason {
+        output::print(&(reason + "\n"))?;
+    }
+    Ok(destination)
 }
 
 fn is_sofa(path: &Path) -> bool {

@@ -18,7 +18,8 @@ pub(super) fn offer_profile(settings: &Settings) -> Result<()> {
         ))?;
         let answer = read_line()?.map(|line| line.trim().to_lowercase());
         if matches!(answer.as_deref(), Some("" | "y" | "yes")) {
-            open_editor()?.adopt(&name, settings)?;
+            // The name may have been taken while the question stood.
+            open_editor()?.adopt(&profile::unused_name(PROFILE_NAME)?, settings)?;
             return output::print("All sound for the speakers now goes through it.\n");
         }
     }

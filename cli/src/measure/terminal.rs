@@ -84,6 +84,11 @@ pub(super) fn print_proof(proof: &Proof) -> Result<()> {
          Of the direct sound alone, without the room: {:.1} dB, against {:.1} dB.\n",
         proof.with_room_db, proof.built_in_with_room_db, proof.direct_db, proof.built_in_direct_db
     ))?;
+    if let Some(earlier_db) = proof.earlier_direct_db {
+        output::print(&format!(
+            "With your earlier head, the direct sound would have had {earlier_db:.1} dB.\n"
+        ))?;
+    }
     if !proof.is_better() {
         notices::warn(Proof::NO_BETTER);
     }

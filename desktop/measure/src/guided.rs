@@ -1,5 +1,6 @@
 //! Leads a listener through a measurement: ear by ear, turn by turn, and then the proof.
 
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
@@ -8,7 +9,8 @@ use xtc_design::{Filter, Pose, Settings};
 
 use crate::cues::Cue;
 use crate::devices::Devices;
-use crate::journal::{Conditions, Journal};
+use crate::head_file;
+use crate::journal::Journal;
 use crate::own_head::{OwnHead, settings_for, where_to_look};
 use crate::plan::Plan;
 use crate::poses::Poses;
@@ -16,7 +18,8 @@ use crate::proof::{Filters, Proof};
 use crate::sweep::Sweeps;
 use crate::take::{Ears, Takes};
 use xtc_common::camera::Event;
-use xtc_common::output::PendingFile;
+use xtc_common::interrupt::Interrupted;
+use xtc_common::output::{self, PendingFile};
 
 const SWEEPS: Sweeps = Sweeps::SHORT;
 /// A take that fails this often has a cause that the listener must mend.
@@ -55,6 +58,8 @@ pub trait Guide {
 
 pub struct Outcome {
     pub head: OwnHead,
+    /// Where it is. That is not the plan's output if an earlier head has to stay there.
+    pub path: PathBuf,
     /// Those that play with the new head.
     pub settings: Settings,
     /// The head is written even if its proof fails.
@@ -79,13 +84,7 @@ pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
     );
     // An output that cannot be written is found before the listener sits through the sweeps.
     drop(PendingFile::new(&plan.output)?);
-    let geometry = [
-        settings.effective_span(),
-        settings.distance,
-        plan.window_seconds,
-    ];
-    let geometry = format!("{geometry:?}");
-    let mut journal = Journal::open(&plan.output.path, Conditions { geometry }, &plan.turns)?;
+    let mut journal = Journal::open(plan)?;
     if !journal.takes().is_empty() {
         guide.tell(Step::Notice(format!(
             "Going on from the {} take(s) in {}. To start anew, delete that file.",
@@ -112,17 +111,42 @@ pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
             journal.path.display()
         )
     })?;
-    head.write(plan.output.clone())?;
-    journal.remove()?;
+    // An earlier head stays in its place until the proof is over.
+    let wanted = plan.output.path.as_path();
+    let earlier = head_file::holds_something(wanted).then_some(wanted);
+    let mut path = earlier.map_or(wanted.into(), head_file::unused_name);
+    head.write(head_file::with_backup(&path))?;
+    journal.close()?;
 
-    let mut settings = settings_for(settings, Some(&std::path::absolute(&plan.output.path)?));
-    let proof = procedure.prove(&settings, last_ears);
+    let playing_with =
+        |file: &Path| anyhow::Ok(settings_for(settings, Some(&std::path::absolute(file)?)));
+    let proof = procedure.prove(&playing_with(&path)?, earlier, last_ears);
+    if earlier.is_some() && may_replace(wanted, &proof, guide) {
+        head.write(head_file::with_backup(wanted))?;
+        output::remove(&path)?;
+        path = wanted.into();
+    }
+    let mut settings = playing_with(&path)?;
     settings.camera_seat = procedure.seat;
     Ok(Outcome {
         head,
+        path,
         settings,
         proof,
     })
+}
+
+/// Whether the new head is to take the place of the one in this file.
+fn may_replace(path: &Path, proof: &Result<Proof>, guide: &dyn Guide) -> bool {
+    match (proof, head_file::profile_using(path)) {
+        (Err(error), _) if error.is::<Interrupted>() => false,
+        (Ok(proof), _) if proof.is_better() && proof.matches_earlier() => true,
+        (_, None) => true,
+        (_, Some(profile)) => {
+            guide.tell(Step::Notice(head_file::left_for(&profile, path)));
+            false
+        }
+    }
 }
 
 impl Procedure<'_> {
@@ -209,7 +233,12 @@ impl Procedure<'_> {
         }))
     }
 
-    fn prove(&mut self, settings: &Settings, placed: Option<Ears>) -> Result<Proof> {
+    fn prove(
+        &mut self,
+        settings: &Settings,
+        earlier: Option<&Path>,
+        placed: Option<Ears>,
+    ) -> Result<Proof> {
         let plan = self.plan;
         let ears = placed.unwrap_or(self.rounds()[0]);
         if placed.is_none() {
@@ -226,7 +255,7 @@ impl Procedure<'_> {
             posed.listener_x = pose.x;
             posed.listener_y = pose.y;
             posed.listener_yaw = pose.yaw;
-            let filters = Filters::design(&posed, plan.rate)?;
+            let filters = Filters::design(&posed, earlier, plan.rate)?;
             let program = filters.filtered(&SWEEPS.program(plan.rate, plan.level_dbfs));
             let heard = procedure
                 .devices

@@ -1,18 +1,20 @@
 //! The takes so far, kept on disk so that an interruption loses none.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
-
-use crate::take::{Ears, Take};
 use xtc_common::output;
+
+use crate::head_file;
+use crate::plan::Plan;
+use crate::take::{Ears, Take};
 
 /// What takes must have in common to make one head.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Conditions {
+struct Conditions {
     /// Span, distance and window, as text so that they come back exactly.
-    pub geometry: String,
+    geometry: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -24,19 +26,32 @@ struct Contents {
 pub(super) struct Journal {
     pub path: PathBuf,
     contents: Contents,
+    /// The file holds something that this measurement has no use for, and must not destroy.
+    holds_more: bool,
 }
 
 impl Journal {
     /// Goes on from an earlier run for this output, if that had the same conditions.
-    pub(super) fn open(output: &Path, conditions: Conditions, turns: &[f64]) -> Result<Self> {
-        let path = output.with_added_extension("takes");
+    pub(super) fn open(plan: &Plan) -> Result<Self> {
+        let geometry = [
+            plan.settings.effective_span(),
+            plan.settings.distance,
+            plan.window_seconds,
+        ];
+        let geometry = format!("{geometry:?}");
+        let conditions = Conditions { geometry };
+        let path = plan.output.path.with_added_extension("takes");
         let text = output::read_if_present(&path)?.unwrap_or_default();
         let earlier = serde_json::from_str::<Contents>(&text).ok();
         let earlier = earlier.filter(|earlier| earlier.conditions == conditions);
         let mut takes = earlier.map(|earlier| earlier.takes).unwrap_or_default();
-        takes.retain(|take| turns.contains(&take.turn) && take.ear < 2 && take.rate > 0);
-        let contents = Contents { conditions, takes };
-        Ok(Self { path, contents })
+        let count = takes.len();
+        takes.retain(|take| plan.turns.contains(&take.turn) && take.ear < 2 && take.rate > 0);
+        Ok(Self {
+            path,
+            holds_more: !text.is_empty() && (takes.is_empty() || takes.len() < count),
+            contents: Contents { conditions, takes },
+        })
     }
 
     pub(super) fn takes(&self) -> &[Take] {
@@ -52,6 +67,9 @@ impl Journal {
     }
 
     pub(super) fn add(&mut self, new_takes: Vec<Take>) -> Result<()> {
+        if self.holds_more {
+            self.set_aside()?;
+        }
         for new in new_takes {
             let takes = &mut self.contents.takes;
             takes.retain(|old| old.ear != new.ear || old.turn != new.turn);
@@ -60,7 +78,20 @@ impl Journal {
         output::write(&self.path, serde_json::to_string(&self.contents)?)
     }
 
-    pub(super) fn remove(&self) -> Result<()> {
+    /// For when the head is written.
+    pub(super) fn close(mut self) -> Result<()> {
+        if self.holds_more {
+            return self.set_aside().map(drop);
+        }
         output::remove(&self.path)
+    }
+
+    /// Gives the file a name under which no measurement goes on from it, and returns that.
+    pub(super) fn set_aside(&mut self) -> Result<PathBuf> {
+        let aside = head_file::unused_name(&self.path);
+        std::fs::rename(&self.path, &aside)
+            .with_context(|| format!("cannot rename {}", self.path.display()))?;
+        self.holds_more = false;
+        Ok(aside)
     }
 }

@@ -5,16 +5,18 @@
 //! all. Since `H` is known, `C = Y H⁻¹` follows too. That gives the figure for the direct sound
 //! alone, and the figures that the built-in head's filter would have had in the same take.
 
+use std::path::Path;
+
 use anyhow::{Result, ensure};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 use xtc_design::analysis::Transfer;
+use xtc_design::settings::file_name;
 use xtc_design::{Settings, Stream};
 use xtc_engine::Impulses;
 
 use crate::deconvolve::spectrum;
 use crate::gate::Gate;
-use crate::own_head::settings_for;
 use crate::responses::Responses;
 use crate::stereo::{LEFT, Paths, RIGHT, each_path};
 use crate::sweep::Sweeps;
@@ -34,6 +36,8 @@ pub struct Proof {
     pub built_in_direct_db: f64,
     pub with_room_db: f64,
     pub built_in_with_room_db: f64,
+    /// With the head that the new one would replace, if there is one.
+    pub earlier_direct_db: Option<f64>,
 }
 
 impl Proof {
@@ -43,25 +47,39 @@ impl Proof {
             && self.with_room_db > self.built_in_with_room_db
     }
 
-    /// What to tell the listener if it is not.
+    /// Whether nothing would be lost by giving up the earlier head.
+    pub(super) fn matches_earlier(&self) -> bool {
+        self.earlier_direct_db
+            .is_none_or(|earlier_db| self.direct_db > earlier_db - LEAST_GAIN_DB)
+    }
+
+    /// What to tell the listener if it is no better.
     pub const NO_BETTER: &str = "the new filter is no better than the built-in head's. Keep the \
         microphone at the opening of the ear, sit as you did, and measure again";
 }
 
-/// The new filter and the built-in head's, with a center gain of 1.
+/// The new filter and those that it is compared with, with a center gain of 1.
 pub(super) struct Filters {
     own: Impulses,
     built_in: Impulses,
+    earlier: Option<Impulses>,
 }
 
 impl Filters {
-    pub(super) fn design(settings: &Settings, rate: u32) -> Result<Self> {
+    pub(super) fn design(settings: &Settings, earlier: Option<&Path>, rate: u32) -> Result<Self> {
         let mut own = settings.clone();
         own.gain = 0.0;
         let stream = Stream::stereo(rate);
+        let with_head = |file: Option<&Path>| {
+            let mut other = own.clone();
+            other.hrtf_file = file.map(file_name::to_text);
+            Impulses::of(&other, &stream)
+        };
         Ok(Self {
             own: Impulses::of(&own, &stream)?,
-            built_in: Impulses::of(&settings_for(&own, None), &stream)?,
+            built_in: with_head(None)?,
+            // A file that is no head gives nothing to compare with.
+            earlier: earlier.and_then(|file| with_head(Some(file)).ok()),
         })
     }
 
@@ -117,8 +135,10 @@ impl Filters {
         let with_room = transfer(&with_room, ears, rate);
         let heard = transfer(&responses.excerpts, ears, rate);
         let built_in = filter_transfer(&self.built_in);
+        let earlier = self.earlier.as_ref().map(filter_transfer);
         Ok(Proof {
             ears,
+            earlier_direct_db: earlier.map(|filter| filter.separation_db(&direct)),
             direct_db: filter_transfer(&self.own).separation_db(&direct),
             built_in_direct_db: built_in.separation_db(&direct),
             with_room_db: Transfer::plain().separation_db(&heard),
