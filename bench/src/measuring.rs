@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use xtc_tests::ears::Head;
 use xtc_tests::files::HAS_DATA;
-use xtc_tests::measuring::{Desk, Scene, Studio};
+use xtc_tests::measuring::{Desk, Scene, Seated, Studio};
 use xtc_tests::people;
 use xtc_tests::pipewire::{Desktop, SimulatedHead, Version, microphone_places};
 use xtc_tests::programs::{Process, eventually};
@@ -30,10 +30,34 @@ pub(crate) fn guided_time() {
     );
 }
 
+/// People at a desk, who miss the pose of every take by chance.
+fn wandering() {
+    let people = Seated::everyone();
+    let mut studio = Studio::default();
+    let built_in: Vec<f64> = people.iter().map(|it| it.separation_db("")).collect();
+    println!("at a desk, the built-in head: {:.1} dB", mean(&built_in));
+    for (centimeters, runs) in [(0.0, 1), (1.0, 4), (2.0, 2)] {
+        let mut own = Vec::new();
+        let mut warned = 0;
+        for person in people.iter().cycle().take(runs * people.len()) {
+            let said = studio.measure_wandering(person, centimeters);
+            warned += usize::from(said.contains("warning"));
+            own.push(person.separation_db(&studio.property()));
+        }
+        println!(
+            "errors of {centimeters} cm and {} degrees: {:.1} dB, with a warning in {warned} of {}",
+            4.0 * centimeters,
+            mean(&own),
+            own.len()
+        );
+    }
+}
+
 pub(crate) fn run() {
     if !HAS_DATA {
         return println!("skipped: it needs XTC_TEST_DATA");
     }
+    wandering();
     let people = people::sonicom();
     let mut studio = Studio::default();
     for desk in [Desk::Ideal, Desk::UnevenSpeakers, Desk::Reflecting] {

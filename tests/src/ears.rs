@@ -95,6 +95,34 @@ impl Head {
             miss <= MAX_MISS_DEGREES,
             "nothing was measured at {azimuth} degrees"
         );
+        self.ears_at(index)
+    }
+
+    /// Both ears' responses to the nearest of all directions, and how much farther to the left the
+    /// wanted one is, on a sphere of radius 1.
+    pub fn nearest_ears(&self, azimuth: f64, elevation: f64) -> (Sound, f64) {
+        let unit = |azimuth: f64, elevation: f64| {
+            let (left, ahead) = azimuth.to_radians().sin_cos();
+            let (up, level) = elevation.to_radians().sin_cos();
+            [ahead * level, left * level, up]
+        };
+        let wanted = unit(azimuth, elevation);
+        let direction = |index: usize| unit(self.positions[index][0], self.positions[index][1]);
+        let cosine = |index| -> f64 {
+            direction(index)
+                .iter()
+                .zip(wanted)
+                .map(|(a, b)| a * b)
+                .sum()
+        };
+        let indexes = 0..self.positions.len();
+        let index = indexes
+            .max_by(|&a, &b| cosine(a).total_cmp(&cosine(b)))
+            .unwrap();
+        (self.ears_at(index), wanted[1] - direction(index)[1])
+    }
+
+    fn ears_at(&self, index: usize) -> Sound {
         let length = self.taps.len() / self.positions.len();
         let (left, right) = self.taps[index * length..][..length].split_at(length / 2);
         vec![left.to_vec(), right.to_vec()]

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::ears::{self, Head};
+use crate::people;
 use crate::programs::Home;
 use crate::signal::*;
 
@@ -40,7 +41,7 @@ fn delay_taps(seconds: f64, gain: f64) -> Vec<f32> {
         let window = (TAU * offset.clamp(-32.0, 32.0) / 128.0).cos().powi(2);
         (gain * window * sinc(offset)) as f32
     };
-    (0..128).map(tap).collect()
+    (0..center as usize + 96).map(tap).collect()
 }
 
 fn one_pole_low_pass(samples: &[f32], hz: f64) -> Vec<f32> {
@@ -100,6 +101,73 @@ impl Scene<'_> {
     }
 }
 
+/// How far a listener is from where they were asked to be.
+#[derive(Clone, Copy, Default)]
+pub struct Miss {
+    /// Meters to the right.
+    pub x: f64,
+    /// Meters forward.
+    pub y: f64,
+    /// Degrees to the left.
+    pub yaw: f64,
+}
+
+/// A person at a desk, with speakers 80 cm away and 40 degrees apart, who can sit anywhere.
+pub struct Seated {
+    pub head: Head,
+}
+
+impl Seated {
+    const SPAN: f64 = 40.0;
+    const DISTANCE: f64 = 0.8;
+    /// The speakers' images in the desk are this far under the ears, and half as loud.
+    const IMAGE_METERS: f64 = 0.7;
+    const EAR_METERS: f64 = 0.09;
+    pub const GEOMETRY: &str = "--span 40 --distance 0.8";
+
+    /// The people of `XTC_TEST_DATA` who were measured in all directions.
+    pub fn everyone() -> Vec<Self> {
+        let heads = people::collection("spheres").into_iter();
+        heads.map(|head| Self { head }).collect()
+    }
+
+    /// L>L, L>R, R>L and R>R: the direct sound and the desk's reflection, as the first 4 ms are.
+    pub fn paths(&self, turn: f64, miss: Miss) -> Sound {
+        assert_eq!(self.head.rate, RATE);
+        let mut paths = silence(4, 700);
+        for (speaker, side) in [1.0, -1.0].into_iter().enumerate() {
+            let azimuth = (side * Self::SPAN / 2.0).to_radians();
+            let ahead = Self::DISTANCE * azimuth.cos() - miss.y;
+            let left = Self::DISTANCE * azimuth.sin() + miss.x;
+            for (below, strength) in [(0.0, 1.0), (Self::IMAGE_METERS, 0.5)] {
+                let level_meters = ahead.hypot(left);
+                let meters = level_meters.hypot(below);
+                let azimuth = left.atan2(ahead).to_degrees() - turn - miss.yaw;
+                let elevation = -below.atan2(level_meters).to_degrees();
+                let (ears, leftward) = self.head.nearest_ears(azimuth, elevation);
+                for (ear, sign) in [-1.0, 1.0].into_iter().enumerate() {
+                    // The nearest measurement's delay is moved to the true direction.
+                    let way = meters - Self::DISTANCE + sign * leftward * Self::EAR_METERS;
+                    let arrival = delay_taps((way + 0.2) / SOUND_SPEED, strength / meters);
+                    let response = convolve(&padded(&ears, 128)[ear], &arrival);
+                    mix_into(&mut paths[2 * speaker + ear], &response, 1.0);
+                }
+            }
+        }
+        paths
+    }
+
+    /// The mean separation in the seat at the scored turns, of an element with these properties.
+    pub fn separation_db(&self, properties: &str) -> f64 {
+        let score = |yaw: f64| {
+            let element = format!("xtcfilter span=40 distance=0.8 listener-yaw={yaw} {properties}");
+            let plant = ears::spectra(&self.paths(yaw, Miss::default()), RATE);
+            ears::separation(&plant, &ears::filter(&element, 48000))
+        };
+        mean(&SCORED_TURNS.map(score))
+    }
+}
+
 /// Records takes in a home, from the sweeps that the command writes.
 pub struct Studio {
     pub home: Home,
@@ -144,8 +212,12 @@ impl Studio {
 
     /// What the microphone hears at an ear, which is 0 for the left one.
     pub fn record(&mut self, scene: &Scene, ear: usize, yaw: f64) -> Vec<f32> {
+        self.record_paths(&scene.paths(yaw), ear)
+    }
+
+    /// The same, given all four paths.
+    pub fn record_paths(&mut self, paths: &Sound, ear: usize) -> Vec<f32> {
         let microphone = self.microphone();
-        let paths = scene.paths(yaw);
         let sweeps = &self.sweeps[self.random.usize(..CLOCKS.len())];
         let mut heard = vec![0.0; sweeps[0].len()];
         for (speaker, sweep) in sweeps.iter().enumerate() {
@@ -164,23 +236,59 @@ impl Studio {
         scaled(&heard, gain(-6.0 - 20.0 * self.random.f64()) / peak(&heard)).remove(0)
     }
 
-    /// Measures at the five turns, and returns the property that plays with the result.
-    pub fn measure(&mut self, scene: &Scene) -> String {
+    /// Records each ear at the five turns, and returns the values for `--take`. The files have
+    /// names such as `left-10.wav`.
+    pub fn record_turns(&mut self, mut paths_at: impl FnMut(f64) -> Sound) -> String {
         let mut takes = String::new();
         for (ear, side) in ["left", "right"].into_iter().enumerate() {
             for yaw in TURNS {
                 let name = format!("{side}{yaw}.wav");
-                let heard = self.record(scene, ear, yaw);
+                let heard = self.record_paths(&paths_at(yaw), ear);
                 self.home.write_wav(&name, RATE, &[heard]);
                 takes += &format!(" {side}:{yaw}:{name}");
             }
         }
-        let command = format!(
-            "xtc measure --span {} --distance 1.5 -o me.sofa --take{takes} 2>&1",
-            scene.span
-        );
-        let said = self.home.sh(&command);
+        takes
+    }
+
+    /// Measures at the five turns, and returns the property that plays with the result.
+    pub fn measure(&mut self, scene: &Scene) -> String {
+        let takes = self.record_turns(|yaw| scene.paths(yaw));
+        let geometry = format!("--span {} --distance 1.5", scene.span);
+        let said = self.combine(&geometry, &takes);
         assert!(!said.contains("warning"), "{said}");
+        self.property()
+    }
+
+    /// Measures a person who misses each take's pose by chance, and returns what xtc said. The
+    /// standard deviations are `centimeters` each way, and four times as many degrees.
+    pub fn measure_wandering(&mut self, person: &Seated, centimeters: f64) -> String {
+        let mut random = self.random.fork();
+        // Box and Muller's normal distribution.
+        let mut error = || {
+            let size = (-2.0 * (1.0 - random.f64()).ln()).sqrt();
+            centimeters * size * (TAU * random.f64()).cos()
+        };
+        let takes = self.record_turns(|turn| {
+            let miss = Miss {
+                x: 0.01 * error(),
+                y: 0.01 * error(),
+                yaw: 4.0 * error(),
+            };
+            person.paths(turn, miss)
+        });
+        self.combine(Seated::GEOMETRY, &takes)
+    }
+
+    /// Makes `me.sofa` of some takes, and returns what xtc said.
+    pub fn combine(&self, geometry: &str, takes: &str) -> String {
+        self.home.sh(&format!(
+            "rm -f me.sofa; xtc measure {geometry} -o me.sofa --take{takes} 2>&1"
+        ))
+    }
+
+    /// The property that plays with `me.sofa`.
+    pub fn property(&self) -> String {
         format!("hrtf-file={}", self.home.path("me.sofa").display())
     }
 }

@@ -16,7 +16,7 @@ pub fn sonicom() -> Vec<Head> {
     collection(COLLECTIONS[1])
 }
 
-fn collection(folder: &str) -> Vec<Head> {
+pub fn collection(folder: &str) -> Vec<Head> {
     let entries = std::fs::read_dir(data(folder)).unwrap();
     let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|ending| ending == "sofa"));

@@ -98,7 +98,7 @@ impl Measure {
         let settings = xtc_measure::settings_for(&self.filter.settings()?, None);
         let destination = Destination::from(&path);
         if !is_sofa(&path) {
-            self.measure_to_wav(destination)
+            self.measure_to_wav(&settings, destination)
         } else if has_recordings {
             self.measure_recordings(&settings, destination)
         } else {
@@ -145,7 +145,7 @@ impl Measure {
     }
 
     /// One take at both ears, as four channels.
-    fn measure_to_wav(&self, destination: Destination) -> Result<()> {
+    fn measure_to_wav(&self, settings: &Settings, destination: Destination) -> Result<()> {
         let (channels, rate, name) = match &self.from {
             Some(path) => {
                 let (channels, rate) = recordings::read(path)?;
@@ -158,7 +158,10 @@ impl Measure {
             ),
         };
         let measurement =
-            xtc_measure::analyze(&channels, rate, self.window_seconds()).context(name)?;
+            xtc_measure::analyze(&channels, rate, self.window_seconds(), settings).context(name)?;
+        for warning in &measurement.warnings {
+            notices::warn(warning);
+        }
         let destination = without_proof(&destination.path)?;
         let file = shell::quote(&destination.path.to_string_lossy());
         output::write_wav(destination, measurement.rate, 0, &measurement.taps)?;
@@ -243,6 +246,9 @@ fn is_sofa(path: &Path) -> bool {
 }
 
 fn print_written(path: &Path, head: &OwnHead, settings: &Settings) -> Result<()> {
+    for warning in &head.warnings {
+        notices::warn(warning);
+    }
     output::print(&format!(
         "Wrote {}: {} turn(s) at a span of {:.0} degrees and {} m, {:.0} dB above the noise.\n",
         path.display(),

@@ -4,13 +4,12 @@
 //! so both paths are given the built-in head's level, tone, polarity and delay. Only what is smooth
 //! is corrected, and the same for both, which keeps them short and leaves their ratio alone.
 
-use super::shadow::outline;
 use super::smoothing::moving_average;
-use super::turned::{bearing, built_in_columns, ear_row};
+use super::turned::{bearing, built_in_columns};
 use crate::geometry::{Point, Pose, SOUND_SPEED};
 use crate::grid::{Grid, Spectrum};
 use crate::math::{power_db, smooth_step};
-use crate::matrix::{Complex, LEFT, Pair, RIGHT, divide, from_rows, phase_of, row};
+use crate::matrix::{Complex, LEFT, Pair, RIGHT, divide_columns, from_rows, phase_of, row};
 use crate::settings::Settings;
 
 /// The sample rate of the responses that [`EarTake::responses`] gives.
@@ -40,6 +39,8 @@ pub struct EarTake<'a> {
     pub paths: [&'a [f64]; 2],
     /// What one of those would hold if nothing had been played.
     pub noise: &'a [f64],
+    /// By how much the right speaker's sound is later than it would have been at that pose.
+    pub excess_seconds: f64,
 }
 
 impl EarTake<'_> {
@@ -48,18 +49,38 @@ impl EarTake<'_> {
         -bearing(seen_from(self.pose, settings))
     }
 
+    /// What the built-in head would have given in place of `paths`, at [`TAKE_RATE`].
+    pub fn built_in_paths(&self, settings: &Settings) -> [Vec<f64>; 2] {
+        let grid = Grid::new(TAKE_RATE.into(), 2 * LEAD_TAPS);
+        let paths = self.built_in(seen_from(self.pose, settings), settings, &grid);
+        [LEFT, RIGHT].map(|speaker| {
+            let centered = grid.delayed(&row(&paths, speaker), LEAD_TAPS as f64 / grid.rate);
+            grid.working.signal(centered)
+        })
+    }
+
     /// The responses to the left and the right speaker, for a head in the seat that is turned by
     /// `yaw`, which should be near [`Self::equivalent_yaw`]. They have `measured_seconds` of sound.
-    pub fn responses(&self, yaw: f64, measured_seconds: f64, settings: &Settings) -> [Vec<f32>; 2] {
+    /// `neighbors` are the same ear's takes at other turns, each with its weight beside this one.
+    pub fn responses(
+        &self,
+        yaw: f64,
+        measured_seconds: f64,
+        neighbors: &[(Self, f64)],
+        settings: &Settings,
+    ) -> [Vec<f32>; 2] {
         let grid = Grid::new(TAKE_RATE.into(), GRID_SIZE);
         let seated = Pose {
             yaw,
             ..Pose::default()
         };
-        let speakers = seen_from(seated, settings);
-        let built_in = built_in_columns(speakers, settings.head_radius, &grid);
-        let built_in = ear_row(&built_in, self.ear);
-        let measured = self.moved_to(speakers, settings, &grid);
+        let built_in = self.built_in(seen_from(seated, settings), settings, &grid);
+        let mut details = self.details(settings, &grid);
+        for (neighbor, weight) in neighbors {
+            blend_into(&mut details, &neighbor.details(settings, &grid), *weight);
+        }
+        let pairs = details.iter().zip(&built_in);
+        let measured: Vec<Pair> = pairs.map(|(a, b)| a.component_mul(b)).collect();
         let measured = in_step_with(&measured, &built_in, &grid);
         let paths = self.equalized(&measured, &built_in, &grid);
 
@@ -68,22 +89,25 @@ impl EarTake<'_> {
         [LEFT, RIGHT].map(|speaker| taps_of(&row(&paths, speaker), length, &grid))
     }
 
-    /// The two paths as they would have been with the speakers at `wanted`.
-    fn moved_to(&self, wanted: [Point; 2], settings: &Settings, grid: &Grid) -> Vec<Pair> {
-        let actual = seen_from(self.pose, settings);
+    /// The built-in head's two paths to this ear, with the way from each speaker in them.
+    fn built_in(&self, speakers: [Point; 2], settings: &Settings, grid: &Grid) -> Vec<Pair> {
+        let columns = built_in_columns(speakers, settings.head_radius, grid);
         let [left, right] = [LEFT, RIGHT].map(|speaker| {
-            let from = actual[speaker];
-            let to = wanted[speaker];
-            let response = grid.response(self.paths[speaker], self.rate.into());
-            let mut response = grid.delayed(&response, (to.norm() - from.norm()) / SOUND_SPEED);
-            let outlines = outline(to, grid).into_iter().zip(outline(from, grid));
-            for (value, (at_wanted, at_actual)) in response.iter_mut().zip(outlines) {
-                *value *=
-                    divide(at_wanted[self.ear], at_actual[self.ear]) * from.norm() / to.norm();
-            }
-            response
+            let meters = speakers[speaker].norm();
+            let seconds = (meters - settings.distance) / SOUND_SPEED;
+            let path = grid.delayed(&row(&columns[speaker], self.ear), seconds);
+            let spread = |value: &Complex| value * settings.distance / meters;
+            path.iter().map(spread).collect::<Spectrum>()
         });
         from_rows(&left, &right)
+    }
+
+    /// The two paths over the built-in head's at the same pose. They hold for poses near it too.
+    fn details(&self, settings: &Settings, grid: &Grid) -> Vec<Pair> {
+        let [left, right] = self.paths.map(|path| grid.response(path, self.rate.into()));
+        let measured = from_rows(&left, &grid.delayed(&right, -self.excess_seconds));
+        let built_in = self.built_in(seen_from(self.pose, settings), settings, grid);
+        divide_columns(&measured, &built_in)
     }
 
     /// Takes the microphone's tone out. Where it heard too little, the built-in head stands in.
@@ -112,6 +136,18 @@ impl EarTake<'_> {
 
 fn seen_from(pose: Pose, settings: &Settings) -> [Point; 2] {
     settings.speakers().map(|speaker| pose.sees(speaker))
+}
+
+/// Moves the ratio of each pair toward that of another. Its level and its phase stay.
+fn blend_into(pairs: &mut [Pair], others: &[Pair], weight: f64) {
+    for (pair, other) in pairs.iter_mut().zip(others) {
+        let level = pair.norm();
+        if let Some(other) = other.try_normalize(1e-150) {
+            let in_phase = other * phase_of(other.dotc(pair));
+            let sum = *pair + in_phase.scale(weight * level);
+            *pair = sum.try_normalize(1e-150).unwrap_or(sum).scale(level);
+        }
+    }
 }
 
 /// Gives both paths the delay and the polarity with which they best match the built-in head's.

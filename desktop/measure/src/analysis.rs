@@ -1,11 +1,12 @@
 //! From a recording of the sweeps at both ears to the four paths that a WAV file of a head holds.
 
 use anyhow::Result;
+use xtc_design::Settings;
 
-use crate::checks;
-use crate::responses::Responses;
-use crate::stereo::{self, Paths};
+use crate::agreement::{self, Compared};
+use crate::stereo::{self, LEFT, Paths, RIGHT};
 use crate::sweep::Sweeps;
+use crate::take::{Ears, Takes};
 
 /// The largest tap of a measurement. Only the ratios between the paths matter to a design.
 const PEAK: f64 = 0.5;
@@ -19,18 +20,35 @@ pub struct Measurement {
     pub taps: [Vec<f32>; 4],
     /// How far the weaker of the two paths from a speaker to its own ear stands above the noise.
     pub signal_to_noise_db: f64,
+    pub warnings: Vec<String>,
 }
 
 /// Measures from a recording with the left ear on its first channel, and keeps `window_seconds` of
 /// sound after the first arrives. An error names what the listener should mend.
-pub fn analyze(channels: &[Vec<f32>], rate: u32, window_seconds: f64) -> Result<Measurement> {
-    let ears = checks::check_recording(Sweeps::FULL, channels, rate)?;
-    let responses = Responses::extract(Sweeps::FULL, &ears, rate, window_seconds)?;
-    checks::check_responses(&responses, rate)?;
+pub fn analyze(
+    channels: &[Vec<f32>],
+    rate: u32,
+    window_seconds: f64,
+    settings: &Settings,
+) -> Result<Measurement> {
+    let Takes { by_ear, warning } = Takes::analyze(
+        Sweeps::FULL,
+        channels,
+        rate,
+        Ears::Both,
+        0.0,
+        window_seconds,
+    )?;
+    let pair = [LEFT, RIGHT].map(|ear| Compared::new(&by_ear[ear], settings));
+    let mut warnings = agreement::check(&[pair], settings)?;
+    warnings.extend(warning);
+    let from_speaker = |speaker: usize| by_ear.iter().map(|it| it.paths[speaker].clone()).collect();
+    let noise_margins = by_ear.iter().map(|take| take.signal_to_noise_db);
     Ok(Measurement {
         rate,
-        taps: normalized(&responses.paths),
-        signal_to_noise_db: responses.signal_to_noise_db().min(MAX_SIGNAL_TO_NOISE_DB),
+        taps: normalized(&[LEFT, RIGHT].map(from_speaker)),
+        signal_to_noise_db: noise_margins.fold(MAX_SIGNAL_TO_NOISE_DB, f64::min),
+        warnings,
     })
 }
 

@@ -5,11 +5,13 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::correlation::{TINY, align, energy};
+use crate::arrivals::Arrivals;
+use crate::correlation::{TINY, energy};
 use crate::processing::TELEPHONE;
 use crate::responses::{Responses, decibels};
 use crate::stereo::{LEFT, RIGHT, SIDE_NAMES};
 use crate::sweep::Sweeps;
+use crate::timing::frames;
 
 /// The longest recording of one take.
 pub const MAX_RECORDING_SECONDS: f64 = 120.0;
@@ -23,6 +25,11 @@ const DEAD_DB: f64 = 20.0;
 const MIN_REPEAT_SIMILARITY: f64 = 0.9;
 /// The two speakers' interaural delays differ by more than this, even at the narrowest span.
 const MIN_DELAY_DIFFERENCE_SECONDS: f64 = 8e-6;
+/// Paths that are this much like each other's negative come from speakers of opposite polarity.
+const REVERSED_LIKENESS: f64 = -0.5;
+/// A knock is over within this time, and the sweep beside it stays under this part of its peak.
+const KNOCK_SECONDS: f64 = 0.15;
+const BESIDE_KNOCK: f32 = 0.6;
 
 /// Checks that a recording could hold a measurement, and returns its two ears.
 pub(super) fn check_recording(
@@ -37,17 +44,17 @@ pub(super) fn check_recording(
         )
     };
     check_length(sweeps, left.len(), rate)?;
-    check_level(left, SIDE_NAMES[LEFT])?;
-    check_level(right, SIDE_NAMES[RIGHT])?;
+    check_sound(left, SIDE_NAMES[LEFT])?;
+    check_sound(right, SIDE_NAMES[RIGHT])?;
     Ok([left, right])
 }
 
-pub(super) fn check_length(sweeps: Sweeps, frames: usize, rate: u32) -> Result<()> {
+pub(super) fn check_length(sweeps: Sweeps, length: usize, rate: u32) -> Result<()> {
     ensure!(
         rate >= MIN_RATE_HZ,
         "its rate is {rate} Hz, under the {MIN_RATE_HZ} Hz that a head needs; {TELEPHONE}"
     );
-    let seconds = frames as f64 / f64::from(rate);
+    let seconds = length as f64 / f64::from(rate);
     let needed = sweeps.all_seconds();
     ensure!(
         seconds >= needed,
@@ -60,21 +67,63 @@ pub(super) fn check_length(sweeps: Sweeps, frames: usize, rate: u32) -> Result<(
     Ok(())
 }
 
-pub(super) fn check_level(samples: &[f32], side_name: &str) -> Result<()> {
-    let magnitudes = samples.iter().map(|sample| sample.abs());
-    let peak = magnitudes.clone().fold(0.0, f32::max);
+pub(super) fn check_sound(samples: &[f32], side_name: &str) -> Result<()> {
     ensure!(
-        peak > 0.0,
+        samples.iter().any(|&sample| sample != samples[0]),
         "the {side_name} microphone is dead or muted: its channel is silent"
     );
+    Ok(())
+}
 
-    let samples_at_peak = magnitudes.filter(|&size| size >= 0.9999 * peak).count();
-    let flat_at_full_scale = (0.98..1.001).contains(&peak) && samples_at_peak >= 4;
+/// Only the sweeps count. A bump before them, or in a pause, does no harm.
+pub(super) fn check_clipping(
+    sweeps: Sweeps,
+    recording: &[f32],
+    rate: u32,
+    arrival_frame: usize,
+    side_name: &str,
+) -> Result<()> {
+    let rate = f64::from(rate);
+    let mut magnitudes = Vec::new();
+    for start_seconds in sweeps.start_seconds() {
+        let from_start = recording
+            .iter()
+            .skip(arrival_frame + frames(start_seconds, rate));
+        magnitudes.extend(
+            from_start
+                .take(frames(sweeps.seconds, rate))
+                .map(|it| it.abs()),
+        );
+    }
+    let peak_of = |part: &[f32]| part.iter().copied().fold(0.0, f32::max);
+    let peak = peak_of(&magnitudes);
+    let at_peak = (0..magnitudes.len()).filter(|&frame| magnitudes[frame] >= 0.9999 * peak);
+    let at_peak: Vec<usize> = at_peak.collect();
+
+    let flat_at_full_scale = (0.98..1.001).contains(&peak) && at_peak.len() >= 4;
     // A recording that was turned down after it clipped has its flat tops at a lower level.
-    let often_flat = samples_at_peak > samples.len() / 50;
+    let often_flat = peak > 0.0 && at_peak.len() > magnitudes.len() / 50;
+    if !flat_at_full_scale && !often_flat {
+        return Ok(());
+    }
+    let reach = frames(KNOCK_SECONDS, rate);
+    let before = &magnitudes[..at_peak[0].saturating_sub(reach)];
+    let after = magnitudes.get(at_peak[0] + reach..).unwrap_or_default();
     ensure!(
-        !flat_at_full_scale && !often_flat,
-        "the {side_name} channel is clipping: lower the recording gain or --level"
+        peak_of(before).max(peak_of(after)) > BESIDE_KNOCK * peak,
+        "there is a loud bump in the middle of a sweep: do not touch the microphone or its cable"
+    );
+    bail!("the {side_name} channel is clipping: lower the recording gain or --level")
+}
+
+/// A filter would cancel with such speakers, but they cancel each other's bass.
+pub(super) fn check_polarity(responses: &Responses, rate: u32) -> Result<()> {
+    let mut microphones = 0..responses.paths[LEFT].len();
+    let likeness_at = |microphone| Arrivals::of(&responses.paths_to(microphone), rate).likeness;
+    ensure!(
+        microphones.any(|microphone| likeness_at(microphone) > REVERSED_LIKENESS),
+        "one speaker is wired in reverse, so the two have opposite polarity. Exchange the + and - \
+         wires at one of them"
     );
     Ok(())
 }
@@ -138,16 +187,11 @@ fn check_noise(responses: &Responses) -> Result<()> {
     Ok(())
 }
 
-/// However the head is turned, the right ear lags the left by more for the left speaker than for
-/// the right one. Mono makes the two lags equal, and swapped channels reverse their order.
+/// However the head is turned, the right speaker lags the left by more at the left ear than at the
+/// right one. Mono makes the two lags equal, and swapped channels reverse their order.
 fn check_sides(responses: &Responses, rate: u32) -> Result<()> {
-    // No head delays a sound by more than a millisecond.
-    let max_lag_samples = rate as usize / 1000;
-    let interaural_lag = |speaker: usize| {
-        let ears = &responses.paths[speaker];
-        align(&ears[RIGHT], &ears[LEFT], max_lag_samples).lag_samples
-    };
-    let difference_seconds = (interaural_lag(LEFT) - interaural_lag(RIGHT)) / f64::from(rate);
+    let lag_at = |ear: usize| Arrivals::of(&responses.paths_to(ear), rate).lag_seconds;
+    let difference_seconds = lag_at(LEFT) - lag_at(RIGHT);
     ensure!(
         difference_seconds.abs() > MIN_DELAY_DIFFERENCE_SECONDS,
         "the ears do not tell the speakers apart: the playback or the recording is mono"

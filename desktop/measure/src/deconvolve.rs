@@ -19,8 +19,9 @@ use std::sync::Arc;
 use realfft::num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
+use crate::statistics::{mean, ramp};
 use crate::stereo::AtEars;
-use crate::sweep::Sweeps;
+use crate::sweep::{START_HZ, Sweeps};
 
 /// ε, as a part of the sweep's power at its strongest frequency: 50 dB down.
 const REGULARIZATION: f64 = 1e-5;
@@ -41,7 +42,7 @@ impl Deconvolver {
         let fft_size = (ears[0].len() + padding_frames).next_power_of_two();
         let mut planner = RealFftPlanner::new();
         let forward = planner.plan_fft_forward(fft_size);
-        let transform = |ear: &&[f32]| spectrum(&*forward, ear.iter().copied().map(f64::from));
+        let transform = |ear: &&[f32]| spectrum_without_rumble(&*forward, ear, rate);
         let ear_spectra = ears.iter().map(transform).collect();
         Self {
             forward,
@@ -86,6 +87,22 @@ impl Deconvolver {
             .expect("a real signal's first and last bins are real");
         response
     }
+}
+
+/// Leaves out a recorder's offset, and all else that is under the sweep. The division raises it most.
+fn spectrum_without_rumble(
+    fft: &dyn RealToComplex<f64>,
+    recording: &[f32],
+    rate: f64,
+) -> Vec<Complex64> {
+    let samples = recording.iter().copied().map(f64::from);
+    let offset = mean(samples.clone());
+    let mut bins = spectrum(fft, samples.map(|sample| sample - offset));
+    for (bin, value) in bins.iter_mut().enumerate() {
+        let hz = bin as f64 * rate / fft.len() as f64;
+        *value *= ramp(hz, START_HZ / 2.0, START_HZ);
+    }
+    bins
 }
 
 /// Transforms `samples`, padded with zeros to the transform's size.

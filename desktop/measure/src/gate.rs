@@ -43,6 +43,12 @@ impl Gate {
         self.weighted(excerpt)
     }
 
+    /// The same window shortly before the sound arrives, where nothing can be that was played.
+    pub(super) fn ahead(&self, excerpt: &[f64], lead_frames: usize) -> Vec<f64> {
+        let end = self.start_frame - lead_frames;
+        self.weighted(&excerpt[end.saturating_sub(self.weights.len())..end])
+    }
+
     fn weighted(&self, samples: &[f64]) -> Vec<f64> {
         let pairs = samples.iter().zip(&self.weights);
         pairs.map(|(sample, weight)| sample * weight).collect()

@@ -4,18 +4,17 @@ use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 use xtc_design::settings::file_name;
-use xtc_design::{Settings, TAKE_RATE};
+use xtc_design::{EarTake, Settings};
 
-use crate::correlation::align;
+use crate::agreement::{self, Compared, Pair};
 use crate::gate;
 use crate::stereo::{LEFT, RIGHT, SIDE_NAMES};
 use crate::take::Take;
+use crate::wander::Wander;
 
 /// The most that a head can be turned in a take, in degrees either way.
 pub const MAX_YAW: f64 = 60.0;
 const MAX_TURNS: usize = 61;
-/// The two ears' lags add up to about this for each degree of span.
-const LAG_SECONDS_PER_DEGREE: f64 = 9e-6;
 
 pub struct OwnHead {
     pub(super) span: f64,
@@ -24,87 +23,78 @@ pub struct OwnHead {
     pub(super) turns: Vec<Turn>,
     /// That of the worst take.
     pub signal_to_noise_db: f64,
+    /// What may have made it worse than it could be.
+    pub warnings: Vec<String>,
 }
 
 pub(super) struct Turn {
     /// Degrees to the left.
     pub yaw: f64,
-    /// Indexed as `[ear][speaker]`, at [`TAKE_RATE`]. All have one length.
+    /// Indexed as `[ear][speaker]`, at [`xtc_design::TAKE_RATE`]. All have one length.
     pub responses: [[Vec<f32>; 2]; 2],
 }
 
 impl OwnHead {
     /// The settings say where the speakers stood.
     pub fn combine(takes: &[Take], settings: &Settings) -> Result<Self> {
-        let pairs = pair_up(takes)?;
+        let compared = |pair: [_; 2]| pair.map(|take| Compared::new(take, settings));
+        let pairs: Vec<Pair> = pair_up(takes)?.into_iter().map(compared).collect();
+        let mut warnings = agreement::check(&pairs, settings)?;
+        let wander = Wander::estimate(&pairs);
+        warnings.extend(wander.warning(&pairs, settings));
+
         let seconds_of = |take: &Take| take.paths[LEFT].len() as f64 / f64::from(take.rate);
         let longest = takes
             .iter()
             .map(seconds_of)
             .fold(gate::LEAD_SECONDS, f64::max);
-        let mut turns = Vec::new();
-        for pair in pairs {
-            let ears = pair.map(Take::for_design);
-            let yaws = ears.iter().map(|ear| ear.equivalent_yaw(settings));
-            let yaw = yaws.sum::<f64>() / 2.0;
-            turns.push(Turn {
-                yaw,
-                responses: ears.map(|ear| ear.responses(yaw, longest, settings)),
-            });
-        }
+        let turn = |index| Turn::of(index, &pairs, &wander, longest, settings);
         let noise_margins = takes.iter().map(|take| take.signal_to_noise_db);
-        let head = Self {
+        Ok(Self {
             span: settings.effective_span(),
             distance: settings.distance,
-            turns,
+            turns: (0..pairs.len()).map(turn).collect(),
             // A simulated recording may have no noise at all.
             signal_to_noise_db: noise_margins.fold(120.0, f64::min),
-        };
-        head.check_sides()?;
-        Ok(head)
+            warnings,
+        })
     }
 
     pub fn turn_count(&self) -> usize {
         self.turns.len()
     }
-
-    /// Each ear hears the speaker on its own side first. One take cannot show that, since a speaker
-    /// may be nearer than the other. In the sum for both ears, that drops out.
-    fn check_sides(&self) -> Result<()> {
-        let expected = LAG_SECONDS_PER_DEGREE * self.span.min(90.0);
-        for turn in &self.turns {
-            let seconds = turn.cross_lag_seconds(LEFT) + turn.cross_lag_seconds(RIGHT);
-            let yaw = turn.yaw;
-            ensure!(
-                seconds > -0.25 * expected,
-                "at a turn of {yaw:.0} degrees, left and right are swapped: \
-                 either the ears' takes are, or the speakers"
-            );
-            ensure!(
-                seconds > 0.25 * expected,
-                "at a turn of {yaw:.0} degrees, the ears do not tell the speakers apart: the \
-                 microphone was at the same ear twice, or the sweeps were played in mono or \
-                 through earphones"
-            );
-        }
-        Ok(())
-    }
 }
 
 impl Turn {
-    /// By how much an ear hears the far speaker later than its own.
-    fn cross_lag_seconds(&self, ear: usize) -> f64 {
-        // Speakers whose distances differ by a meter are still found.
-        let max_lag_samples = 3 * TAKE_RATE as usize / 1000;
-        let [cross, direct] = [1 - ear, ear].map(|speaker| softened(&self.responses[ear][speaker]));
-        align(&cross, &direct, max_lag_samples).lag_samples / f64::from(TAKE_RATE)
+    /// The turn of one of the pairs, with `seconds` of measured sound.
+    fn of(
+        index: usize,
+        pairs: &[Pair],
+        wander: &Wander,
+        seconds: f64,
+        settings: &Settings,
+    ) -> Self {
+        let seated = |index: usize, ear: usize| EarTake {
+            excess_seconds: wander.excess_seconds[index][ear],
+            ..pairs[index][ear].take.for_design()
+        };
+        let [left_yaw, right_yaw] =
+            [LEFT, RIGHT].map(|ear| seated(index, ear).equivalent_yaw(settings));
+        let yaw = (left_yaw + right_yaw) / 2.0;
+        let responses = [LEFT, RIGHT].map(|ear| {
+            let own = pairs[index][ear].take;
+            let mut neighbors = Vec::new();
+            for other in (0..pairs.len()).filter(|other| other.abs_diff(index) == 1) {
+                let weight =
+                    wander.neighbor_weight(pairs[other][ear].take.turn - own.turn, settings);
+                if weight > 0.0 && !own.is_tracked() {
+                    neighbors.push((seated(other, ear), weight));
+                }
+            }
+            seated(index, ear).responses(yaw, seconds, &neighbors, settings)
+        });
+        Self { yaw, responses }
     }
-}
-
-/// Without the treble, in which the pinna bends the phase.
-fn softened(taps: &[f32]) -> Vec<f64> {
-    let sums = taps.windows(8).map(|part| part.iter().sum::<f32>().into());
-    sums.collect()
 }
 
 /// The left and the right ear's take at each turn.

@@ -13,6 +13,7 @@ use realfft::RealFftPlanner;
 use crate::correlation::{TINY, energy};
 use crate::deconvolve::spectrum;
 use crate::responses::{Responses, decibels};
+use crate::stereo::{LEFT, RIGHT};
 use crate::sweep::Sweeps;
 use crate::timing::frames;
 
@@ -36,6 +37,14 @@ const MAX_NOISE_RISE_DB: f64 = 20.0;
 /// Noise that is this far under the sweep is only rounding.
 const NEGLIGIBLE_NOISE_DB: f64 = 90.0;
 
+/// A codec that smears this much of a response ahead of its time has spoiled it.
+const MAX_PRE_ECHO_DB: f64 = -22.0;
+/// From here up, it is the likeliest cause if the same sweep comes out in two ways.
+const SUSPECT_PRE_ECHO_DB: f64 = -33.0;
+/// Noise is as loud there as anywhere else, to within this.
+const NOISE_SPREAD_DB: f64 = 5.0;
+const UNLIKE_REPEATS: f64 = 0.98;
+
 /// One microphone's recording, and the responses that were found in it.
 pub(super) struct Evidence<'a> {
     pub sweeps: Sweeps,
@@ -45,6 +54,29 @@ pub(super) struct Evidence<'a> {
 }
 
 impl Evidence<'_> {
+    /// Refuses a take that a lossy codec has spoiled. Such a codec's errors lie close to the tone
+    /// of the moment, and so end up just before and after the response.
+    pub(super) fn check_compression(&self) -> Result<()> {
+        let responses = self.responses;
+        let limit_db = if responses.repeat_similarity() < UNLIKE_REPEATS {
+            SUSPECT_PRE_ECHO_DB
+        } else {
+            MAX_PRE_ECHO_DB
+        };
+        let direct = responses.energy(LEFT, 0).max(responses.energy(RIGHT, 0));
+        for speaker in [LEFT, RIGHT] {
+            let pre_echo = energy(&responses.pre_echoes[speaker]);
+            let noise = energy(&responses.noise[speaker][0]) + TINY;
+            ensure!(
+                decibels(pre_echo / direct) < limit_db
+                    || decibels(pre_echo / noise) < NOISE_SPREAD_DB,
+                "lossy compression has smeared the sweeps, as in a voice message or at a low bit \
+                 rate. Record as WAV or FLAC, or with 96 kbit/s or more"
+            );
+        }
+        Ok(())
+    }
+
     /// Refuses a take that processing has spoiled. It must stand well above its noise.
     pub(super) fn check(&self) -> Result<()> {
         let [first, repeat] = &self.responses.repeats;

@@ -17,7 +17,6 @@ use xtc_engine::Impulses;
 
 use crate::deconvolve::spectrum;
 use crate::gate::Gate;
-use crate::responses::Responses;
 use crate::stereo::{LEFT, Paths, RIGHT, each_path};
 use crate::sweep::Sweeps;
 use crate::take::{self, Ears};
@@ -27,6 +26,9 @@ const REGULARIZATION: f64 = 1e-6;
 /// A smaller gain could be chance.
 const LEAST_GAIN_DB: f64 = 1.0;
 const MIN_SIGNAL_TO_NOISE_DB: f64 = 20.0;
+/// It is 200 parts per million of a guided take.
+const MAX_DRIFT_SECONDS: f64 = 380e-6;
+const MIN_REPEAT_SIMILARITY: f64 = 0.5;
 
 /// Separations in dB, at the ears that had a microphone.
 #[derive(Clone, Copy)]
@@ -119,11 +121,15 @@ impl Filters {
         window_seconds: f64,
     ) -> Result<Proof> {
         let rate = self.own.rate;
-        let microphones = take::microphones(sweeps, channels, rate, ears)?;
-        let responses = Responses::extract(sweeps, &microphones, rate, window_seconds)?;
+        let (_, responses) = take::extract(sweeps, channels, rate, ears, window_seconds)?;
         ensure!(
             responses.path_signal_to_noise_db(ears.indexes()[0], 0) > MIN_SIGNAL_TO_NOISE_DB,
             "there is too much noise, or the sound dropped out"
+        );
+        ensure!(
+            responses.drift_seconds.abs() < MAX_DRIFT_SECONDS
+                && responses.repeat_similarity() > MIN_REPEAT_SIMILARITY,
+            "the sound dropped out, or the head moved"
         );
         let with_room = self.plant(&responses.excerpts);
         let gate = Gate::new(&with_room, window_seconds, rate.into());

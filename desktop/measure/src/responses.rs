@@ -14,7 +14,10 @@ use crate::deconvolve::Deconvolver;
 use crate::gate::Gate;
 use crate::stereo::{AtEars, LEFT, Paths, RIGHT, each_path};
 use crate::sweep::Sweeps;
-use crate::timing::{Timing, excerpt};
+use crate::timing::{Timing, excerpt, frames};
+
+/// Automatic gain smears a response by less than this, and a lossy codec by more.
+const PRE_ECHO_SECONDS: f64 = 0.01;
 
 /// The gated impulse responses, and what is needed to judge them.
 pub(super) struct Responses {
@@ -25,6 +28,12 @@ pub(super) struct Responses {
     pub excerpts: Paths<Vec<f64>>,
     /// The direct sound of the left speaker's first sweep and of its repeat, with the ears joined.
     pub repeats: [Vec<f64>; 2],
+    /// The same at the first microphone, before the gate.
+    pub whole_repeats: [Vec<f64>; 2],
+    /// What the gate would let through of that microphone a little too early, for each speaker.
+    pub pre_echoes: [Vec<f64>; 2],
+    /// By how much the recorder's clock seems to gain from one sweep to the next.
+    pub drift_seconds: f64,
     /// Where the first sweep starts in the recording.
     pub arrival_frame: usize,
 }
@@ -55,14 +64,25 @@ impl Responses {
         let excerpts = [left_mean, right_speaker];
 
         let gate = Gate::new(&excerpts, window_seconds, rate);
+        let whole_repeats = [left_speaker[0].clone(), left_repeat[0].clone()];
+        let lead_frames = frames(PRE_ECHO_SECONDS, rate);
+        let pre_echoes = [LEFT, RIGHT].map(|it| gate.ahead(&excerpts[it][0], lead_frames));
         let repeats = each_path(&[left_speaker, left_repeat], |path| gate.direct_sound(path));
         Ok(Self {
             paths: each_path(&excerpts, |path| gate.direct_sound(path)),
             noise: each_path(&excerpts, |path| gate.noise(path)),
             excerpts,
             repeats: repeats.map(|ears| ears.concat()),
+            whole_repeats,
+            pre_echoes,
+            drift_seconds: (timing.player_speed.recip() - 1.0) * sweeps.period_seconds,
             arrival_frame: timing.arrival_frame,
         })
+    }
+
+    /// Those from the left and the right speaker.
+    pub(super) fn paths_to(&self, microphone: usize) -> [Vec<f64>; 2] {
+        [LEFT, RIGHT].map(|speaker| self.paths[speaker][microphone].clone())
     }
 
     /// How alike the left speaker's two sweeps came out: 1 at best. Drift has been taken out, so

@@ -13,7 +13,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use crate::stereo::{LEFT, RIGHT};
 
-const START_HZ: f64 = 40.0;
+pub(super) const START_HZ: f64 = 40.0;
 const END_HZ: f64 = 21000.0;
 /// The part of a sweep over which it fades in.
 const FADE_IN_FRACTION: f64 = 0.1;
@@ -43,6 +43,11 @@ impl Sweeps {
         seconds: 1.4,
         period_seconds: 1.9,
     };
+
+    /// When each sweep starts, counted from the first.
+    pub(super) fn start_seconds(self) -> [f64; 3] {
+        [0.0, self.period_seconds, self.repeat_seconds()]
+    }
 
     /// From the start of the left speaker's first sweep to the start of its repeat.
     pub(super) fn repeat_seconds(self) -> f64 {

@@ -4,13 +4,13 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use xtc_design::{EarTake, Pose};
 
-use crate::checks;
 use crate::correlation::{TINY, energy};
 use crate::deconvolve::Deconvolver;
 use crate::processing::Evidence;
 use crate::responses::Responses;
 use crate::stereo::{LEFT, RIGHT, SIDE_NAMES};
 use crate::sweep::Sweeps;
+use crate::{checks, dropouts, pitch};
 
 /// With less, the noise would leave the result no better than the built-in head.
 const MIN_SIGNAL_TO_NOISE_DB: f64 = 25.0;
@@ -63,6 +63,12 @@ pub struct Take {
     pub(super) paths: [Vec<f64>; 2],
     noise: Vec<f64>,
     pub(super) signal_to_noise_db: f64,
+    /// By how much the recorder's clock seems to gain from one sweep to the next.
+    #[serde(default)]
+    pub(super) drift_seconds: f64,
+    /// Whether the other ear was recorded with it.
+    #[serde(default)]
+    pub(super) is_paired: bool,
 }
 
 /// What a recording gave.
@@ -82,8 +88,26 @@ impl Takes {
         turn: f64,
         window_seconds: f64,
     ) -> Result<Self> {
-        let microphones = microphones(sweeps, channels, rate, ears)?;
-        let responses = Responses::extract(sweeps, &microphones, rate, window_seconds)?;
+        let takes = Self::find(sweeps, channels, rate, ears, turn, window_seconds);
+        if takes.is_err() {
+            // Sweeps that are out of time bring on the signs of all other faults.
+            for channel in channels {
+                pitch::check_spacing(sweeps, channel, rate)?;
+            }
+        }
+        takes
+    }
+
+    fn find(
+        sweeps: Sweeps,
+        channels: &[Vec<f32>],
+        rate: u32,
+        ears: Ears,
+        turn: f64,
+        window_seconds: f64,
+    ) -> Result<Self> {
+        let (microphones, responses) = extract(sweeps, channels, rate, ears, window_seconds)?;
+        dropouts::check(sweeps, microphones[0], rate, &responses)?;
         let evidence = Evidence {
             sweeps,
             recording: microphones[0],
@@ -97,20 +121,41 @@ impl Takes {
                 turn,
                 pose: [0.0, 0.0, turn],
                 rate,
-                paths: [LEFT, RIGHT].map(|speaker| responses.paths[speaker][microphone].clone()),
+                paths: responses.paths_to(microphone),
                 noise: responses.noise[RIGHT][microphone].clone(),
                 signal_to_noise_db: responses.path_signal_to_noise_db(ear, microphone),
+                drift_seconds: responses.drift_seconds,
+                is_paired: ears == Ears::Both,
             });
         }
+        evidence.check_compression()?;
         let warning = evidence.suppression();
         match (check(&evidence, &by_ear), &warning) {
-            (Err(error), Some(warning)) => Err(error.context(warning.clone())),
-            (checked, _) => checked.map(|()| Self { by_ear, warning }),
+            (Err(error), Some(warning)) => return Err(error.context(warning.clone())),
+            (checked, _) => checked?,
         }
+        checks::check_polarity(&responses, rate)?;
+        Ok(Self { by_ear, warning })
     }
 }
 
 impl Take {
+    /// Such as "the left ear's take at a turn of 10 degrees".
+    pub(super) fn name(&self) -> String {
+        let side = SIDE_NAMES[self.ear];
+        format!("the {side} ear's take at {}", self.turn_in_words())
+    }
+
+    pub(super) fn turn_in_words(&self) -> String {
+        // Adding zero turns -0 into 0.
+        format!("a turn of {} degrees", self.turn + 0.0)
+    }
+
+    /// Whether a tracker has seen where the head really was.
+    pub(super) fn is_tracked(&self) -> bool {
+        self.pose != [0.0, 0.0, self.turn]
+    }
+
     pub(super) fn for_design(&self) -> EarTake<'_> {
         let [x, y, yaw] = self.pose;
         EarTake {
@@ -119,6 +164,7 @@ impl Take {
             rate: self.rate,
             paths: self.paths.each_ref().map(Vec::as_slice),
             noise: &self.noise,
+            excess_seconds: 0.0,
         }
     }
 }
@@ -150,8 +196,24 @@ fn check(evidence: &Evidence, takes: &[Take]) -> Result<()> {
     Ok(())
 }
 
-/// The channels that hold the ears' sound.
-pub(super) fn microphones(
+/// The channels that hold the ears' sound, and the responses in them.
+pub(super) fn extract(
+    sweeps: Sweeps,
+    channels: &[Vec<f32>],
+    rate: u32,
+    ears: Ears,
+    window_seconds: f64,
+) -> Result<(Vec<&[f32]>, Responses)> {
+    let microphones = microphones(sweeps, channels, rate, ears)?;
+    let responses = Responses::extract(sweeps, &microphones, rate, window_seconds)?;
+    for (recording, &ear) in microphones.iter().zip(ears.indexes()) {
+        let arrival_frame = responses.arrival_frame;
+        checks::check_clipping(sweeps, recording, rate, arrival_frame, SIDE_NAMES[ear])?;
+    }
+    Ok((microphones, responses))
+}
+
+fn microphones(
     sweeps: Sweeps,
     channels: &[Vec<f32>],
     rate: u32,
@@ -172,7 +234,7 @@ pub(super) fn microphones(
             .max_by(|(a, _), (b, _)| a.total_cmp(b))
             .map_or(first, |(_, channel)| channel)
     };
-    checks::check_level(live, SIDE_NAMES[ear])?;
+    checks::check_sound(live, SIDE_NAMES[ear])?;
     Ok(vec![live])
 }
 

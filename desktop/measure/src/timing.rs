@@ -65,8 +65,8 @@ pub(super) fn excerpt(responses: &AtEars, center_frame: usize, rate: f64) -> AtE
     responses.iter().map(around_center).collect()
 }
 
-/// Looks for a loud block that has another where the repeat belongs. Loudness alone could pick the
-/// right speaker's sweep, or the repeat itself.
+/// Looks for a loud block that has others where the later sweeps belong. Loudness alone could pick
+/// one of those, or a bump.
 fn first_arrival_frame(responses: &AtEars, repeat_seconds: f64, rate: f64) -> usize {
     let block_frames = frames(BLOCK_SECONDS, rate);
     let mut energies = vec![0.0; responses[0].len().div_ceil(block_frames)];
@@ -80,10 +80,10 @@ fn first_arrival_frame(responses: &AtEars, repeat_seconds: f64, rate: f64) -> us
     let mut best_block = 0;
     let mut best_score = 0.0;
     for block in 0..energies.len() - blocks_to_repeat - 1 {
-        // Drift may have moved the repeat into a neighboring block.
-        let repeat = block + blocks_to_repeat;
-        let repeat_energy: f64 = energies[repeat - 1..=repeat + 1].iter().sum();
-        let score = energies[block] * repeat_energy;
+        // Drift may have moved them into a neighboring block.
+        let around = |later: usize| energies[later - 1..=later + 1].iter().sum::<f64>();
+        let right_energy = around(block + blocks_to_repeat / 2);
+        let score = energies[block] * right_energy * around(block + blocks_to_repeat);
         if score >= best_score {
             best_block = block;
             best_score = score;

@@ -1,5 +1,7 @@
 //! `xtc measure`.
 
+mod faults;
 mod guided;
 mod own_head;
 mod two_microphones;
+mod wandering;

@@ -5,7 +5,7 @@ use xtc_tests::measuring::{Desk, RATE, Scene, Studio};
 use xtc_tests::signal::*;
 use xtc_tests::{check, people, rig};
 
-fn on_kemar(head: &Head) -> Scene<'_> {
+pub(crate) fn on_kemar(head: &Head) -> Scene<'_> {
     Scene {
         head,
         span: 40.0,
@@ -46,7 +46,7 @@ fn a_desks_reflection_leaves_it_well_ahead_of_the_built_in_head() {
 }
 
 /// A studio with a take of each ear facing ahead, as `left.wav` and `right.wav`.
-fn studio_with_takes(scene: &Scene) -> (Studio, [Vec<f32>; 2]) {
+pub(crate) fn studio_with_takes(scene: &Scene) -> (Studio, [Vec<f32>; 2]) {
     let mut studio = Studio::default();
     let takes = [0, 1].map(|ear| studio.record(scene, ear, 0.0));
     studio.home.write_wav("left.wav", RATE, &takes[..1]);
