@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use xtc_common::output::{self, Destination, PendingFile};
 use xtc_common::progress::Progress;
-use xtc_common::shell;
+use xtc_common::{interrupt, shell};
 use xtc_design::Settings;
 use xtc_measure::{DeviceChoice, Devices, Ears, OwnHead, Plan, Sweeps};
 
@@ -46,6 +46,9 @@ pub(crate) struct Measure {
     #[arg(long, value_name = "DEGREES", num_args = 0..=1, value_delimiter = ',',
         require_equals = true, value_parser = recordings::parse_yaw, conflicts_with = "from")]
     turns: Option<Vec<f64>>,
+    /// Do not go on from the takes of an interrupted run
+    #[arg(long, hide_short_help = true)]
+    start_over: bool,
     /// Only write the sweeps, to be played by something else
     #[arg(long, value_name = "FILE")]
     sweep: Option<PathBuf>,
@@ -176,6 +179,10 @@ impl Measure {
         // An output that cannot be written is found before the listener sits through the sweeps.
         drop(PendingFile::new(destination)?);
         let devices = Devices::open(&self.devices(), self.rate())?;
+        let microphone = devices.try_microphone(self.level, &|_| Ok(interrupt::check()?))?;
+        for notice in devices.notices.iter().chain(&microphone) {
+            output::print(&format!("{notice}\n"))?;
+        }
         let progress = TerminalProgress::new("Keep still");
         devices.record(
             &Sweeps::FULL.program(self.rate(), self.level),
@@ -211,6 +218,7 @@ impl Measure {
             window_seconds: self.window_seconds(),
             rate: self.rate(),
             devices: self.devices(),
+            starts_over: self.start_over,
             ..Plan::new(settings, destination)
         };
         match &self.turns {

@@ -37,6 +37,9 @@ impl Guide for Terminal {
                 count - 1,
                 ears.name()
             ),
+            Step::Resumed { takes } => format!(
+                "Going on from the {takes} take(s) of an earlier run. To start anew, add --start-over."
+            ),
             Step::Again(cause) => format!("Once more, since {cause}."),
             Step::Notice(text) => text,
         };

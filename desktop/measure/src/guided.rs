@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use xtc_design::{Filter, Pose, Settings};
 
+use crate::agreement::{self, Compared};
 use crate::cues::Cue;
 use crate::devices::Devices;
 use crate::head_file;
@@ -15,6 +16,7 @@ use crate::own_head::{OwnHead, settings_for, where_to_look};
 use crate::plan::Plan;
 use crate::poses::Poses;
 use crate::proof::{Filters, Proof};
+use crate::stereo::LEFT;
 use crate::sweep::Sweeps;
 use crate::take::{Ears, Takes};
 use xtc_common::camera::Event;
@@ -39,6 +41,10 @@ pub enum Step {
         ears: Ears,
         yaw: f64,
         target: String,
+    },
+    /// An earlier run has saved this many takes, which are not made again.
+    Resumed {
+        takes: usize,
     },
     /// The take is repeated, for this cause.
     Again(String),
@@ -86,15 +92,17 @@ pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
     drop(PendingFile::new(&plan.output)?);
     let mut journal = Journal::open(plan)?;
     if !journal.takes().is_empty() {
-        guide.tell(Step::Notice(format!(
-            "Going on from the {} take(s) in {}. To start anew, delete that file.",
-            journal.takes().len(),
-            journal.path.display()
-        )));
+        guide.tell(Step::Resumed {
+            takes: journal.takes().len(),
+        });
     }
 
     // This comes first, since the service may have the tracker's port.
     let devices = Devices::open(&plan.devices, plan.rate)?;
+    let microphone = devices.try_microphone(plan.level_dbfs, &|_| guide.watch(0.0))?;
+    for notice in devices.notices.iter().cloned().chain(microphone) {
+        guide.tell(Step::Notice(notice));
+    }
     let (camera_sender, camera_events) = mpsc::channel();
     let mut procedure = Procedure {
         plan,
@@ -105,12 +113,9 @@ pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
         seat: settings.camera_seat.clone(),
     };
     let last_ears = procedure.take_all(&mut journal)?;
-    let head = OwnHead::combine(journal.takes(), settings).with_context(|| {
-        format!(
-            "the takes do not fit together; delete {} and measure again",
-            journal.path.display()
-        )
-    })?;
+    let head = OwnHead::combine(journal.takes(), settings);
+    let head = head.map_err(|cause| start_over(&mut journal, cause))?;
+
     // An earlier head stays in its place until the proof is over.
     let wanted = plan.output.path.as_path();
     let earlier = head_file::holds_something(wanted).then_some(wanted);
@@ -134,6 +139,18 @@ pub fn run_guided(plan: &Plan, guide: &dyn Guide) -> Result<Outcome> {
         settings,
         proof,
     })
+}
+
+/// For takes that do not fit together. Nobody can tell which are wrong, and a run that went on from
+/// them would fail in the same way.
+fn start_over(journal: &mut Journal, cause: anyhow::Error) -> anyhow::Error {
+    match journal.set_aside() {
+        Ok(aside) => anyhow!(
+            "{cause:#}. The next measurement starts over, and these takes are kept as {}",
+            aside.display()
+        ),
+        Err(error) => cause.context(error),
+    }
 }
 
 /// Whether the new head is to take the place of the one in this file.
@@ -162,34 +179,88 @@ impl Procedure<'_> {
     fn take_all(&mut self, journal: &mut Journal) -> Result<Option<Ears>> {
         let plan = self.plan;
         let mut placed = None;
-        let mut number = 0;
         for &ears in self.rounds() {
-            for (point, &turn) in (1..).zip(&plan.turns) {
-                number += 1;
+            for (index, &turn) in plan.turns.iter().enumerate() {
                 if journal.has(ears, turn) {
                     continue;
                 }
                 if placed.replace(ears) != Some(ears) {
                     self.guide.place(ears)?;
                 }
-                self.announce(number, ears, turn);
-                let takes = self.attempt(|procedure| procedure.take(ears, point, turn));
-                let takes = takes.with_context(|| {
-                    format!(
-                        "the take at the {}, turned {turn} degrees, failed",
-                        ears.name()
-                    )
-                })?;
-                journal.add(takes.by_ear)?;
-                if let Some(warning) = takes.warning {
-                    self.guide.tell(Step::Notice(warning));
-                }
+                self.add_take(journal, ears, index)?;
+            }
+            if placed == Some(ears) {
+                self.repeat_strays(journal, ears)?;
             }
             if placed == Some(Ears::Left) && ears == Ears::Left {
                 self.play(Cue::Done)?;
             }
         }
         Ok(placed)
+    }
+
+    /// Makes the take at one of the plan's turns.
+    fn add_take(&mut self, journal: &mut Journal, ears: Ears, index: usize) -> Result<()> {
+        let plan = self.plan;
+        let turn = plan.turns[index];
+        let earlier_takes = if ears == Ears::Right {
+            plan.turns.len()
+        } else {
+            0
+        };
+        self.announce(earlier_takes + index + 1, ears, turn);
+        let left_take = journal.take(LEFT, turn).filter(|_| ears == Ears::Right);
+        let mut has_wrong_sides = false;
+        let takes = self.attempt(|procedure| {
+            has_wrong_sides = false;
+            let takes = procedure.take(ears, index + 1, turn)?;
+            if let (Ok(takes), Some(left_take)) = (&takes, left_take) {
+                let pair = [left_take, &takes.by_ear[0]];
+                let pair = pair.map(|take| Compared::new(take, &plan.settings));
+                if let Err(fault) = agreement::check_sides(&pair) {
+                    has_wrong_sides = true;
+                    return Ok(Err(fault));
+                }
+            }
+            Ok(takes)
+        });
+        let takes = match takes {
+            Ok(takes) => takes,
+            Err(cause) if has_wrong_sides && !cause.is::<Interrupted>() => {
+                return Err(start_over(journal, cause));
+            }
+            Err(cause) => {
+                let take = format!("the take at the {}, turned {turn} degrees", ears.name());
+                return Err(cause.context(take + ", failed"));
+            }
+        };
+        journal.add(takes.by_ear)?;
+        if let Some(warning) = takes.warning {
+            self.guide.tell(Step::Notice(warning));
+        }
+        Ok(())
+    }
+
+    /// Repeats the takes that do not fit the others, while the microphone is still in its place.
+    fn repeat_strays(&mut self, journal: &mut Journal, ears: Ears) -> Result<()> {
+        let plan = self.plan;
+        for _ in 0..ATTEMPTS {
+            let of_ear = journal
+                .takes()
+                .iter()
+                .filter(|it| it.ear == ears.indexes()[0]);
+            let takes: Vec<_> = of_ear.map(|it| Compared::new(it, &plan.settings)).collect();
+            let takes: Vec<_> = takes.iter().collect();
+            let Some((stray, cause)) = agreement::stray(&takes, &plan.settings) else {
+                break;
+            };
+            let index = plan.turns.iter().position(|&turn| turn == stray.turn);
+            self.guide
+                .tell(Step::Again(format!("in {}, {cause}", stray.name())));
+            self.play(Cue::Again)?;
+            self.add_take(journal, ears, index.context("the take has no turn")?)?;
+        }
+        Ok(())
     }
 
     fn announce(&self, number: usize, ears: Ears, yaw: f64) {

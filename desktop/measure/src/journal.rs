@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use xtc_common::output;
+use xtc_design::RATES;
 
 use crate::head_file;
 use crate::plan::Plan;
@@ -24,10 +25,15 @@ struct Contents {
 }
 
 pub(super) struct Journal {
-    pub path: PathBuf,
+    path: PathBuf,
     contents: Contents,
     /// The file holds something that this measurement has no use for, and must not destroy.
     holds_more: bool,
+}
+
+/// How many takes this plan would go on from.
+pub fn saved_take_count(plan: &Plan) -> usize {
+    Journal::open(plan).map_or(0, |journal| journal.takes().len())
 }
 
 impl Journal {
@@ -43,10 +49,13 @@ impl Journal {
         let path = plan.output.path.with_added_extension("takes");
         let text = output::read_if_present(&path)?.unwrap_or_default();
         let earlier = serde_json::from_str::<Contents>(&text).ok();
-        let earlier = earlier.filter(|earlier| earlier.conditions == conditions);
+        let earlier =
+            earlier.filter(|earlier| earlier.conditions == conditions && !plan.starts_over);
         let mut takes = earlier.map(|earlier| earlier.takes).unwrap_or_default();
         let count = takes.len();
-        takes.retain(|take| plan.turns.contains(&take.turn) && take.ear < 2 && take.rate > 0);
+        takes.retain(|take| {
+            plan.turns.contains(&take.turn) && take.ear < 2 && RATES.contains(&take.rate)
+        });
         Ok(Self {
             path,
             holds_more: !text.is_empty() && (takes.is_empty() || takes.len() < count),
@@ -58,11 +67,13 @@ impl Journal {
         &self.contents.takes
     }
 
+    pub(super) fn take(&self, ear: usize, turn: f64) -> Option<&Take> {
+        let mut takes = self.takes().iter();
+        takes.find(|take| take.ear == ear && take.turn == turn)
+    }
+
     pub(super) fn has(&self, ears: Ears, turn: f64) -> bool {
-        let has_ear = |&ear: &usize| {
-            let mut takes = self.takes().iter();
-            takes.any(|take| take.ear == ear && take.turn == turn)
-        };
+        let has_ear = |&ear: &usize| self.take(ear, turn).is_some();
         ears.indexes().iter().all(has_ear)
     }
 

@@ -25,6 +25,8 @@ pub struct Plan {
     pub rate: u32,
     pub devices: DeviceChoice,
     pub output: Destination,
+    /// Leaves out the takes that an earlier run has saved.
+    pub starts_over: bool,
 }
 
 impl Plan {
@@ -39,6 +41,7 @@ impl Plan {
             rate: USUAL_RATE,
             devices: DeviceChoice::default(),
             output,
+            starts_over: false,
         }
     }
 

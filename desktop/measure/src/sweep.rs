@@ -44,6 +44,12 @@ impl Sweeps {
         period_seconds: 1.9,
     };
 
+    /// Shows whether a microphone hears the speakers at all.
+    pub(super) const PROBE: Self = Self {
+        seconds: 0.3,
+        period_seconds: 0.35,
+    };
+
     /// When each sweep starts, counted from the first.
     pub(super) fn start_seconds(self) -> [f64; 3] {
         [0.0, self.period_seconds, self.repeat_seconds()]

@@ -32,6 +32,8 @@ const FADE_SAMPLES: f32 = 4096.0;
 const FADE_TIME: Duration = Duration::from_millis(350);
 /// Devices that have not finished this long after they should never will.
 pub const PATIENCE: Duration = Duration::from_secs(18);
+pub const USUAL_NAME: &str = "xtc";
+const NO_SOUND: &str = "no sound comes from the microphone";
 
 /// Is told how much is done, from 0 to 1. An error from it stops the sound.
 pub type Watcher<'a> = &'a dyn Fn(f64) -> Result<()>;
@@ -58,6 +60,18 @@ pub fn play(
     route: &Route,
     watcher: Watcher,
 ) -> Result<[Vec<f32>; 2]> {
+    play_as(USUAL_NAME, daemon, sound, rate, route, watcher)
+}
+
+/// Like [`play`], with another name for the streams' nodes.
+pub fn play_as(
+    name: &str,
+    daemon: &Connection,
+    sound: &[Vec<f32>; 2],
+    rate: u32,
+    route: &Route,
+    watcher: Watcher,
+) -> Result<[Vec<f32>; 2]> {
     let mut samples = interleaved(sound);
     let tail_samples = 2 * (TAIL_SECONDS * f64::from(rate)) as usize;
     samples.resize(samples.len() + tail_samples, 0.0);
@@ -70,12 +84,16 @@ pub fn play(
     // The audio threads only copy, to and from these rings.
     let (to_us, mut from_microphones) = RingBuffer::new(8 * rate as usize);
 
-    let recorder = StreamBox::new(daemon.core(), "Microphone", properties_of("Capture", rate))?;
+    let recorder = StreamBox::new(
+        daemon.core(),
+        "Microphone",
+        properties_of(name, "Capture", rate),
+    )?;
     let _recording = recorder
         .add_local_listener_with_user_data(to_us)
         .process(take_recorded)
         .register()?;
-    let player = StreamBox::new(daemon.core(), "Sound", route.properties(rate))?;
+    let player = StreamBox::new(daemon.core(), "Sound", route.properties(name, rate))?;
     let is_stopped = Arc::<AtomicBool>::default();
     let playback = Playback {
         sound: from_us,
@@ -105,7 +123,7 @@ pub fn play(
     let mut run = || {
         if route.records {
             connect(&recorder, Direction::Input, rate)?;
-            while wait("no sound comes from the microphone")? == 0 {
+            while wait(NO_SOUND)? == 0 {
                 watcher(0.0)?;
             }
         }
@@ -135,9 +153,42 @@ pub fn play(
     Ok(planar(&heard))
 }
 
+/// Hands over the default source's samples as they come, until `hear` returns false.
+pub fn listen(daemon: &Connection, rate: u32, mut hear: impl FnMut(&[f32]) -> bool) -> Result<()> {
+    let (to_us, mut from_microphones) = RingBuffer::new(2 * rate as usize);
+    let recorder = StreamBox::new(
+        daemon.core(),
+        "Microphone",
+        properties_of(USUAL_NAME, "Capture", rate),
+    )?;
+    let _recording = recorder
+        .add_local_listener_with_user_data(to_us)
+        .process(take_recorded)
+        .register()?;
+    connect(&recorder, Direction::Input, rate)?;
+    let mut run = || {
+        let mut deadline = Instant::now() + PATIENCE;
+        loop {
+            daemon.wait(POLL_INTERVAL)?;
+            let heard: Vec<f32> = std::iter::from_fn(|| from_microphones.pop().ok()).collect();
+            if heard.is_empty() {
+                ensure!(Instant::now() < deadline, NO_SOUND);
+            } else if hear(&heard) {
+                deadline = Instant::now() + PATIENCE;
+            } else {
+                return Ok(());
+            }
+        }
+    };
+    let outcome = run();
+    // The audio thread must have stopped before its listener is dropped.
+    recorder.disconnect()?;
+    outcome
+}
+
 impl Route {
-    fn properties(&self, rate: u32) -> PropertiesBox {
-        let mut properties = properties_of("Playback", rate);
+    fn properties(&self, name: &str, rate: u32) -> PropertiesBox {
+        let mut properties = properties_of(name, "Playback", rate);
         properties.insert("stream.dont-remix", "true");
         if self.is_direct {
             mark_direct(&mut properties);
@@ -148,12 +199,12 @@ impl Route {
     }
 }
 
-fn properties_of(category: &str, rate: u32) -> PropertiesBox {
+fn properties_of(name: &str, category: &str, rate: u32) -> PropertiesBox {
     properties! {
         "media.type" => "Audio",
         "media.category" => category,
         "application.name" => "xtc",
-        "node.name" => "xtc",
+        "node.name" => name,
         // A long period, so that a busy computer drops nothing.
         "node.latency" => format!("2048/{rate}"),
         "resample.quality" => "10",

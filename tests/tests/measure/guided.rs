@@ -6,22 +6,25 @@ use std::process::{ChildStdout, Stdio};
 use xtc_tests::check;
 use xtc_tests::ears::{self, Head};
 use xtc_tests::files::mit_kemar;
+use xtc_tests::measuring::{RATE, Studio};
 use xtc_tests::pipewire::{Desktop, SimulatedHead, Version, microphone_places};
 use xtc_tests::programs::{Process, free_port, opentrack_packet, scorer, while_sending};
 use xtc_tests::signal::*;
 
+use crate::own_head::on_kemar;
+
 xtc_tests::on_both_versions!(one_ear_and_then_the_other_survives_a_bad_take_and_an_interruption);
 
-const MEASURE: &str = "xtc measure --microphones 1 --span 40 --distance 1.4 -o me.sofa";
+pub(crate) const MEASURE: &str = "xtc measure --microphones 1 --span 40 --distance 1.4 -o me.sofa";
 
 /// A listener who reads what the command prints, and presses Enter.
-struct Listener {
-    process: Process,
+pub(crate) struct Listener {
+    pub process: Process,
     lines: Lines<BufReader<ChildStdout>>,
 }
 
 impl Listener {
-    fn start(desktop: &Desktop, command: &str) -> Self {
+    pub(crate) fn start(desktop: &Desktop, command: &str) -> Self {
         let mut shell = desktop.home.command("sh");
         shell.args(["-c", &format!("exec {command} 2>&1")]);
         let mut child = shell
@@ -34,7 +37,7 @@ impl Listener {
         Self { process, lines }
     }
 
-    fn read_until(&mut self, words: &str) -> String {
+    pub(crate) fn read_until(&mut self, words: &str) -> String {
         let mut lines = self
             .lines
             .by_ref()
@@ -45,13 +48,13 @@ impl Listener {
             .unwrap_or_else(|| panic!("it never said {words:?}"))
     }
 
-    fn press_enter(&mut self) {
+    pub(crate) fn press_enter(&mut self) {
         let Process(child) = &mut self.process;
         writeln!(child.stdin.as_mut().unwrap()).unwrap();
     }
 }
 
-fn kemars_desktop(version: Version) -> Desktop {
+pub(crate) fn kemars_desktop(version: Version) -> Desktop {
     Desktop::with(version, Head::mit_kemar().rate, &Desktop::usual_sinks())
 }
 
@@ -134,6 +137,70 @@ fn one_ear_and_then_the_other_survives_a_bad_take_and_an_interruption(version: V
     }
     desktop.choose("speakers");
     desktop.wait_for_state("idle");
+}
+
+/// The microphone is at `first` when the left ear is asked for, and then at `second`.
+fn start_both_ears(
+    desktop: &Desktop,
+    head: &SimulatedHead,
+    first: usize,
+    second: usize,
+) -> Listener {
+    let mut listener = Listener::start(desktop, MEASURE);
+    for (side, place) in [("your left ear", first), ("your right ear", second)] {
+        assert!(listener.read_until("press Enter").contains(side));
+        head.move_to(desktop, place);
+        listener.press_enter();
+    }
+    listener
+}
+
+#[test]
+fn swapped_ears_start_over_and_only_a_proof_replaces_a_profiles_head() {
+    let desktop = kemars_desktop(Version::Installed);
+    let home = &desktop.home;
+    let kemar = Head::mit_kemar();
+    let head = SimulatedHead::start(&desktop, &microphone_places(&kemar, 40.0, &[0.0]));
+    // The earlier head is a poor one, since it was measured with the head turned.
+    let mut studio = Studio::default();
+    let scene = on_kemar(&kemar);
+    for (ear, name) in ["left.wav", "right.wav"].into_iter().enumerate() {
+        home.write_wav(name, RATE, &[studio.record(&scene, ear, 20.0)]);
+    }
+    home.sh(&format!(
+        "{MEASURE} --take left:0:left.wav right:0:right.wav"
+    ));
+    home.sh("xtc profile save mine --span 40 --distance 1.4 --hrtf-file me.sofa");
+    let earlier = home.bytes("me.sofa");
+    home.write("me.sofa.takes", "takes at another span");
+
+    let mut listener = start_both_ears(&desktop, &head, 1, 0);
+    let said = listener.read_until("starts over");
+    assert!(
+        said.contains("at a turn of 0 degrees, left and right are swapped"),
+        "{said}"
+    );
+    assert_eq!(home.text("me.sofa-2.takes"), "takes at another span");
+    assert!(home.text("me.sofa-3.takes").contains("paths"));
+
+    let mut listener = start_both_ears(&desktop, &head, 0, 1);
+    listener.read_until("The proof");
+    assert!(home.bytes("me.sofa") == earlier);
+    let new = home.bytes("me-2.sofa");
+    listener.read_until("With your earlier head");
+    assert!(home.bytes("me.sofa.bak") == earlier);
+    assert_eq!(home.bytes("me.sofa").len(), new.len());
+    assert!(!home.path("me-2.sofa").exists());
+    check!(separation_db(&desktop, 0.0), 24.8.., "the new filter");
+
+    // The microphone slips before the proof, which then speaks for no head.
+    let proven = home.bytes("me.sofa");
+    let mut listener = start_both_ears(&desktop, &head, 0, 1);
+    listener.read_until("The proof");
+    head.move_to(&desktop, 0);
+    listener.read_until("The profile mine uses me.sofa");
+    listener.read_until("Wrote me-2.sofa");
+    assert!(home.bytes("me.sofa") == proven);
 }
 
 /// The listener turns 2.5 degrees too far, which the tracker sees.

@@ -1,5 +1,6 @@
 //! `xtc measure`.
 
+mod devices;
 mod faults;
 mod guided;
 mod own_head;

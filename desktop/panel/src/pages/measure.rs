@@ -165,6 +165,9 @@ impl MeasurePage {
                     .set_text(&format!("Face {target}, and keep still."));
                 steps.drawing.show(ears, yaw);
             }
+            Progress::Step(Step::Resumed { takes }) => steps.notice.set_text(&format!(
+                "Going on from the {takes} take(s) of an earlier run."
+            )),
             Progress::Step(Step::Again(cause)) => {
                 steps.notice.set_text(&format!("Once more, since {cause}."))
             }
@@ -189,7 +192,7 @@ impl MeasurePage {
         self.placed.take();
         match outcome {
             Ok(outcome) => {
-                self.result.show(&outcome.proof);
+                self.result.show(&outcome.proof, &outcome.head.warnings);
                 self.measured.replace(Some(outcome.settings));
                 self.stack.set_visible_child_name("result");
                 self.result.keep.grab_focus();
@@ -273,7 +276,7 @@ impl Verdict {
         ])
     }
 
-    fn show(&self, proof: &Result<Proof>) {
+    fn show(&self, proof: &Result<Proof>, warnings: &[String]) {
         let figures = proof.as_ref().ok();
         self.before.show(
             figures.map(|proof| proof.built_in_with_room_db),
@@ -281,7 +284,7 @@ impl Verdict {
         );
         self.after
             .show(figures.map(|proof| proof.with_room_db), "your own");
-        self.words.set_text(&match proof {
+        let mut words = match proof {
             Ok(proof) if !proof.is_better() => trouble::sentence(Proof::NO_BETTER),
             Ok(proof) => format!(
                 "This is how much louder each channel is at its own ear than at the other, as just \
@@ -289,7 +292,11 @@ impl Verdict {
                 proof.built_in_direct_db, proof.direct_db
             ),
             Err(error) => format!("The result could not be checked: {error:#}."),
-        });
+        };
+        for warning in warnings {
+            words += &format!("\n\n{}", trouble::sentence(warning));
+        }
+        self.words.set_text(&words);
     }
 }
 

@@ -3,7 +3,7 @@
 //! The plug marks the speakers' route as unavailable, and the desktop's settings then hide it. The
 //! card takes it all the same. Some cards have their speakers and their jack in separate profiles.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use pipewire::spa::param::ParamType;
@@ -18,6 +18,7 @@ use super::speakers::names_headphones;
 use super::standby::Standby;
 
 const PATIENCE: Duration = Duration::from_secs(10);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// While this lives, a card plays to its speakers. The session manager is not asked to remember it.
 pub struct SwitchedCard {
@@ -43,6 +44,19 @@ struct Socket {
     is_output: bool,
     card_devices: Vec<i32>,
     profiles: Vec<i32>,
+}
+
+impl Connection {
+    /// Brings the copy of every card's routes up to date. A card that lives in the session manager
+    /// does not send them when they change.
+    pub fn reread_routes(&self) -> Result<()> {
+        self.round_trip()?;
+        let cards: Vec<u32> = self.objects().devices.keys().copied().collect();
+        for card in cards {
+            self.card_params(card, ParamType::Route)?;
+        }
+        Ok(())
+    }
 }
 
 impl SwitchedCard {
@@ -109,16 +123,22 @@ impl SwitchedCard {
         let route_index = |objects: &Objects| objects.route_of(&sink).map(|route| route.index);
         let route = |index| Choice::Route { index, card_device };
 
+        self.daemon.reread_routes()?;
         let present = route_index(&self.daemon.objects());
         match present {
             Some(index) if index == speakers.index => {}
             Some(index) => self.change(route(index), route(speakers.index)),
             None => self.set(route(speakers.index)),
         }
-        let is_switched = self.daemon.wait_until(PATIENCE, |objects| {
-            route_index(objects) == Some(speakers.index)
-        })?;
-        ensure!(is_switched, "the sound card keeps to its headphone jack");
+        let deadline = Instant::now() + PATIENCE;
+        while route_index(&self.daemon.objects()) != Some(speakers.index) {
+            ensure!(
+                Instant::now() < deadline,
+                "the sound card keeps to its headphone jack"
+            );
+            self.daemon.wait(POLL_INTERVAL)?;
+            self.daemon.reread_routes()?;
+        }
         self.sink = sink.name().into();
         Ok(())
     }
