@@ -167,7 +167,7 @@ impl Measure {
         }
         let destination = without_proof(&destination.path)?;
         let file = shell::quote(&destination.path.to_string_lossy());
-        output::write_wav(destination, measurement.rate, 0, &measurement.taps)?;
+        output::write_measurement_wav(destination, measurement.rate, &measurement.taps)?;
         output::print(&format!(
             "Wrote {file}, {:.0} dB above the noise. \
              Use it with --hrtf-file {file} and your --span and --distance.\n",

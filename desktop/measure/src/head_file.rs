@@ -4,6 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use xtc_common::output::{self, Destination};
+use xtc_design::Filter;
 use xtc_design::profile::{self, Profile};
 use xtc_design::settings::file_name;
 
@@ -47,10 +48,9 @@ pub(super) fn unused_name(path: &Path) -> PathBuf {
 /// The name of a profile that plays with this file, by whatever path.
 pub(super) fn profile_using(path: &Path) -> Option<String> {
     let uses_it = |name: &String| {
-        let file = Profile::read(name)
-            .ok()
-            .and_then(|it| it.settings.hrtf_file);
-        file.is_some_and(|file| output::protect_inputs([file_name::to_path(&file)], path).is_err())
+        let profile = Profile::read(name).ok();
+        let file = profile.and_then(|profile| profile.settings_for(Filter::Xtc).hrtf_file);
+        file.is_some_and(|file| output::is_same_file(&file_name::to_path(&file), path))
     };
     profile::names().ok()?.into_iter().find(uses_it)
 }
