@@ -85,8 +85,7 @@ impl Turn {
             let own = pairs[index][ear].take;
             let mut neighbors = Vec::new();
             for other in (0..pairs.len()).filter(|other| other.abs_diff(index) == 1) {
-                let weight =
-                    wander.neighbor_weight(pairs[other][ear].take.turn - own.turn, settings);
+                let weight = wander.neighbor_weight(pairs[other][ear].take.turn - own.turn);
                 if weight > 0.0 && !own.is_tracked() {
                     neighbors.push((seated(other, ear), weight));
                 }

@@ -23,13 +23,14 @@ const STILL_JUMP_SECONDS: f64 = 7e-6;
 const WANDERING_JUMP_SECONDS: f64 = 14e-6;
 /// How far a head's own lags scatter over the turns, as a standard deviation.
 const OWN_SCATTER_SECONDS: f64 = 8e-6;
-/// How far heads differ in the sum of both ears' lags, as a part of that sum.
+/// How far heads differ in the sum of both ears' lags, as a part of that sum, and at least.
 const SIZE_SCATTER: f64 = 0.05;
+const LEAST_SIZE_SCATTER_SECONDS: f64 = 15e-6;
 /// A take that is this far from the others, and this many median jumps, is left out of the mean.
 const OUTLIER_SECONDS: f64 = 50e-6;
 const OUTLIER_JUMPS: f64 = 3.5;
 /// Whoever wanders by this much also misses the turns by some degrees.
-const UNSURE_METERS: f64 = 0.007;
+const UNSURE_SECONDS: f64 = 14e-6;
 /// More than this costs about half of what measuring gains.
 const TOO_MUCH_METERS: f64 = 0.017;
 /// A lag under this tells too little of a step, however narrow the span.
@@ -91,9 +92,9 @@ impl Wander {
 
     /// How much a take `degrees` away counts beside a turn's own. With no tracker, the real turns
     /// are not known, and a mean with the neighbors is nearer the truth than one take is.
-    pub(super) fn neighbor_weight(&self, degrees: f64, settings: &Settings) -> f64 {
-        let variance = sideways_meters(self.seconds, settings).powi(2);
-        let doubt = variance / (variance + UNSURE_METERS.powi(2));
+    pub(super) fn neighbor_weight(&self, degrees: f64) -> f64 {
+        let variance = self.seconds.powi(2);
+        let doubt = variance / (variance + UNSURE_SECONDS.powi(2));
         let nearness = (-(degrees / USUAL_STEP_DEGREES).powi(2) / 2.0).exp();
         0.5 * doubt * nearness
     }
@@ -165,7 +166,8 @@ fn median_jump(lags: &[Vec<f64>; 2], pairs: &[Pair]) -> f64 {
 /// that did not average out than from the head's size.
 fn chance_mismatch([left, right]: &[Series; 2], wandered: f64, pairs: &[Pair]) -> f64 {
     let sum_of = |[left, right]: &Pair| left.expected.lag_seconds - right.expected.lag_seconds;
-    let by_size = (SIZE_SCATTER * mean(pairs.iter().map(sum_of))).powi(2);
+    let size_scatter = SIZE_SCATTER * mean(pairs.iter().map(sum_of));
+    let by_size = size_scatter.max(LEAST_SIZE_SCATTER_SECONDS).powi(2);
     let by_chance = 2.0 * wandered / pairs.len() as f64;
     let mismatch = left.center - right.center;
     // Beyond three standard deviations it is neither: the span was given wrongly.
