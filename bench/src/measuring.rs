@@ -36,7 +36,7 @@ fn wandering() {
     let mut studio = Studio::default();
     let built_in: Vec<f64> = people.iter().map(|it| it.separation_db("")).collect();
     println!("at a desk, the built-in head: {:.1} dB", mean(&built_in));
-    for (centimeters, runs) in [(0.0, 1), (1.0, 4), (2.0, 2)] {
+    for (centimeters, runs) in [(0.0, 1), (1.0, 4)] {
         let mut own = Vec::new();
         let mut warned = 0;
         for person in people.iter().cycle().take(runs * people.len()) {
