@@ -1,5 +1,4 @@
-//! The audio thread and its workers.
+//! The engine's workers, and the service's player.
 
 mod player;
-mod real_time;
 mod workers;

@@ -1,5 +1,7 @@
 //! The audio thread never allocates or frees, and nothing is left behind. A program of its own,
 //! since it replaces the allocator and counts the process's threads.
+//!
+//! This is a program of its own, since it counts the threads of its process.
 
 use std::sync::{Arc, Mutex};
 
