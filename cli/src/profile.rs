@@ -10,7 +10,7 @@ use crate::options::FilterOptions;
 
 pub(crate) const EXAMPLES: &str = "Examples:
   xtc profile save desk --speaker-spacing 60cm --distance 80cm
-  xtc profile save music --profile desk --max-boost 6
+  xtc profile save music --profile desk --stage 90 --max-boost 6
   xtc play --profile music song.flac
   xtc pipewire use music";
 
