@@ -44,6 +44,18 @@ struct Progress {
     is_broken: Cell<bool>,
 }
 
+impl Drop for Connection {
+    /// If a client leaves while a card's routes are on their way to it, the daemon keeps the old
+    /// ones, and gives them to everybody from then on.
+    fn drop(&mut self) {
+        let has_cards = !self.objects().devices.is_empty();
+        if has_cards && !self.is_broken() {
+            // A daemon that does not answer cannot be helped.
+            let _ = self.round_trip();
+        }
+    }
+}
+
 impl Connection {
     /// Connects, and waits until the copy of the objects is whole.
     pub fn open() -> Result<Self> {
