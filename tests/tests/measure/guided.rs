@@ -1,14 +1,15 @@
 //! A guided measurement, with a simulated head between the speakers and the microphone.
 
-use std::io::{BufRead, BufReader, Lines, Write};
-use std::process::{ChildStdout, Stdio};
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+use std::sync::mpsc::{self, Receiver};
 
 use xtc_tests::check;
 use xtc_tests::ears::{self, Head};
 use xtc_tests::files::mit_kemar;
 use xtc_tests::measuring::{RATE, Studio};
 use xtc_tests::pipewire::{Desktop, SimulatedHead, Version, microphone_places};
-use xtc_tests::programs::{Process, free_port, opentrack_packet, scorer, while_sending};
+use xtc_tests::programs::{PATIENCE, Process, free_port, opentrack_packet, scorer, while_sending};
 use xtc_tests::signal::*;
 
 use crate::own_head::on_kemar;
@@ -20,7 +21,7 @@ pub(crate) const MEASURE: &str = "xtc measure --microphones 1 --span 40 --distan
 /// A listener who reads what the command prints, and presses Enter.
 pub(crate) struct Listener {
     pub process: Process,
-    lines: Lines<BufReader<ChildStdout>>,
+    lines: Receiver<String>,
 }
 
 impl Listener {
@@ -32,20 +33,26 @@ impl Listener {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        let printed = BufReader::new(child.stdout.take().unwrap());
+        let (sender, lines) = mpsc::channel();
+        std::thread::spawn(move || {
+            for line in printed.lines().map_while(Result::ok) {
+                // The listener may have left.
+                let _ = sender.send(line);
+            }
+        });
         let process = Process(child);
         Self { process, lines }
     }
 
     pub(crate) fn read_until(&mut self, words: &str) -> String {
-        let mut lines = self
-            .lines
-            .by_ref()
-            .map(Result::unwrap)
-            .inspect(|line| println!("{line}"));
-        lines
-            .find(|line| line.contains(words))
-            .unwrap_or_else(|| panic!("it never said {words:?}"))
+        while let Ok(line) = self.lines.recv_timeout(PATIENCE) {
+            println!("{line}");
+            if line.contains(words) {
+                return line;
+            }
+        }
+        panic!("it never said {words:?}")
     }
 
     pub(crate) fn press_enter(&mut self) {
