@@ -120,24 +120,20 @@ fn a_graph_is_taken_over_at_the_first_login_after_an_upgrade(version: Version) {
 }
 
 fn speakers_that_come_later_are_muted_at_once(version: Version) {
-    let [speakers, headphones] = Desktop::usual_sinks();
-    let mut desktop = Desktop::with(version, 48000, &[headphones]);
-    let (without_keeper, _) = PLUGIN_GRAPH.split_once("context.exec").unwrap();
-    install_graph(&desktop, without_keeper);
-    desktop.log_in();
-    desktop.plug_in(&speakers);
-    desktop.choose("xtc_sink");
-    eventually("it is chosen", || desktop.default_sink() == "xtc_sink");
-    desktop.press_volume_keys(20, false);
+    let mut desktop = desktop_with_graph(version, PLUGIN_GRAPH);
     desktop.wait_until_remembered("Crosstalk.*0\\.00[78]");
     desktop.wait_until_remembered("sink=xtc_sink");
+    // At the next login, a less likely output is there in their place.
+    desktop
+        .home
+        .sh("sed -i 's/speakers/monitor/g; s/= 1000/= 100/g' .config/pipewire/*/10-test.conf");
     desktop.log_in();
     desktop.xtc("set");
     eventually("the old graph has gone", || !desktop.has("xtc_sink"));
     let _tone = desktop.start_tone(0.5, 0.5);
     eventually("it plays", || desktop.is_linked("pw-play", "headphones"));
 
-    desktop.plug_in(&speakers);
+    desktop.plug_in(&Desktop::usual_sinks()[0]);
     let recorder = desktop.record("speakers", 2);
     desktop.wait_for_state("playing");
     recorder.wait_for_sound(&desktop, 0.5);
