@@ -119,6 +119,7 @@ fn a_graph_is_taken_over_at_the_first_login_after_an_upgrade(version: Version) {
     });
 }
 
+/// WirePlumber 0.5 forgets the old graph's volume at such a login, so there only the mute holds.
 fn speakers_that_come_later_are_muted_at_once(version: Version) {
     let mut desktop = desktop_with_graph(version, PLUGIN_GRAPH);
     desktop.wait_until_remembered("Crosstalk.*0\\.00[78]");
@@ -139,12 +140,16 @@ fn speakers_that_come_later_are_muted_at_once(version: Version) {
     recorder.wait_for_sound(&desktop, 0.5);
     let heard = recorder.finish(&desktop);
     let is_loud = |piece: &&[f32]| peak(&[piece.to_vec()]) > 0.5 * FIFTH;
-    let loud_seconds = 0.01 * heard[0].chunks(480).filter(is_loud).count() as f64;
+    // Plain sound has the tone's own peak, and filtered sound half of that.
+    let is_plain = |piece: &&[f32]| peak(&[piece.to_vec()]) > 0.4;
+    let pieces = heard[0].chunks(480);
     // The service learns of the speakers when the session manager does, so a cycle can get through.
-    check!(loud_seconds, ..0.2, "the seconds at full volume");
-    check!(
-        peak(&part(&heard, heard[0].len() - 9600..)) / FIFTH,
-        0.24..0.26,
-        "the level after it"
-    );
+    let plain_seconds = 0.01 * pieces.clone().filter(is_plain).count() as f64;
+    check!(plain_seconds, ..0.2, "the seconds of plain sound");
+    if !desktop.has_smart_filters {
+        let loud_seconds = 0.01 * pieces.filter(is_loud).count() as f64;
+        check!(loud_seconds, ..0.2, "the seconds at full volume");
+        let level = peak(&part(&heard, heard[0].len() - 9600..)) / FIFTH;
+        check!(level, 0.24..0.26, "the level after it");
+    }
 }
