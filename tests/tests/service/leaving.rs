@@ -84,10 +84,12 @@ fn a_player_is_not_paused(version: Version) {
     let mut desktop = Desktop::new(version);
     let _bus = desktop.start_bus();
     let _loopback = desktop.start_loopback("equalizer", "speakers");
-    drop(desktop.start_tone(TONE, 0.0));
+    let _tone = desktop.start_tone(TONE, 0.0);
     desktop.xtc("install --gain 0");
     let mut mpv = desktop.home.command("mpv");
     mpv.args(["--no-config", "--script=/etc/mpv/scripts/mpris.so"]);
+    // mpv 0.35 drops every other one of the tests' long periods, so its own sound is not judged.
+    mpv.arg("--volume=0");
     let _player = Process::start(mpv.args(["--ao=pipewire", "tone.wav"]));
     let is_playing = || {
         let answer = desktop.home.attempt(
