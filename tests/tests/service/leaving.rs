@@ -90,6 +90,8 @@ fn a_player_is_not_paused(version: Version) {
     mpv.args(["--no-config", "--script=/etc/mpv/scripts/mpris.so"]);
     // mpv 0.35 drops every other one of the tests' long periods, so its own sound is not judged.
     mpv.arg("--volume=0");
+    // Its plugin for the bus misuses GLib now and then, which is none of our business.
+    mpv.env_remove("G_DEBUG");
     let _player = Process::start(mpv.args(["--ao=pipewire", "tone.wav"]));
     let is_playing = || {
         let answer = desktop.home.attempt(
