@@ -103,7 +103,7 @@ impl Engine {
     pub fn reset(&mut self) {
         self.filled_frames = 0;
         self.is_silent = true;
-        self.processor.reset(&mut |stage| self.link.retire(stage));
+        self.processor.reset(&mut |runner| self.link.retire(runner));
     }
 
     /// Whether the controls have changed since the worker last answered.
@@ -132,10 +132,10 @@ impl Engine {
         let controls_changed = revision != self.announced_revision;
         self.announced_revision = revision;
 
-        // The worker may be waiting for room in the queue, or have stages to free.
+        // The worker may be waiting for room in the queue, or have runners to free.
         let mut has_news = self.link.has_newly_retired();
         while let Some(update) = self.link.receive() {
-            let mut retire = |stage| self.link.retire(stage);
+            let mut retire = |runner| self.link.retire(runner);
             self.processor.apply(update, &mut retire);
             if self.is_silent {
                 self.processor.finish_transitions(&mut retire);
@@ -155,7 +155,7 @@ impl Engine {
         self.sync_with_worker();
         self.filled_frames = 0;
         self.is_silent = false;
-        self.processor.run(&mut |stage| self.link.retire(stage));
+        self.processor.run(&mut |runner| self.link.retire(runner));
     }
 }
 
@@ -163,7 +163,7 @@ impl Drop for Engine {
     fn drop(&mut self) {
         // Freeing a long hall takes longer than a host should wait.
         self.processor
-            .dismantle(&mut |stage| self.link.retire(stage));
+            .dismantle(&mut |runner| self.link.retire(runner));
     }
 }
 

@@ -1,6 +1,6 @@
 //! The link between the audio thread and the worker.
 //!
-//! It is two lock-free queues. Updates go from the worker to the audio thread, and stages that are
+//! It is two lock-free queues. Updates go from the worker to the audio thread, and runners that are
 //! no longer needed go back to be freed.
 
 use std::sync::Arc;
@@ -9,17 +9,17 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering, fence};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::background::Background;
-use crate::dsp::{Stage, Update};
+use crate::dsp::{Runner, Update};
 
 const UPDATE_CAPACITY: usize = 2;
-/// More stages than can exist at once. Each of two networks can have one playing, one fading in,
+/// More runners than can exist at once. Each of two networks can have one playing, one fading in,
 /// one waiting, and one in each queued update.
 const RETIRED_CAPACITY: usize = 16;
 
 /// The audio thread's end. Dropping it ends the worker; nothing else here blocks or allocates.
 pub(crate) struct EngineEnd {
     updates: Consumer<Update>,
-    retired: Producer<Box<Stage>>,
+    retired: Producer<Box<Runner>>,
     has_retired: bool,
     shared: Arc<Shared>,
     /// It is dropped after the queues, so that the worker frees what is left in them.
@@ -29,7 +29,7 @@ pub(crate) struct EngineEnd {
 /// The worker's end.
 pub(crate) struct WorkerEnd {
     updates: Producer<Update>,
-    retired: Consumer<Box<Stage>>,
+    retired: Consumer<Box<Runner>>,
     shared: Arc<Shared>,
 }
 
@@ -73,9 +73,9 @@ impl EngineEnd {
         self.updates.pop().ok()
     }
 
-    /// Hands a stage to the worker, which frees it when it next wakes.
-    pub(crate) fn retire(&mut self, stage: Box<Stage>) {
-        let pushed = self.retired.push(stage);
+    /// Hands a runner to the worker, which frees it when it next wakes.
+    pub(crate) fn retire(&mut self, runner: Box<Runner>) {
+        let pushed = self.retired.push(runner);
         debug_assert!(
             pushed.is_ok(),
             "the worker empties the queue before it builds"
@@ -83,7 +83,7 @@ impl EngineEnd {
         self.has_retired = true;
     }
 
-    /// Whether a stage has been retired since this was last asked.
+    /// Whether a runner has been retired since this was last asked.
     pub(crate) fn has_newly_retired(&mut self) -> bool {
         std::mem::take(&mut self.has_retired)
     }
@@ -142,8 +142,8 @@ impl WorkerEnd {
     }
 
     pub(crate) fn free_retired_stages(&mut self) {
-        while let Ok(stage) = self.retired.pop() {
-            drop(stage);
+        while let Ok(runner) = self.retired.pop() {
+            drop(runner);
         }
     }
 

@@ -123,7 +123,7 @@ impl DelayLine {
     }
 }
 
-/// A ring of the last blocks of input, with all their channels. New stages are primed from it.
+/// A ring of the last blocks of input, with all their channels. New runners are primed from it.
 pub(super) struct InputHistory {
     samples: Aligned,
     /// The samples in one block of all channels.

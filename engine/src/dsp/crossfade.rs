@@ -1,13 +1,13 @@
-//! Replaces one stage with another, without a click.
+//! Replaces one runner with another, without a click.
 //!
-//! A new stage starts with empty memory, so it would sound wrong at first. It is therefore primed:
+//! A new runner starts with empty memory, so it would sound wrong at first. It is therefore primed:
 //! it runs unheard over the recent input, faster than that comes, until it has caught up. Then it
-//! rings as if it had always been there, and the outputs of the two stages are crossfaded. The more
-//! a stage costs, the more slowly it is primed, so that no buffer is late.
+//! rings as if it had always been there, and the outputs of the two runners are crossfaded. The more
+//! a runner costs, the more slowly it is primed, so that no buffer is late.
 
 use super::buffers::{Aligned, InputHistory};
 use super::kernels;
-use super::stage::{Retire, Stage};
+use super::runner::{Retire, Runner};
 
 /// The oldest input is faded in over these blocks, since a sudden start would ring in a long
 /// filter.
@@ -15,15 +15,15 @@ const ONSET_BLOCKS: usize = 4;
 /// The work that priming may take in the time of one block, in products of two complex numbers.
 /// That is under a tenth of the time, even when every spectrum must come from main memory.
 const PRIMING_BUDGET: usize = 250_000;
-/// However costly a stage is, it runs this many blocks in the time of one, or it would never catch
+/// However costly a runner is, it runs this many blocks in the time of one, or it would never catch
 /// up.
 const MIN_PRIMING_SPEED: f32 = 1.25;
 
 pub(super) struct Crossfade {
-    playing: Box<Stage>,
+    playing: Box<Runner>,
     incoming: Option<Incoming>,
-    /// The next to come in. Of the stages that arrive during a fade, only the newest is kept.
-    waiting: Option<Box<Stage>>,
+    /// The next to come in. Of the runners that arrive during a fade, only the newest is kept.
+    waiting: Option<Box<Runner>>,
     block_frames: usize,
     fade_blocks: usize,
     max_priming_blocks: usize,
@@ -32,9 +32,9 @@ pub(super) struct Crossfade {
     ramp: Aligned,
 }
 
-/// A stage that is being primed or faded in.
+/// A runner that is being primed or faded in.
 struct Incoming {
-    stage: Box<Stage>,
+    runner: Box<Runner>,
     /// The blocks before the newest that it has yet to run.
     blocks_behind: usize,
     /// How many blocks it runs in the time of one, while it is behind.
@@ -47,7 +47,7 @@ struct Incoming {
 
 impl Crossfade {
     pub(super) fn new(
-        playing: Box<Stage>,
+        playing: Box<Runner>,
         inputs: usize,
         block_frames: usize,
         fade_blocks: usize,
@@ -69,11 +69,11 @@ impl Crossfade {
         self.playing.output_count()
     }
 
-    /// The longest response of any stage that plays or is about to.
+    /// The longest response of any runner that plays or is about to.
     pub(super) fn response_length(&self) -> usize {
         let mut length = self.playing.response_length();
         if let Some(incoming) = &self.incoming {
-            length = length.max(incoming.stage.response_length());
+            length = length.max(incoming.runner.response_length());
         }
         if let Some(waiting) = &self.waiting {
             length = length.max(waiting.response_length());
@@ -81,30 +81,30 @@ impl Crossfade {
         length
     }
 
-    /// Whether a stage that plays or is coming in cancels crosstalk.
+    /// Whether a runner that plays or is coming in cancels crosstalk.
     pub(super) fn cancels(&self) -> bool {
         let incoming = self.incoming.as_ref();
-        self.playing.cancels() || incoming.is_some_and(|incoming| incoming.stage.cancels())
+        self.playing.cancels() || incoming.is_some_and(|incoming| incoming.runner.cancels())
     }
 
-    /// Makes `stage` the next to fade in.
-    pub(super) fn enqueue(&mut self, stage: Box<Stage>, retire: &mut Retire) {
-        if let Some(outdated) = self.waiting.replace(stage) {
+    /// Makes `runner` the next to fade in.
+    pub(super) fn enqueue(&mut self, runner: Box<Runner>, retire: &mut Retire) {
+        if let Some(outdated) = self.waiting.replace(runner) {
             retire(outdated);
         }
     }
 
-    /// Switches to the newest stage at once.
+    /// Switches to the newest runner at once.
     pub(super) fn finish(&mut self, retire: &mut Retire) {
         if let Some(incoming) = self.incoming.take() {
-            self.switch_to(incoming.stage, retire);
+            self.switch_to(incoming.runner, retire);
         }
         if let Some(waiting) = self.waiting.take() {
             self.switch_to(waiting, retire);
         }
     }
 
-    /// Gives up all its stages.
+    /// Gives up all its runners.
     pub(super) fn dismantle(mut self, retire: &mut Retire) {
         self.finish(retire);
         retire(self.playing);
@@ -118,12 +118,12 @@ impl Crossfade {
     pub(super) fn run(&mut self, input: &InputHistory, retire: &mut Retire) {
         let has_faded_in = |incoming: &mut Incoming| incoming.blocks_heard == self.fade_blocks;
         if let Some(incoming) = self.incoming.take_if(has_faded_in) {
-            self.switch_to(incoming.stage, retire);
+            self.switch_to(incoming.runner, retire);
         }
         if self.incoming.is_none()
-            && let Some(stage) = self.waiting.take()
+            && let Some(runner) = self.waiting.take()
         {
-            self.start_priming(stage);
+            self.start_priming(runner);
         }
         self.playing.run(input.block(0));
         self.run_incoming(input);
@@ -134,7 +134,7 @@ impl Crossfade {
     pub(super) fn work_ahead(&mut self, input: &InputHistory, frames: usize) {
         self.playing.work_ahead(frames);
         match &mut self.incoming {
-            Some(incoming) if incoming.blocks_heard > 0 => incoming.stage.work_ahead(frames),
+            Some(incoming) if incoming.blocks_heard > 0 => incoming.runner.work_ahead(frames),
             Some(_) => self.prime(input, frames),
             None => {}
         }
@@ -147,23 +147,23 @@ impl Crossfade {
             && incoming.blocks_heard > 0
         {
             let new = &mut self.scratch[..self.block_frames];
-            incoming.stage.write_output(channel, new);
+            incoming.runner.write_output(channel, new);
             for ((sample, new), gain) in samples.iter_mut().zip(new).zip(self.ramp.iter()) {
                 *sample += gain * (*new - *sample);
             }
         }
     }
 
-    fn switch_to(&mut self, stage: Box<Stage>, retire: &mut Retire) {
-        let old = std::mem::replace(&mut self.playing, stage);
+    fn switch_to(&mut self, runner: Box<Runner>, retire: &mut Retire) {
+        let old = std::mem::replace(&mut self.playing, runner);
         retire(old);
     }
 
-    fn start_priming(&mut self, stage: Box<Stage>) {
-        let useful_blocks = stage.memory_blocks().saturating_add(ONSET_BLOCKS);
-        let affordable_speed = PRIMING_BUDGET as f32 / stage.block_cost() as f32;
+    fn start_priming(&mut self, runner: Box<Runner>) {
+        let useful_blocks = runner.memory_blocks().saturating_add(ONSET_BLOCKS);
+        let affordable_speed = PRIMING_BUDGET as f32 / runner.block_cost() as f32;
         self.incoming = Some(Incoming {
-            stage,
+            runner,
             blocks_behind: useful_blocks.min(self.max_priming_blocks),
             priming_speed: affordable_speed.max(MIN_PRIMING_SPEED),
             blocks_passed: 0,
@@ -172,7 +172,7 @@ impl Crossfade {
         });
     }
 
-    /// Brings the incoming stage nearer to the present. Once it is there, the fade goes on.
+    /// Brings the incoming runner nearer to the present. Once it is there, the fade goes on.
     fn run_incoming(&mut self, input: &InputHistory) {
         self.prime(input, self.block_frames);
         let Some(incoming) = &mut self.incoming else {
@@ -188,7 +188,7 @@ impl Crossfade {
         incoming.blocks_heard += 1;
     }
 
-    /// Runs the incoming stage over the past input, as far as is due `frames` into this block.
+    /// Runs the incoming runner over the past input, as far as is due `frames` into this block.
     fn prime(&mut self, input: &InputHistory, frames: usize) {
         let Some(incoming) = &mut self.incoming else {
             return;
@@ -202,13 +202,13 @@ impl Crossfade {
         }
         if incoming.blocks_behind > 0 {
             let frames_due = due.fract() * self.block_frames as f32;
-            incoming.stage.work_ahead(frames_due as usize);
+            incoming.runner.work_ahead(frames_due as usize);
         }
     }
 }
 
 impl Incoming {
-    /// Runs the stage over one block. The other two slices are room to work in.
+    /// Runs the runner over one block. The other two slices are room to work in.
     fn run<'a>(&mut self, mut block: &'a [f32], scratch: &'a mut [f32], ramp: &mut [f32]) {
         if self.blocks_run < ONSET_BLOCKS {
             write_ramp(ramp, self.blocks_run, ONSET_BLOCKS);
@@ -218,7 +218,7 @@ impl Incoming {
             }
             block = scratch;
         }
-        self.stage.run(block);
+        self.runner.run(block);
         self.blocks_run += 1;
     }
 }

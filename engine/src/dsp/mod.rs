@@ -2,9 +2,9 @@
 //!
 //! A block of input goes through these steps, which [`Processor`] strings together:
 //!
-//! 1. A [`Stage`] filters it. A stage is one network of the plan, ready to run. There is one for
+//! 1. A [`Runner`] filters it. A runner is one network of the plan, ready to run. There is one for
 //!    the main speakers, and perhaps another for the ambience speakers.
-//! 2. While a stage is being replaced, a crossfade blends the old one with the new.
+//! 2. While a runner is being replaced, a crossfade blends the old one with the new.
 //! 3. An aligner gives each speaker its gain and delay.
 //! 4. The limiter keeps all outputs under full scale, at the cost of the side signal first.
 //!
@@ -21,8 +21,8 @@ mod kernels;
 mod lane;
 mod limiter;
 mod processor;
+mod runner;
 mod sections;
-mod stage;
 mod update;
 
 pub use processor::Levels;
@@ -30,5 +30,5 @@ pub use processor::Levels;
 pub(crate) use self::aligner::INTERPOLATOR_LATENCY;
 pub use self::convolver::transforms_alone;
 pub(crate) use self::processor::Processor;
-pub(crate) use self::stage::Stage;
+pub(crate) use self::runner::Runner;
 pub(crate) use self::update::{Update, UpdateBuilder};

@@ -1,4 +1,4 @@
-//! The whole chain for one block: the stages and their crossfades, the aligners, and the limiter.
+//! The whole chain for one block: the runners and their crossfades, the aligners, and the limiter.
 
 use xtc_design::{Plan, Stream};
 
@@ -7,13 +7,13 @@ use super::buffers::{DelayLine, InputHistory};
 use super::crossfade::Crossfade;
 use super::kernels;
 use super::limiter::Limiter;
-use super::stage::Retire;
+use super::runner::Retire;
 use super::update::{Update, UpdateBuilder};
 
 const MAIN_FADE_BLOCKS: usize = 4;
 /// A new hall is not primed with past input, so its fade must give it time to fill.
 const AMBIENCE_FADE_BLOCKS: usize = 64;
-/// A new main stage is primed with up to this many blocks of input, beyond its modeling delay.
+/// A new main runner is primed with up to this many blocks of input, beyond its modeling delay.
 const PRIMING_BLOCKS: usize = 32;
 
 /// What a level meter shows. All are amplitude ratios.
@@ -53,7 +53,7 @@ impl Processor {
         let ambience = update
             .ambience
             .take()
-            .map(|stage| Crossfade::new(stage, inputs, block_frames, AMBIENCE_FADE_BLOCKS, 0));
+            .map(|runner| Crossfade::new(runner, inputs, block_frames, AMBIENCE_FADE_BLOCKS, 0));
 
         let mut aligners = Vec::new();
         for _ in &plan.outputs {
@@ -120,13 +120,13 @@ impl Processor {
 
     /// Starts to fade and glide toward what `update` holds.
     pub(crate) fn apply(&mut self, update: Update, retire: &mut Retire) {
-        if let Some(stage) = update.main {
-            self.main.enqueue(stage, retire);
+        if let Some(runner) = update.main {
+            self.main.enqueue(runner, retire);
         }
-        if let Some(stage) = update.ambience {
+        if let Some(runner) = update.ambience {
             match &mut self.ambience {
-                Some(ambience) => ambience.enqueue(stage, retire),
-                None => retire(stage),
+                Some(ambience) => ambience.enqueue(runner, retire),
+                None => retire(runner),
             }
         }
         for (aligner, alignment) in self.aligners.iter_mut().zip(update.alignments) {
@@ -145,7 +145,7 @@ impl Processor {
         }
     }
 
-    /// Gives up every stage that can be large. It must not run again.
+    /// Gives up every runner that can be large. It must not run again.
     pub(crate) fn dismantle(&mut self, retire: &mut Retire) {
         self.main.finish(retire);
         if let Some(ambience) = self.ambience.take() {

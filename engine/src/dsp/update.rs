@@ -8,12 +8,12 @@ use xtc_design::plan::{MAX_OUTPUTS, Network};
 use super::aligner::Alignment;
 use super::buffers::block_frames_at;
 use super::convolver::Transforms;
-use super::stage::Stage;
+use super::runner::Runner;
 
 /// What the worker sends to the audio thread. A network that has not changed is left out.
 pub(crate) struct Update {
-    pub(super) main: Option<Box<Stage>>,
-    pub(super) ambience: Option<Box<Stage>>,
+    pub(super) main: Option<Box<Runner>>,
+    pub(super) ambience: Option<Box<Runner>>,
     /// One for each output. It is an array so that the audio thread has nothing to free.
     pub(super) alignments: [Alignment; MAX_OUTPUTS],
     pub(super) limiter_enabled: bool,
@@ -63,12 +63,12 @@ impl UpdateBuilder {
         &mut self,
         network: &Arc<Network>,
         previous: Option<&Arc<Network>>,
-    ) -> Option<Box<Stage>> {
+    ) -> Option<Box<Runner>> {
         // The designer returns the same `Arc` for as long as a network is still right.
         if previous.is_some_and(|previous| Arc::ptr_eq(network, previous)) {
             return None;
         }
-        let stage = Stage::new(network, self.block_frames, &mut self.transforms);
-        Some(Box::new(stage))
+        let runner = Runner::new(network, self.block_frames, &mut self.transforms);
+        Some(Box::new(runner))
     }
 }

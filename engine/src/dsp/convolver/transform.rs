@@ -30,7 +30,7 @@ const MAX_UNDIVIDED_SIZE: usize = 4096;
 /// Its first two steps split the polynomial into this many remainders. Each has a step of its own.
 const REMAINDERS: usize = 8;
 
-/// The transforms planned so far, which all stages share.
+/// The transforms planned so far, which all runners share.
 pub(in crate::dsp) struct Transforms {
     unit: VectorUnit,
     by_size: HashMap<usize, Arc<Transform>>,

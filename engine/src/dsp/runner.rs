@@ -1,6 +1,6 @@
 //! One network of a plan, ready to run.
 //!
-//! A stage mixes its input channels into lanes, such as mid and side. It filters the lanes, and
+//! A runner mixes its input channels into lanes, such as mid and side. It filters the lanes, and
 //! then mixes them to its outputs.
 
 use xtc_design::plan::{self, Core, Mix, Network, Response};
@@ -10,13 +10,13 @@ use super::convolver::{Convolver, Path, Transforms};
 use super::kernels::{self, MixTerm, channel, channel_mut};
 use super::lane::Lane;
 
-/// Takes a stage that is no longer needed, since the audio thread must not free it.
-pub(crate) type Retire<'a> = dyn FnMut(Box<Stage>) + 'a;
+/// Takes a runner that is no longer needed, since the audio thread must not free it.
+pub(crate) type Retire<'a> = dyn FnMut(Box<Runner>) + 'a;
 
 /// One sample of a recursive lane takes about as long as this many products of complex numbers.
 const LANE_COST: usize = 32;
 
-pub(crate) struct Stage {
+pub(crate) struct Runner {
     block_frames: usize,
     /// For each lane, the input channels that it sums.
     input_mix: Vec<Vec<MixTerm>>,
@@ -52,7 +52,7 @@ struct DelayPath {
     line: DelayLine,
 }
 
-impl Stage {
+impl Runner {
     pub(super) fn new(network: &Network, block_frames: usize, transforms: &mut Transforms) -> Self {
         let filters = match &network.core {
             Core::Paths(paths) => Filters::Fir(FirMatrix::new(paths, block_frames, transforms)),
