@@ -1,4 +1,4 @@
-project('xtc', version: '0.1.1', license: 'MIT', meson_version: '>= 0.60')
+project('xtc', version: '0.1.2', license: 'MIT', meson_version: '>= 0.60')
 
 dependency('gstreamer-1.0', version: '>= 1.20')
 dependency('gstreamer-audio-1.0', version: '>= 1.20')

@@ -30,6 +30,7 @@
   </supports>
   <content_rating type="oars-1.1"/>
   <releases>
+    <release version="0.1.2" date="2026-12-20"/>
     <release version="0.1.1" date="2026-12-19"/>
   </releases>
 </component>
