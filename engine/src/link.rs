@@ -141,7 +141,7 @@ impl WorkerEnd {
         let _ = self.updates.push(update);
     }
 
-    pub(crate) fn free_retired_stages(&mut self) {
+    pub(crate) fn free_retired_runners(&mut self) {
         while let Ok(runner) = self.retired.pop() {
             drop(runner);
         }

@@ -160,7 +160,7 @@ impl Worker {
         state.tracker.poll(started, &controls);
 
         let cause = self.cause_to_redesign(link, &state.tracker, revision, started);
-        link.free_retired_stages();
+        link.free_retired_runners();
         let Some(cause) = cause else {
             self.realign(link, &state);
             return state.tracker.poll_interval();

@@ -38,11 +38,11 @@ impl UpdateBuilder {
     /// The update that leads from `previous` to `plan`. With no previous plan, nothing is left out.
     pub(crate) fn build(&mut self, plan: &Plan, previous: Option<&Plan>) -> Update {
         let previous_main = previous.map(|previous| &previous.main);
-        let main = self.stage_if_changed(&plan.main, previous_main);
+        let main = self.runner_if_changed(&plan.main, previous_main);
 
         let previous_ambience = previous.and_then(|previous| previous.ambience.as_ref());
         let ambience = match &plan.ambience {
-            Some(network) => self.stage_if_changed(network, previous_ambience),
+            Some(network) => self.runner_if_changed(network, previous_ambience),
             None => None,
         };
 
@@ -59,7 +59,7 @@ impl UpdateBuilder {
         }
     }
 
-    fn stage_if_changed(
+    fn runner_if_changed(
         &mut self,
         network: &Arc<Network>,
         previous: Option<&Arc<Network>>,
