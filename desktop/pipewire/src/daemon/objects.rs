@@ -69,6 +69,8 @@ pub struct Link {
     pub from: u32,
     pub to: u32,
     pub ports: Ends,
+    /// Whether the ports have yet to agree on a format and on buffers.
+    pub is_negotiating: bool,
 }
 
 /// The ids of the two ports that a link joins.

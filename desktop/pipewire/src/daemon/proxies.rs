@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use pipewire::device::{Device, DeviceChangeMask, DeviceListener};
+use pipewire::link::LinkListener;
 use pipewire::metadata::{Metadata, MetadataListener};
 use pipewire::node::{Node, NodeChangeMask, NodeListener};
 use pipewire::properties::PropertiesBox;
@@ -26,6 +27,10 @@ pub(super) enum Proxy {
     Device {
         _listener: DeviceListener,
         device: Rc<Device>,
+    },
+    Link {
+        _listener: LinkListener,
+        _link: pipewire::link::Link,
     },
     Metadata {
         _listener: MetadataListener,
@@ -54,6 +59,7 @@ pub(super) fn add(
         ObjectType::Link => {
             let link = read_link(global.id, &properties)?;
             objects.borrow_mut().links.insert(global.id, link);
+            return Some(watch_link(registry.bind(global).ok()?, global.id, objects));
         }
         ObjectType::Client => objects.borrow_mut().clients_seen += 1,
         _ => {}
@@ -80,6 +86,7 @@ fn read_link(id: u32, properties: &Properties) -> Option<Link> {
             output: number(properties, "link.output.port")?,
             input: number(properties, "link.input.port")?,
         },
+        is_negotiating: true,
     })
 }
 
@@ -148,6 +155,26 @@ fn watch_node(node: Node, id: u32, objects: &SharedObjects) -> Option<Proxy> {
         _listener: listener,
         node,
     })
+}
+
+fn watch_link(link: pipewire::link::Link, id: u32, objects: &SharedObjects) -> Proxy {
+    const NEGOTIATING: [pipewire::sys::pw_link_state; 2] = [
+        pipewire::sys::pw_link_state_PW_LINK_STATE_NEGOTIATING,
+        pipewire::sys::pw_link_state_PW_LINK_STATE_ALLOCATING,
+    ];
+    let objects = Rc::clone(objects);
+    let listener = link
+        .add_listener_local()
+        .info(move |info| {
+            if let Some(copy) = objects.borrow_mut().links.get_mut(&id) {
+                copy.is_negotiating = NEGOTIATING.contains(&info.as_raw().state);
+            }
+        })
+        .register();
+    Proxy::Link {
+        _listener: listener,
+        _link: link,
+    }
 }
 
 fn watch_device(device: Device, id: u32, objects: &SharedObjects) -> Option<Proxy> {

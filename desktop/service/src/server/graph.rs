@@ -83,12 +83,13 @@ impl Graph {
     /// Waits until the graph is linked, or until the desktop has changed so that it is outdated.
     pub(super) fn wait_until_ready(&self, daemon: &Connection, needs: &Needs) -> Result<()> {
         let has_settled = |objects: &Objects| {
-            self.is_ready(objects) || Shape::wanted(objects, needs).as_ref() != Some(&self.shape)
+            let is_outdated = Shape::wanted(objects, needs).as_ref() != Some(&self.shape);
+            is_outdated || (self.is_ready(objects) && !self.is_negotiating(objects))
         };
         if daemon.wait_until(USUAL_LINK_TIME, has_settled)? {
             return Ok(());
         }
-        if !daemon.objects().has_smart_filters() {
+        if !daemon.objects().has_smart_filters() && !self.is_ready(&daemon.objects()) {
             daemon.renew_virtual_sinks();
         }
         ensure!(
@@ -128,6 +129,13 @@ impl Graph {
     fn is_linked(&self, objects: &Objects) -> bool {
         let output = self.output(objects);
         output.is_some_and(|output| objects.peers_of(output).next().is_some())
+    }
+
+    /// Sound that reached the sink meanwhile would start the sink before the output. Before 0.3.71,
+    /// PipeWire can then run the output's converter while it is being set up, and crash.
+    fn is_negotiating(&self, objects: &Objects) -> bool {
+        let output = self.output(objects);
+        output.is_some_and(|output| objects.links_from(output).any(|link| link.is_negotiating))
     }
 
     /// With the speakers away, the session manager may settle on our sink in their place.
