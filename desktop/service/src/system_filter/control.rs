@@ -16,11 +16,11 @@ pub(super) fn reload(daemon: &Result<Connection>) -> Result<Report> {
     let Ok(daemon) = daemon else {
         return Ok(Report::default());
     };
-    let ask = |mut service: Client| service.ask(&Request::Reload);
-    let report = match Client::connect().map(ask) {
+    let first_try = Client::connect().map(|mut service| service.ask(&Request::Reload));
+    let report = match first_try {
         Some(Ok(report)) => report,
-        // One that does not answer was on its way out, and can take one more call with it.
-        _ => ask(start_service()?).or_else(|_| ask(start_service()?))?,
+        // One that does not answer was on its way out.
+        _ => start_service()?.ask(&Request::Reload)?,
     };
     // The first tells of the graph's new objects, and the second brings their properties.
     daemon.round_trip()?;
