@@ -21,11 +21,11 @@ fn the_level_rises_slowly_before_the_graph_goes(version: Version) {
     let sinks = [Sink::stereo("speakers", 1000), Sink::stereo("other", 500)];
     let desktop = Desktop::with(version, 48000, &sinks);
     let _tone = desktop.start_tone(TONE, TONE);
-    for (command, last_db, rise_db) in [
+    for (command, last_db) in [
         // The sound goes straight to a new graph, whose virtual speakers have a level of their own.
-        ("set --channels 5.1", -16.0..-10.0, 5.0),
-        ("set --speakers other", -0.1..0.1, 3.0),
-        ("remove", -0.1..0.1, 3.0),
+        ("set --channels 5.1", -16.0..-10.0),
+        ("set --speakers other", -0.1..0.1),
+        ("remove", -0.1..0.1),
     ] {
         let take = || {
             desktop.xtc("install --speakers speakers --channels stereo --gain -13");
@@ -37,8 +37,8 @@ fn the_level_rises_slowly_before_the_graph_goes(version: Version) {
             steepest_rise_db(&heard[0], 48000)
         };
         check!(
-            desktop.unbroken_take(rise_db, take),
-            ..rise_db,
+            desktop.unbroken_take(3.0, take),
+            ..3.0,
             "the rise at {command}"
         );
     }

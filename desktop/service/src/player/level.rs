@@ -8,7 +8,7 @@ use xtc_design::Settings;
 /// The time between two steps of a rise. The engine glides over each.
 pub(super) const STEP_INTERVAL: Duration = Duration::from_millis(40);
 /// The least value of the setting `gain`.
-const MIN_GAIN_DB: f64 = -60.0;
+pub(crate) const MIN_GAIN_DB: f64 = -60.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Level {

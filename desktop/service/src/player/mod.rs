@@ -22,6 +22,7 @@ use try_lock::TryLock;
 use xtc_design::{Error, Settings};
 use xtc_engine::Background;
 
+pub(crate) use self::level::MIN_GAIN_DB;
 use self::loader::{Job, Loader};
 pub use self::monitor::Monitor;
 use self::playback::{PlayerInstance, Shared};

@@ -18,6 +18,8 @@ const RETRY_INTERVAL: Duration = Duration::from_secs(5);
 /// Before a graph goes, its gain rises to 0 dB by a step in each such time.
 const RISE_INTERVAL: Duration = Duration::from_millis(100);
 const RISE_STEP_DB: f64 = 0.75;
+/// A graph starts this much quieter while it takes over from another, since the two can overlap.
+const HANDOVER_CUT_DB: f64 = 2.0;
 
 impl Reconciler<'_> {
     /// Makes the graph the one that the desktop and the files call for, and leads the sound there.
@@ -117,10 +119,11 @@ impl Reconciler<'_> {
         self.mailbox.set_monitor(graph.player.monitor());
         self.earlier_shape = Some(graph.shape.clone());
         self.router.relink(&stranded, &graph.shape.speakers)?;
-        match self.graph.replace(graph) {
-            Some(old) => self.router.vacate(old, self.graph.as_ref()),
-            None => Ok(()),
+        if let Some(old) = self.graph.replace(graph) {
+            self.router.vacate(old, self.graph.as_ref())?;
+            self.reload(configuration)?;
         }
+        Ok(())
     }
 
     fn start(&mut self, shape: Shape, configuration: &Configuration) -> Result<Graph> {
@@ -130,8 +133,12 @@ impl Reconciler<'_> {
         );
         let rate = self.daemon.objects().rate();
         let player = Player::new(&shape.wiring(rate))?;
+        let cut_db = match self.graph {
+            Some(_) => HANDOVER_CUT_DB,
+            None => 0.0,
+        };
         // The filter is ready before the graph is, so that no sound is lost in it.
-        if let Some(fault) = self.load_profile(&player, configuration)? {
+        if let Some(fault) = self.load_profile(&player, configuration, cut_db)? {
             return Err(anyhow!(fault));
         }
         let graph = Graph::start(self.daemon, self.forwarder, player, shape)?;

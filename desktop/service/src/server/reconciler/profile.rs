@@ -8,14 +8,14 @@ use xtc_common::camera;
 use xtc_design::Settings;
 
 use super::{Reconciler, TICK, log_if_new};
-use crate::player::Player;
+use crate::player::{MIN_GAIN_DB, Player};
 use crate::server::source::{self, Configuration};
 
 impl Reconciler<'_> {
     /// Gives the profile to a graph that has the right shape for it, if there is one.
     pub(super) fn reload(&mut self, configuration: &Configuration) -> Result<()> {
         match self.graph.as_ref().map(|graph| Rc::clone(&graph.player)) {
-            Some(player) => self.load_profile(&player, configuration).map(drop),
+            Some(player) => self.load_profile(&player, configuration, 0.0).map(drop),
             None => {
                 self.report_profile_fault(configuration.profile.as_ref().err().cloned());
                 Ok(())
@@ -24,10 +24,12 @@ impl Reconciler<'_> {
     }
 
     /// Plays the profile, or else the nearest thing that works. Returns the fault if nothing does.
+    /// It is turned down by `cut_db`.
     pub(super) fn load_profile(
         &mut self,
         player: &Player,
         configuration: &Configuration,
+        cut_db: f64,
     ) -> Result<Option<String>> {
         let mut candidates = Vec::new();
         if let Ok(profile) = &configuration.profile {
@@ -46,6 +48,7 @@ impl Reconciler<'_> {
         for settings in candidates {
             let mut switched = settings.clone();
             switched.bypass |= !configuration.record.on;
+            switched.gain = (switched.gain - cut_db).max(MIN_GAIN_DB);
             match self.load(player, &switched)? {
                 Ok(()) => {
                     has_loaded = true;
