@@ -16,8 +16,8 @@ use crate::{programs, runtime};
 /// After its input is closed, the tracker has this long to let the camera go by itself.
 const STOP_PATIENCE: Duration = Duration::from_millis(700);
 /// It cannot even start where dlib is missing, or has another version.
-const STOPPED: &str = "xtc-track has stopped; if that lasts, run xtc-track to see why. Install the \
-    packages that xtc recommends, or after an upgrade of the system, build and install xtc again";
+const STOPPED: &str = "xtc-track has stopped; if that lasts, run xtc-track to see why. It \
+    needs the dlib that it was built with, so after an upgrade of the system, build xtc again";
 
 /// The command for `xtc-track`.
 pub fn program() -> Result<Command> {
