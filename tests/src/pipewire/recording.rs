@@ -7,7 +7,6 @@ use crate::{check, rig};
 
 /// How often a recording is taken while the daemon keeps skipping cycles.
 const MAX_TAKES: usize = 8;
-const POSITIONS: [&str; 6] = ["FL", "FR", "FC", "LFE", "RL", "RR"];
 
 pub struct Recorder {
     process: Process,
@@ -46,7 +45,7 @@ impl Desktop {
 
     /// Starts to record the first channels of a sink.
     pub fn record(&self, sink: &str, channels: usize) -> Recorder {
-        let positions = &POSITIONS[..channels];
+        let positions = positions(channels);
         let name = format!("recorder-{sink}");
         let file = format!("{name}.wav");
         let mut record = self.punctual("pw-record");
@@ -75,7 +74,7 @@ impl Desktop {
         let pause = silence(sound.len(), self.rate as usize * 6 / 10);
         let padded = joined(&joined(&pause, sound), &pause);
         self.home.write_wav("played.wav", self.rate, &padded);
-        let map = POSITIONS[..sound.len()].join(",");
+        let map = positions(sound.len()).join(",");
         let mut play = self.punctual("pw-play");
         Process::start(play.args(["--channel-map", &map, "played.wav"]))
     }
@@ -122,6 +121,14 @@ impl Desktop {
         let expected = rig::run(element, self.rate, &input);
         let take = || mismatch_db(&self.play(&input, expected.len()), &expected, gain);
         check!(self.unbroken_take(-100.0, take), ..-100.0, "{element}");
+    }
+}
+
+/// The usual positions of so many channels.
+fn positions(channels: usize) -> &'static [&'static str] {
+    match channels {
+        3 => &["FL", "FR", "LFE"],
+        _ => &["FL", "FR", "FC", "LFE", "RL", "RR"][..channels],
     }
 }
 

@@ -7,6 +7,7 @@ use xtc_tests::{check, on_both_versions, rig};
 
 on_both_versions! {
     the_other_channels_go_on_at_the_filters_gain_and_delay,
+    a_subwoofer_plays_on,
     a_card_is_known_under_a_new_name_and_by_its_headphones,
 }
 
@@ -57,6 +58,18 @@ fn the_other_channels_go_on_at_the_filters_gain_and_delay(version: Version) {
         ..-100.0,
         "the rear pair"
     );
+}
+
+fn a_subwoofer_plays_on(version: Version) {
+    let mut speakers = Sink::stereo("speakers", 1000);
+    speakers.positions = "FL FR LFE";
+    let desktop = Desktop::with(version, 48000, &[speakers]);
+    desktop.xtc("install --gain -9");
+    let input = noise(1, 3, 20000, 0.2);
+    let mut expected = rig::run("xtcfilter gain=-9", 48000, &input[..2]);
+    expected.extend(scaled(&input[2..], gain(-9.0)));
+    let take = || mismatch_db(&desktop.play(&input, 3), &expected, 1.0);
+    check!(desktop.unbroken_take(-100.0, take), ..-100.0, "2.1");
 }
 
 fn a_card_is_known_under_a_new_name_and_by_its_headphones(version: Version) {
