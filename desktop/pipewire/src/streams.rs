@@ -12,7 +12,7 @@ use pipewire::spa::pod::serialize::PodSerializer;
 use pipewire::spa::pod::{Object, Pod, Value};
 use pipewire::spa::sys;
 use pipewire::spa::utils::Direction;
-use pipewire::stream::{Stream, StreamBox, StreamFlags, StreamState};
+use pipewire::stream::{Stream, StreamBox, StreamFlags, StreamListener, StreamState};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::daemon::{Connection, mark_direct};
@@ -52,6 +52,13 @@ struct Playback {
     gain: f32,
 }
 
+/// A stream from the default source. Its audio thread only copies into the ring.
+struct Recorder<'a> {
+    _listener: StreamListener<Producer<f32>>,
+    stream: StreamBox<'a>,
+    samples: Consumer<f32>,
+}
+
 /// Returns the two channels that were heard, if the route records.
 pub fn play(
     daemon: &Connection,
@@ -81,18 +88,8 @@ pub fn play_as(
     for &sample in &samples {
         to_speakers.push(sample)?;
     }
-    // The audio threads only copy, to and from these rings.
-    let (to_us, mut from_microphones) = RingBuffer::new(8 * rate as usize);
 
-    let recorder = StreamBox::new(
-        daemon.core(),
-        "Microphone",
-        properties_of(name, "Capture", rate),
-    )?;
-    let _recording = recorder
-        .add_local_listener_with_user_data(to_us)
-        .process(take_recorded)
-        .register()?;
+    let mut recorder = Recorder::new(daemon, name, rate)?;
     let player = StreamBox::new(daemon.core(), "Sound", route.properties(name, rate))?;
     let is_stopped = Arc::<AtomicBool>::default();
     let playback = Playback {
@@ -100,17 +97,18 @@ pub fn play_as(
         is_stopped: Arc::clone(&is_stopped),
         gain: 1.0,
     };
-    let _playing = player
+    let playing = player
         .add_local_listener_with_user_data(playback)
         .process(give_sound)
         .register()?;
 
     let mut heard = Vec::new();
+    let microphone = &*recorder.stream;
     let mut wait = |what: &str| {
         interrupt::check()?;
         daemon.wait(POLL_INTERVAL)?;
-        heard.extend(std::iter::from_fn(|| from_microphones.pop().ok()));
-        for (stream, verb) in [(&recorder, "record"), (&player, "play")] {
+        heard.extend(std::iter::from_fn(|| recorder.samples.pop().ok()));
+        for (stream, verb) in [(microphone, "record"), (&*player, "play")] {
             if let StreamState::Error(cause) = stream.state() {
                 bail!("PipeWire cannot {verb}: {cause}");
             }
@@ -119,17 +117,17 @@ pub fn play_as(
         Ok(heard.len())
     };
     // They must last until the sound has faded out.
-    let mut _links = None;
+    let mut links = None;
     let mut run = || {
         if route.records {
-            connect(&recorder, Direction::Input, rate)?;
+            connect(microphone, Direction::Input, rate)?;
             while wait(NO_SOUND)? == 0 {
                 watcher(0.0)?;
             }
         }
         connect(&player, Direction::Output, rate)?;
         if route.is_direct {
-            _links = Some(daemon.link_direct(&route.sink_serial)?);
+            links = Some(daemon.link_direct(&route.sink_serial)?);
         }
         while to_speakers.slots() < samples.len() {
             wait("the speakers do not play")?;
@@ -146,31 +144,25 @@ pub fn play_as(
         is_stopped.store(true, Ordering::Relaxed);
         std::thread::sleep(FADE_TIME);
     }
-    // The audio threads must have stopped before their listeners are dropped.
-    let stopped = player.disconnect().and(recorder.disconnect());
+    // The audio thread must have stopped before its listener is dropped.
+    let stopped = player.disconnect();
+    drop((playing, links));
+    let closed = recorder.close(daemon);
     outcome?;
     stopped?;
+    closed?;
     Ok(planar(&heard))
 }
 
 /// Hands over the default source's samples as they come, until `hear` returns false.
 pub fn listen(daemon: &Connection, rate: u32, mut hear: impl FnMut(&[f32]) -> bool) -> Result<()> {
-    let (to_us, mut from_microphones) = RingBuffer::new(2 * rate as usize);
-    let recorder = StreamBox::new(
-        daemon.core(),
-        "Microphone",
-        properties_of(USUAL_NAME, "Capture", rate),
-    )?;
-    let _recording = recorder
-        .add_local_listener_with_user_data(to_us)
-        .process(take_recorded)
-        .register()?;
-    connect(&recorder, Direction::Input, rate)?;
+    let mut recorder = Recorder::new(daemon, USUAL_NAME, rate)?;
+    connect(&recorder.stream, Direction::Input, rate)?;
     let mut run = || {
         let mut deadline = Instant::now() + PATIENCE;
         loop {
             daemon.wait(POLL_INTERVAL)?;
-            let heard: Vec<f32> = std::iter::from_fn(|| from_microphones.pop().ok()).collect();
+            let heard: Vec<f32> = std::iter::from_fn(|| recorder.samples.pop().ok()).collect();
             if heard.is_empty() {
                 ensure!(Instant::now() < deadline, NO_SOUND);
             } else if hear(&heard) {
@@ -181,9 +173,29 @@ pub fn listen(daemon: &Connection, rate: u32, mut hear: impl FnMut(&[f32]) -> bo
         }
     };
     let outcome = run();
-    // The audio thread must have stopped before its listener is dropped.
-    recorder.disconnect()?;
+    recorder.close(daemon)?;
     outcome
+}
+
+impl<'a> Recorder<'a> {
+    fn new(daemon: &'a Connection, name: &str, rate: u32) -> Result<Self> {
+        let (to_us, samples) = RingBuffer::new(8 * rate as usize);
+        let properties = properties_of(name, "Capture", rate);
+        let stream = StreamBox::new(daemon.core(), "Microphone", properties)?;
+        let listener = stream.add_local_listener_with_user_data(to_us);
+        Ok(Self {
+            _listener: listener.process(take_recorded).register()?,
+            stream,
+            samples,
+        })
+    }
+
+    /// Returns when the daemon knows of every stream that has ended. Until then it would keep the
+    /// microphone open, and wait for those streams in each cycle.
+    fn close(self, daemon: &Connection) -> Result<()> {
+        self.stream.disconnect()?;
+        daemon.round_trip()
+    }
 }
 
 impl Route {

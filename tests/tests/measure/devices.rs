@@ -40,6 +40,7 @@ fn the_microphone_is_tried_first_and_other_programs_wait(version: Version) {
     let mut listener = Listener::start(&desktop, MEASURE);
     listener.read_until("The microphone is ");
     listener.read_until("press Enter");
+    assert!(!desktop.has("xtc-microphone-check"));
     let second = desktop.start_tone(0.25, 0.0);
     eventually("the second program plays", || {
         home.sh("pw-link -l")
