@@ -69,7 +69,7 @@ pub(crate) struct Measure {
         value_parser = number_in("milliseconds", 1.0..=50.0))]
     window: f64,
     /// The sample rate to play and record at, from 44100 to 192000
-    #[arg(long, value_name = "HZ", default_value_t = xtc_measure::USUAL_RATE.into(), hide_short_help = true,
+    #[arg(long, value_name = "HZ", default_value_t = xtc_common::USUAL_RATE.into(), hide_short_help = true,
         value_parser = number_in("Hz", 44100.0..=192_000.0))]
     rate: f64,
     /// The PipeWire sink to play to [default: the system-wide filter's, or the default output]

@@ -29,7 +29,7 @@ pub(crate) struct Report {
     #[arg(long, value_name = "FILE")]
     listener: Option<PathBuf>,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = xtc_report::USUAL_RATE, value_parser = sample_rate)]
+    #[arg(long, value_name = "HZ", default_value_t = xtc_common::USUAL_RATE, value_parser = sample_rate)]
     rate: u32,
     #[command(flatten)]
     filter: FilterOptions,

@@ -17,3 +17,6 @@ pub mod record;
 pub mod runtime;
 pub mod shell;
 pub mod store;
+
+/// The sample rate to work at, when none is known.
+pub const USUAL_RATE: u32 = 48000;

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use xtc_design::Settings;
-use xtc_design::profile::Profile;
+use xtc_design::profile::{self, Profile};
 use xtc_design::settings::{Kind, Value, file_name};
 
 pub use crate::store::ConfigLock;
@@ -28,4 +28,9 @@ pub fn with_absolute_files(settings: &Settings) -> Result<Settings> {
         }
     }
     Ok(settings)
+}
+
+/// Whether a profile has this name. It counts even if it cannot be read just now.
+pub fn is_stored(name: &str) -> bool {
+    profile::path(name).is_ok_and(|path| path.symlink_metadata().is_ok())
 }

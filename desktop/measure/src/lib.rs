@@ -50,7 +50,7 @@ pub use head_file::unproven_destination;
 pub use journal::saved_take_count;
 pub use microphone::Microphone;
 pub use own_head::{MAX_YAW, OwnHead, settings_for};
-pub use plan::{PROFILE_NAME, Plan, USUAL_LEVEL_DBFS, USUAL_RATE, USUAL_WINDOW_MS};
+pub use plan::{PROFILE_NAME, Plan, USUAL_LEVEL_DBFS, USUAL_WINDOW_MS};
 pub use proof::Proof;
 pub use sweep::Sweeps;
 pub use take::{Ears, Take, Takes};

@@ -1,5 +1,6 @@
 //! What a guided measurement is to do.
 
+use xtc_common::USUAL_RATE;
 use xtc_design::Settings;
 
 use crate::devices::DeviceChoice;
@@ -9,7 +10,6 @@ use xtc_common::output::Destination;
 /// Quiet enough for speakers that are set for music.
 pub const USUAL_LEVEL_DBFS: f64 = -24.0;
 pub const USUAL_WINDOW_MS: f64 = 4.0;
-pub const USUAL_RATE: u32 = 48000;
 /// What a profile with a newly measured head is called.
 pub const PROFILE_NAME: &str = "my-head";
 

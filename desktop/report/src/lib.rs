@@ -42,9 +42,6 @@ pub use self::stage::{Cues, Placement, Source, StageForecast};
 pub use self::study::Case;
 use self::study::Study;
 
-/// The sample rate to predict for, when none is known.
-pub const USUAL_RATE: u32 = 48000;
-
 /// A prediction. Making one is cheap, and the slow parts are left to its methods.
 pub struct Report {
     pub figures: Figures,

@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use adw::prelude::*;
 use anyhow::Result;
+use xtc_common::USUAL_RATE;
 use xtc_design::{Designer, Settings};
-use xtc_report::{Report, USUAL_RATE};
+use xtc_report::Report;
 
 use super::plots;
 use crate::model::Model;

@@ -4,8 +4,9 @@ use adw::prelude::*;
 use anyhow::Result;
 use gtk::gdk_pixbuf::Pixbuf;
 use gtk::{gdk, gio, glib};
+use xtc_common::USUAL_RATE;
 use xtc_design::Settings;
-use xtc_report::{Picture, Report, USUAL_RATE};
+use xtc_report::{Picture, Report};
 
 use crate::widgets::{column, heading, page, paragraph};
 use crate::{tasks, trouble};

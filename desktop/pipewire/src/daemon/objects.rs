@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde_json::Value;
+use xtc_common::USUAL_RATE;
 
 /// The sink that programs play to unless they ask for another.
 const DEFAULT_SINK: &str = "default.audio.sink";
@@ -12,7 +13,6 @@ pub(super) const CHOSEN_SINK: &str = "default.configured.audio.sink";
 pub(super) const DEFAULTS: &str = "default";
 /// The metadata that overrules the properties of smart filters.
 pub(super) const FILTERS: &str = "filters";
-const USUAL_RATE: u32 = 48000;
 
 /// An object's properties. Bytes that are not UTF-8 have been replaced.
 pub(super) type Properties = BTreeMap<String, String>;

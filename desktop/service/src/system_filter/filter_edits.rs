@@ -1,7 +1,8 @@
 //! Installing, changing and removing the system-wide filter.
 
 use anyhow::{Result, bail};
-use xtc_common::profiles;
+use xtc_common::USUAL_RATE;
+use xtc_common::profiles::{self, is_stored};
 use xtc_common::record::{OWN_PROFILE, Record};
 use xtc_common::store::Transaction;
 use xtc_design::profile::{self, Profile};
@@ -14,8 +15,6 @@ use super::change::Change;
 use super::dropped::Dropped;
 use super::editor::{Demand, Editor};
 use crate::installation;
-
-const USUAL_RATE: u32 = 48000;
 
 /// How things stand after a change.
 pub struct Outcome {
@@ -97,10 +96,7 @@ impl Editor {
         let speakers = change.find_speakers(&self.daemon)?;
         let mut record = Record::new(speakers.name, speakers.port);
         record.takeover_gain = self.record.as_ref().and_then(|old| old.takeover_gain);
-        // A damaged record of a removed filter is not worth refusing for.
-        let removed = Record::read_at(&Record::removed_path()?).unwrap_or_default();
-        let last = self.record.clone().or(removed);
-        let last = last.filter(|last| is_stored(&last.profile));
+        let last = last_installation(self.record.as_ref());
         transaction.remove(&Record::removed_path()?)?;
 
         let mut change = change.clone();
@@ -225,6 +221,14 @@ impl Editor {
     }
 }
 
+/// The present installation or else the removed one, if its profile is still there.
+pub(super) fn last_installation(present: Option<&Record>) -> Option<Record> {
+    // A damaged record of a removed filter is not worth refusing for.
+    let removed = || Record::read_at(&Record::removed_path().ok()?).ok()?;
+    let last = present.cloned().or_else(removed);
+    last.filter(|last| is_stored(&last.profile))
+}
+
 /// The default sink, unless its sound goes on to the speakers.
 fn other_default(objects: &Objects, record: &Record) -> Option<String> {
     let name = objects.default_sink().filter(|name| name != SINK)?;
@@ -243,11 +247,6 @@ fn profile_after(record: &Record, change: &Change) -> Result<String> {
         (None, _) => &record.profile,
     };
     Ok(profile::stored_name(name)?)
-}
-
-/// It counts even if it cannot be read just now.
-fn is_stored(name: &str) -> bool {
-    profile::path(name).is_ok_and(|path| path.symlink_metadata().is_ok())
 }
 
 /// The profile keeps what it has for the other filter.

@@ -1,13 +1,12 @@
 //! A graph for users who would rather set PipeWire up by hand.
 
 use anyhow::Result;
+use xtc_common::USUAL_RATE;
 use xtc_design::Settings;
 
 use super::change::Change;
 use crate::filter_chain::{PrintedGraph, Target, printed_graph};
 use xtc_pipewire::daemon::Connection;
-
-const USUAL_RATE: u32 = 48000;
 
 /// The graph for these settings, and for the speakers and channels in `change`.
 pub fn print(settings: &Settings, change: &Change) -> Result<PrintedGraph> {
