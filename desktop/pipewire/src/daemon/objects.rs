@@ -40,6 +40,8 @@ pub struct Node {
     pub is_described: bool,
     pub is_running: bool,
     pub volume: Option<Volume>,
+    /// Whether a playback stream offers any format of plain samples. None until it has said.
+    pub(super) has_raw_format: Option<bool>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -2,6 +2,8 @@
 
 use std::io::Cursor;
 
+use pipewire::spa::param::format::MediaSubtype;
+use pipewire::spa::param::format_utils::parse_format;
 use pipewire::spa::pod::deserialize::PodDeserializer;
 use pipewire::spa::pod::serialize::PodSerializer;
 use pipewire::spa::pod::{Object, Pod, Property, Value, ValueArray};
@@ -17,6 +19,11 @@ const UNUSED_RATE: i32 = 1000;
 /// The volume in a `Props` parameter, if it has one.
 pub(super) fn read_volume(pod: &Pod) -> Option<Volume> {
     volume_in(&read_object(pod)?)
+}
+
+/// Whether an `EnumFormat` parameter is for plain samples, and not for AC-3 or the like.
+pub(super) fn is_raw_format(pod: &Pod) -> bool {
+    parse_format(pod).is_ok_and(|(_, subtype)| subtype == MediaSubtype::Raw)
 }
 
 /// The route in a `Route` parameter, if it is an output's.

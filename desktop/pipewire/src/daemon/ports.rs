@@ -1,6 +1,7 @@
 //! The ports of nodes, one for each channel, and the links between them.
 
 use super::objects::{Link, Node, Objects, Port};
+use crate::names::SINK;
 
 impl Objects {
     /// A node's input ports, in their order.
@@ -63,10 +64,20 @@ impl Objects {
         self.links_from(from).any(|link| link.to == to.id)
     }
 
-    /// The stream that has taken a sink for itself, to send it encoded sound such as AC-3.
-    pub fn encoded_stream(&self, sink: &Node) -> Option<&Node> {
-        let feeder = self.feeders_of(sink).next();
-        feeder.filter(|_| self.channels(sink).is_empty())
+    /// A stream that sends these speakers encoded sound, such as AC-3, or is trying to. It needs
+    /// them for itself, and WirePlumber 0.5 may even link it to our sink, where it never starts.
+    pub fn encoded_stream(&self, speakers: &Node) -> Option<&Node> {
+        let is_default = self.default_sink().as_deref() == Some(speakers.name());
+        let is_for_them = |stream: &&Node| match self.peers_of(stream).next() {
+            Some(peer) => peer.id == speakers.id || peer.name() == SINK,
+            None => is_default && stream.text("target.object").is_empty(),
+        };
+        let streams = self
+            .nodes()
+            .filter(|node| node.has_raw_format == Some(false));
+        let taker = self.feeders_of(speakers).next();
+        let taker = taker.filter(|_| self.channels(speakers).is_empty());
+        streams.filter(is_for_them).chain(taker).next()
     }
 }
 

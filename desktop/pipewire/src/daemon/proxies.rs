@@ -49,7 +49,14 @@ pub(super) fn add(
     let properties = copy_properties(global.props?);
     objects.borrow_mut().revision += 1;
     match global.type_ {
-        ObjectType::Node => return watch_node(registry.bind(global).ok()?, global.id, objects),
+        ObjectType::Node => {
+            let copy = objects::Node {
+                id: global.id,
+                properties,
+                ..objects::Node::default()
+            };
+            return Some(watch_node(registry.bind(global).ok()?, copy, objects));
+        }
         ObjectType::Device => return watch_device(registry.bind(global).ok()?, global.id, objects),
         ObjectType::Metadata => return watch_metadata(registry, global.to_owned(), objects),
         ObjectType::Port => {
@@ -116,10 +123,12 @@ fn copy_properties(dict: &DictRef) -> Properties {
     properties
 }
 
-fn watch_node(node: Node, id: u32, objects: &SharedObjects) -> Option<Proxy> {
-    let copy = objects::Node {
-        id,
-        ..objects::Node::default()
+fn watch_node(node: Node, copy: objects::Node, objects: &SharedObjects) -> Proxy {
+    let id = copy.id;
+    // To ask a card for its formats would open it.
+    let params: &[ParamType] = match copy.is_playback() {
+        true => &[ParamType::Props, ParamType::EnumFormat],
+        false => &[ParamType::Props],
     };
     objects.borrow_mut().nodes.insert(id, copy);
     let for_info = Rc::clone(objects);
@@ -142,19 +151,24 @@ fn watch_node(node: Node, id: u32, objects: &SharedObjects) -> Option<Proxy> {
                 objects.revision += 1;
             }
         })
-        .param(move |_sequence, _type, _index, _next, pod| {
-            if let Some(volume) = pod.and_then(params::read_volume)
-                && let Some(copy) = for_params.borrow_mut().nodes.get_mut(&id)
-            {
+        .param(move |_sequence, kind, _index, _next, pod| {
+            let mut objects = for_params.borrow_mut();
+            let (Some(copy), Some(pod)) = (objects.nodes.get_mut(&id), pod) else {
+                return;
+            };
+            if kind == ParamType::EnumFormat {
+                *copy.has_raw_format.get_or_insert(false) |= params::is_raw_format(pod);
+                objects.revision += 1;
+            } else if let Some(volume) = params::read_volume(pod) {
                 copy.volume = Some(volume);
             }
         })
         .register();
-    node.subscribe_params(&[ParamType::Props]);
-    Some(Proxy::Node {
+    node.subscribe_params(params);
+    Proxy::Node {
         _listener: listener,
         node,
-    })
+    }
 }
 
 fn watch_link(link: pipewire::link::Link, id: u32, objects: &SharedObjects) -> Proxy {
