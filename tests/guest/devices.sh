@@ -17,7 +17,7 @@ start_afresh() {
     fi
 }
 
-# Plugs a card with the recording $1 into the USB port $2. $3 has further options.
+# Plugs a card with the audio backend $1 into the USB port $2. $3 has further options.
 plug_in() {
     monitor "device_add usb-audio,id=usb,audiodev=$1,bus=xhci.0,port=$2,buffer=32768${3:+,$3}"
     eventually "$HAS_USB"
@@ -53,9 +53,9 @@ wait_for_status() {
 
 built_in_card() {
     choose pci
-    play hda 2 left.wav | expect_levels "$PLAIN"
+    play hda left.wav | expect_levels "$PLAIN"
     install_filter
-    play hda 2 left.wav | expect_levels "$FILTERED"
+    play hda left.wav | expect_levels "$FILTERED"
 
     # The keys move the card's own control. QEMU forgets that when a stream opens, so ask ALSA.
     guest 'pactl set-sink-volume @DEFAULT_SINK@ 50%'
@@ -64,31 +64,32 @@ built_in_card() {
 
     guest 'systemctl --user kill --signal KILL xtc'
     wait_for_status '"state":"idle"'
-    play hda 2 left.wav | expect_levels "$FILTERED"
+    play hda left.wav | expect_levels "$FILTERED"
 }
 
 usb_replugging() {
     plug_in usb 1
     choose usb
     install_filter
-    play usb 2 left.wav | expect_levels "$FILTERED"
+    play usb left.wav | expect_levels "$FILTERED"
     unplug
     wait_for_status 'not connected'
     choose pci
-    play hda 2 left.wav | expect_levels "$PLAIN"
+    play hda left.wav | expect_levels "$PLAIN"
 
     plug_in usb 1
     choose usb
-    play usb 2 left.wav | expect_levels "$FILTERED"
+    play usb left.wav | expect_levels "$FILTERED"
 }
 
 split_outputs() {
     plug_in surround 2 multi=on
     choose Line2
     install_filter | grep 'Sound for .*Line2'
-    play surround 6 left.wav | expect_levels "$SILENT $SILENT $FILTERED"
+    local card=(hw_Audio 'AUX0,AUX1,AUX2,AUX3,AUX4,AUX5')
+    play_surround "${card[@]}" left.wav | expect_levels "$SILENT $SILENT $FILTERED"
     choose Line1
-    play surround 6 left.wav | expect_levels "$PLAIN $SILENT $SILENT"
+    play_surround "${card[@]}" left.wav | expect_levels "$PLAIN $SILENT $SILENT"
 }
 
 # The card is installed in stereo, so that it must also be found again under a new name.
@@ -100,7 +101,7 @@ surround() {
     set_usb_profile output:analog-surround-51
     choose surround-51
     wait_for_status '"state":"idle".*surround-51'
-    play surround 6 surround.wav | expect_levels "$FILTERED -6 -6 -6 -6"
+    play_surround surround-51 FL,FR,FC,LFE,RL,RR surround.wav | expect_levels "$FILTERED -6 -6 -6 -6"
 }
 
 passthrough() {
@@ -114,7 +115,7 @@ passthrough() {
     install_filter | grep 'mpv sends encoded sound'
     guest 'systemctl --user stop player'
     wait_for_status '"state":"idle"'
-    play usb 2 left.wav | expect_levels "$FILTERED"
+    play usb left.wav | expect_levels "$FILTERED"
 }
 
 suspend() {
@@ -128,7 +129,7 @@ suspend() {
     monitor system_wakeup
     eventually 'grep -qx 1 /sys/power/suspend_stats/success'
     wait_for_status '"state":"idle"'
-    play hda 2 left.wav | expect_levels "$FILTERED"
+    play hda left.wav | expect_levels "$FILTERED"
 }
 
 reboot() {
@@ -137,7 +138,7 @@ reboot() {
     guest 'systemd-run --user --on-active 1 systemctl reboot --check-inhibitors=no'
     wait_for_login
     guest 'xtc pipewire status'
-    play hda 2 left.wav | expect_levels "$FILTERED"
+    play hda left.wav | expect_levels "$FILTERED"
 }
 
 # The camera shows a test pattern, so the tracker finds no face.

@@ -11,9 +11,10 @@ start_machine() {
     touch "$machine/monitor.out"
     exec {to_agent}<>"$machine/agent.in" {from_agent}<>"$machine/agent.out" {to_monitor}<>"$machine/monitor.in"
     local card cards=()
-    for card in hda:2 usb:2 surround:6; do
-        cards+=(-audiodev "wav,id=${card%:*},path=${card%:*}.wav,out.frequency=48000,out.channels=${card#*:}")
+    for card in hda usb; do
+        cards+=(-audiodev "wav,id=$card,path=$card.wav,out.frequency=48000")
     done
+    cards+=(-audiodev "none,id=surround")
     # On a busy computer, systemd would give up on its own services.
     local kernel_options=(root=/dev/vda rw console=ttyS0 quiet mitigations=off systemd.getty_auto=no
         "systemd.default_timeout_start_sec=$PATIENCE" systemd.service_watchdogs=no)
@@ -67,14 +68,32 @@ eventually() {
     done
 }
 
-# Plays a file, and prints the levels that the card $1, with $2 channels, gave out meanwhile.
-# A line has each channel's level in one tenth of a second, in dB over the tones' own.
+# Plays the file $2, and prints the levels that the stereo card $1 gave out meanwhile.
 play() {
-    local recording=$machine/$1.wav frame_bytes=$((2 * $2)) size
+    local recording=$machine/$1.wav size
     size=$(stat -c %s "$recording" 2>/dev/null || echo 0)
-    guest "pw-play $3"
-    local frames_before=$((size > WAV_HEADER_BYTES ? (size - WAV_HEADER_BYTES) / frame_bytes : 0))
-    od -An -v -td2 -w$frame_bytes -j $((WAV_HEADER_BYTES + frames_before * frame_bytes)) "$recording" | awk '
+    guest "pw-play $2"
+    local frames_before=$((size > WAV_HEADER_BYTES ? (size - WAV_HEADER_BYTES) / 4 : 0))
+    tail -c +$((WAV_HEADER_BYTES + 4 * frames_before + 1)) "$recording" | levels 2
+}
+
+# The same for six channels, which QEMU cannot record. So they are taken from the card's sink, whose
+# name holds $1. $2 lists their positions.
+play_surround() {
+    guest "systemd-run --user --collect --unit recorder pw-record --target 0 --channels 6" \
+        "--channel-map $2 -P '{ node.name = recorder }' /tmp/heard.wav" >&2
+    local position
+    for position in ${2//,/ }; do
+        eventually "pw-link \$(pw-link -o | grep '$1.*:monitor_$position') recorder:input_$position"
+    done
+    guest "pw-play $3; systemctl --user stop recorder"
+    guest 'ffmpeg -v error -i /tmp/heard.wav -f s16le - | base64 -w 4096' | base64 -d | levels 6
+}
+
+# Reads samples of $1 channels. A line that it prints has each channel's level in one tenth of a
+# second, in dB over the tones' own.
+levels() {
+    od -An -v -td2 -w$((2 * $1)) | awk '
         { for (channel = 1; channel <= NF; channel++) energy[channel] += ($channel / 8192) ^ 2 }
         NR % 4800 == 0 {
             for (channel = 1; channel <= NF; channel++) {
