@@ -69,7 +69,11 @@ pub(super) struct Filters {
 
 impl Filters {
     pub(super) fn design(settings: &Settings, earlier: Option<&Path>, rate: u32) -> Result<Self> {
-        let mut own = settings.clone();
+        // A stage for music leaves some crosstalk in on purpose, which would hide the gain.
+        let mut own = match settings.has_stage() {
+            true => settings.for_binaural(),
+            false => settings.clone(),
+        };
         own.gain = 0.0;
         let stream = Stream::stereo(rate);
         let with_head = |file: Option<&Path>| {
