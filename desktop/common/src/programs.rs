@@ -28,7 +28,7 @@ pub fn find(name: &str) -> Option<PathBuf> {
         .find(|file| file.is_file())
 }
 
-fn running() -> Result<PathBuf> {
+pub fn running() -> Result<PathBuf> {
     let path = env::current_exe().context("this program cannot find its own file")?;
     // Linux adds this to the name of a file that an upgrade has replaced.
     match path

@@ -58,6 +58,7 @@ impl Plan {
                 text += &format!("  {number}: {}\n", where_to_look(yaw, &self.settings));
             }
         }
-        text + "Two low notes repeat a take. Three rising ones end an ear.\n"
+        text + "Two low notes mean that a take is made again. Three rising notes mean that one \
+                ear is done.\n"
     }
 }

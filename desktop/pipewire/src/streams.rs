@@ -33,6 +33,7 @@ const FADE_TIME: Duration = Duration::from_millis(350);
 /// Devices that have not finished this long after they should never will.
 pub const PATIENCE: Duration = Duration::from_secs(18);
 pub const USUAL_NAME: &str = "xtc";
+const METER_NAME: &str = "xtc-level";
 const NO_SOUND: &str = "no sound comes from the microphone";
 
 /// Is told how much is done, from 0 to 1. An error from it stops the sound.
@@ -156,7 +157,7 @@ pub fn play_as(
 
 /// Hands over the default source's samples as they come, until `hear` returns false.
 pub fn listen(daemon: &Connection, rate: u32, mut hear: impl FnMut(&[f32]) -> bool) -> Result<()> {
-    let mut recorder = Recorder::new(daemon, USUAL_NAME, rate)?;
+    let mut recorder = Recorder::new(daemon, METER_NAME, rate)?;
     connect(&recorder.stream, Direction::Input, rate)?;
     let mut run = || {
         let mut deadline = Instant::now() + PATIENCE;

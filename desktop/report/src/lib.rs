@@ -47,8 +47,8 @@ pub struct Report {
     pub figures: Figures,
     /// Plain sentences, the verdict first.
     pub advice: Vec<String>,
-    /// The gist of those, for a window.
-    pub summary: String,
+    /// The cost in tone, or a warning, for a window that draws the directions.
+    pub remark: String,
     study: Study,
     /// Kept, since the page and the command both show them.
     inverse_filters: OnceLock<Vec<InverseFilter>>,
@@ -61,7 +61,7 @@ impl Report {
         let figures = Figures::of(&study);
         Ok(Self {
             advice: advice::advise(settings, &figures, &study.trials),
-            summary: verdict::summarize(settings, &figures),
+            remark: verdict::remark(settings, &figures),
             figures,
             study,
             inverse_filters: OnceLock::new(),

@@ -32,18 +32,17 @@ pub(crate) fn verdict(settings: &Settings, figures: &Figures) -> String {
     }
 }
 
-/// The verdict and its cost in tone, with no option named.
-pub(crate) fn summarize(settings: &Settings, figures: &Figures) -> String {
-    let verdict = verdict(settings, figures);
-    if settings.bypass || reversed_case(figures).is_some() {
-        return verdict;
+/// What a drawing of the directions leaves out, with no option named.
+pub(crate) fn remark(settings: &Settings, figures: &Figures) -> String {
+    if reversed_case(figures).is_some() {
+        return verdict(settings, figures);
     }
     let tone = if figures.off_center_db <= MILD_OFF_CENTER_DB {
         "keep their tone"
     } else {
-        "are somewhat colored"
+        "change their tone somewhat"
     };
-    format!("{verdict} Sounds at the sides {tone}.")
+    format!("Sounds at the sides {tone}.")
 }
 
 /// A filter for a mirrored head does well on that head, so every case has a say.

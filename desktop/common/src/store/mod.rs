@@ -9,4 +9,4 @@ mod lock;
 mod transaction;
 
 pub use lock::ConfigLock;
-pub use transaction::{Applied, Transaction};
+pub use transaction::{Applied, NothingToUndo, Transaction};

@@ -3,7 +3,7 @@
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use xtc_design::profile::{self, Profile};
 
 use super::content::Content;
@@ -11,6 +11,11 @@ use super::history::{FileChange, History, Step};
 use super::lock::{ConfigLock, config_folder};
 use crate::output;
 use crate::record::Record;
+
+/// The history is empty.
+#[derive(Debug, thiserror::Error)]
+#[error("there is nothing to undo")]
+pub struct NothingToUndo;
 
 /// The largest file that the history takes. It is four times the largest profile.
 const MAX_FILE_BYTES: u64 = 1 << 18;
@@ -60,7 +65,7 @@ impl Transaction {
     /// The transaction that takes the last change back. It has that change's description.
     pub fn undo(_lock: &ConfigLock) -> Result<Self> {
         let last = History::read()?.steps.pop();
-        let mut step = last.context("there is nothing to undo")?;
+        let mut step = last.ok_or(NothingToUndo)?;
         let mut edited = Vec::new();
         step.files.reverse();
         for file in &mut step.files {

@@ -83,6 +83,11 @@ impl Editor {
         Ok(&self.installed()?.profile)
     }
 
+    /// The node name of the speakers.
+    pub fn speakers(&self) -> Result<&str> {
+        Ok(&self.installed()?.speakers)
+    }
+
     /// Whether the sound is filtered, and not plain.
     pub fn is_on(&self) -> Result<bool> {
         let record = self.installed()?;
