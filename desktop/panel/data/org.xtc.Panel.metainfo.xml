@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <component type="desktop-application">
   <id>org.xtc.Panel</id>
-  <name>Crosstalk Cancellation</name>
+  <name>xtc</name>
   <summary>Let the sound out of your speakers</summary>
   <metadata_license>CC0-1.0</metadata_license>
   <project_license>MIT</project_license>

@@ -21,7 +21,16 @@ const IDLE_METER_INTERVAL: Duration = Duration::from_millis(400);
 pub(crate) struct Job {
     /// A job is left out if the next one has the same key, as when a slider moves.
     pub key: Option<&'static str>,
-    pub work: Box<dyn FnOnce(Editor) -> Result<()> + Send>,
+    /// It may return some words for the user.
+    pub work: Box<dyn FnOnce(Editor) -> Result<Option<String>> + Send>,
+}
+
+/// How a job has ended.
+pub(crate) enum Outcome {
+    Done(Option<String>),
+    Failed(String),
+    /// A later job took its place, or the user said no.
+    Dropped,
 }
 
 /// Whether to make a change that is much louder. The change waits for the answer.
@@ -34,7 +43,8 @@ pub(crate) enum News {
     /// How things stood after so many jobs.
     Overview(Box<Overview>, u64),
     Meter(Meter),
-    Failure(String),
+    /// Each job has one, in their order.
+    Outcome(Outcome),
     Question(Question),
     /// The system has asked the program to end.
     Quit,
@@ -102,16 +112,16 @@ fn run_jobs(jobs: Vec<Job>, news: &Sender<News>) {
     let mut jobs = jobs.into_iter().peekable();
     while let Some(job) = jobs.next() {
         let is_outdated = job.key.is_some() && jobs.peek().is_some_and(|next| next.key == job.key);
-        if !is_outdated
-            && let Err(error) = run_job(job, news)
-            && !error.is::<Interrupted>()
-        {
-            tell(news, News::Failure(format!("{error:#}")));
-        }
+        let outcome = match (!is_outdated).then(|| run_job(job, news)) {
+            Some(Ok(words)) => Outcome::Done(words),
+            Some(Err(error)) if !error.is::<Interrupted>() => Outcome::Failed(format!("{error:#}")),
+            _ => Outcome::Dropped,
+        };
+        tell(news, News::Outcome(outcome));
     }
 }
 
-fn run_job(job: Job, news: &Sender<News>) -> Result<()> {
+fn run_job(job: Job, news: &Sender<News>) -> Result<Option<String>> {
     let news = news.clone();
     let editor = Editor::open()?.asking(move |much_louder| ask(much_louder, &news));
     (job.work)(editor)

@@ -1,6 +1,7 @@
 //! What the pages know of the desktop, and their way of changing it.
 
 use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use adw::prelude::*;
@@ -10,22 +11,36 @@ use xtc_design::Settings;
 use xtc_pipewire::protocol::Meter;
 use xtc_service::system_filter::Overview;
 
-use crate::backend::{Backend, Job, News, Question};
-use crate::tasks;
+use crate::backend::{Backend, Job, News, Outcome, Question};
+use crate::{edits, tasks};
 
 type Listeners<T> = RefCell<Vec<Box<dyn Fn(&T)>>>;
+
+type Sequel = Box<dyn FnOnce(&Model, Outcome)>;
+
+/// A few words on what has just been done.
+pub(crate) struct Toast {
+    pub text: String,
+    pub offers_undo: bool,
+}
 
 #[derive(Default)]
 pub(crate) struct Model {
     backend: RefCell<Option<Backend>>,
     overview: RefCell<Overview>,
     jobs_sent: Cell<u64>,
+    /// What follows each job that has yet to end.
+    sequels: RefCell<VecDeque<Sequel>>,
+    /// It waits for the next overview, which may bring another view.
+    next_toast: RefCell<Option<Toast>>,
     /// Widgets are being set from an overview, so their signals are no wish of the user's.
     is_showing: Cell<bool>,
     overview_listeners: Listeners<Overview>,
     meter_listeners: Listeners<Meter>,
     failure_listeners: Listeners<str>,
     question_listeners: Listeners<Question>,
+    /// None withdraws the last, whose undo would now take back a later change.
+    toast_listeners: Listeners<Option<Toast>>,
 }
 
 impl Model {
@@ -40,7 +55,7 @@ impl Model {
                 match news {
                     News::Overview(overview, jobs_done) => receiver.show(*overview, jobs_done),
                     News::Meter(meter) => tell(&receiver.meter_listeners, &meter),
-                    News::Failure(cause) => receiver.fail(&cause),
+                    News::Outcome(outcome) => receiver.follow_up(outcome),
                     News::Question(question) => tell(&receiver.question_listeners, &question),
                     News::Quit => application.quit(),
                 }
@@ -56,11 +71,53 @@ impl Model {
     }
 
     pub(crate) fn submit(&self, job: Job) {
+        self.submit_then(job, |model, outcome| {
+            if let Outcome::Failed(cause) = outcome {
+                model.fail(&cause);
+            }
+        });
+    }
+
+    /// For a large change, which is told with an offer to undo it.
+    pub(crate) fn submit_and_tell(&self, job: Job, text: impl Into<String>) {
+        let text = text.into();
+        self.submit_then(job, |model, outcome| match outcome {
+            Outcome::Done(_) => model.toast(text, true),
+            Outcome::Failed(cause) => model.fail(&cause),
+            Outcome::Dropped => {}
+        });
+    }
+
+    pub(crate) fn submit_then(&self, job: Job, sequel: impl FnOnce(&Self, Outcome) + 'static) {
         if !self.is_showing.get()
             && let Some(backend) = &*self.backend.borrow()
             && backend.jobs.send(job).is_ok()
         {
             self.jobs_sent.set(self.jobs_sent.get() + 1);
+            self.sequels.borrow_mut().push_back(Box::new(sequel));
+            self.next_toast.take();
+            tell(&self.toast_listeners, &None);
+        }
+    }
+
+    pub(crate) fn undo(&self) {
+        self.submit_then(edits::undo(), |model, outcome| match outcome {
+            Outcome::Done(words) => model.toast(words.unwrap_or_default(), false),
+            Outcome::Failed(cause) => model.fail(&cause),
+            Outcome::Dropped => {}
+        });
+    }
+
+    fn follow_up(&self, outcome: Outcome) {
+        let sequel = self.sequels.borrow_mut().pop_front();
+        if let Some(sequel) = sequel {
+            sequel(self, outcome);
+        }
+    }
+
+    fn toast(&self, text: String, offers_undo: bool) {
+        if self.sequels.borrow().is_empty() {
+            self.next_toast.replace(Some(Toast { text, offers_undo }));
         }
     }
 
@@ -116,6 +173,10 @@ impl Model {
             .push(Box::new(listener));
     }
 
+    pub(crate) fn on_toast(&self, listener: impl Fn(&Option<Toast>) + 'static) {
+        self.toast_listeners.borrow_mut().push(Box::new(listener));
+    }
+
     fn show(&self, overview: Overview, jobs_done: u64) {
         // One that is older than the user's last move would pull a slider back.
         if jobs_done < self.jobs_sent.get() {
@@ -125,6 +186,9 @@ impl Model {
         self.is_showing.set(true);
         tell(&self.overview_listeners, &overview);
         self.is_showing.set(false);
+        if let Some(toast) = self.next_toast.take() {
+            tell(&self.toast_listeners, &Some(toast));
+        }
     }
 }
 

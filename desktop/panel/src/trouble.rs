@@ -5,6 +5,7 @@ use xtc_service::system_filter::{Overview, Trouble};
 
 use crate::backend::Job;
 use crate::edits;
+use crate::words::sentence;
 
 pub(crate) struct Advice {
     pub sentence: String,
@@ -21,7 +22,7 @@ pub(crate) enum Remedy {
 impl Remedy {
     pub(crate) fn label(self) -> &'static str {
         match self {
-            Self::StartService => "Start",
+            Self::StartService => "Start Again",
             Self::ChooseSpeakers => "Use Speakers",
         }
     }
@@ -37,15 +38,25 @@ impl Remedy {
 const NO_PIPEWIRE: &str = "The sound server PipeWire is not running. Install the package \
     pipewire-audio, and log in again.";
 
-/// A cause as the library words it, made into a sentence.
-pub(crate) fn sentence(cause: &str) -> String {
-    let mut letters = cause.trim_end_matches('.').chars();
-    // A name that starts with ours keeps its case.
-    let first: String = match letters.next() {
-        Some(first) if !cause.starts_with("xtc") => first.to_uppercase().collect(),
-        first => first.into_iter().collect(),
-    };
-    format!("{first}{}.", letters.as_str())
+/// Whether the speakers play cancelled sound, or would if something played.
+pub(crate) fn is_in_effect(overview: &Overview) -> bool {
+    let status = &overview.status;
+    status.on && matches!(status.trouble, None | Some(Trouble::Muted))
+}
+
+/// The words under the large switch.
+pub(crate) fn state(overview: &Overview) -> &'static str {
+    match overview.status.trouble {
+        None | Some(Trouble::Muted) if overview.status.on => "On",
+        None | Some(Trouble::Muted) => "Off. You hear plain stereo at the same volume.",
+        _ if !overview.status.on => "Off",
+        Some(Trouble::Starting) => "Starting",
+        Some(Trouble::Measuring) => "Paused while your head is measured",
+        Some(Trouble::Headphones | Trouble::Routing | Trouble::SpeakersGone) => {
+            "Paused until the speakers play again"
+        }
+        Some(_) => "Not working",
+    }
 }
 
 pub(crate) fn advice(overview: &Overview) -> Option<Advice> {
@@ -57,21 +68,21 @@ pub(crate) fn advice(overview: &Overview) -> Option<Advice> {
         Some(Trouble::PipeWire) => NO_PIPEWIRE.into(),
         Some(Trouble::Service) => {
             remedy = Some(Remedy::StartService);
-            "The filter has stopped, so the sound is plain. Start it again.".into()
+            "xtc has stopped, so you hear plain stereo.".into()
         }
         Some(Trouble::SessionManager) => {
             "WirePlumber is not running, so no sound can play. Log out and in again.".into()
         }
         Some(Trouble::SpeakersGone) => {
-            "The speakers are not connected. Plug them in, or choose others under Advanced.".into()
+            "The speakers are not connected. Plug them in, or choose others on the Listen page."
+                .into()
         }
         Some(Trouble::Headphones) => {
             "Headphones are plugged in, and are left alone. Unplug them to hear the speakers."
                 .into()
         }
-        Some(Trouble::Graph | Trouble::Starting) => {
-            format!("{problem} If that lasts, log out and in again.")
-        }
+        Some(Trouble::Graph) => format!("{problem} If that lasts, log out and in again."),
+        Some(Trouble::Starting) => "xtc is starting. If that lasts, log out and in again.".into(),
         Some(Trouble::Obstacle) => problem,
         Some(Trouble::Routing) => {
             remedy = Some(Remedy::ChooseSpeakers);

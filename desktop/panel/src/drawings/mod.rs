@@ -4,7 +4,9 @@ mod microphone;
 mod pen;
 mod preview;
 mod seat;
+mod stage;
 
 pub(crate) use microphone::MicrophoneDrawing;
 pub(crate) use preview::PreviewArea;
 pub(crate) use seat::SeatDrawing;
+pub(crate) use stage::{Spot, Stage, StageDrawing};

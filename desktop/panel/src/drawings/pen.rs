@@ -81,6 +81,21 @@ impl Pen<'_> {
         Ok(())
     }
 
+    /// Its front is at the point, and it is turned clockwise from facing down the page.
+    pub(super) fn speaker(&self, [x, y]: [f64; 2], radians: f64) -> Drawn {
+        self.cairo.save()?;
+        self.cairo.translate(x, y);
+        self.cairo.rotate(radians);
+        self.color(self.ink, 0.75);
+        self.cairo.rectangle(-11.0, -26.0, 22.0, 20.0);
+        self.cairo.move_to(-4.0, -6.0);
+        self.cairo.line_to(4.0, -6.0);
+        self.cairo.line_to(10.0, 0.0);
+        self.cairo.line_to(-10.0, 0.0);
+        self.cairo.fill()?;
+        self.cairo.restore()
+    }
+
     /// A head from above, whose nose points up the page until it is turned left by `yaw` degrees.
     pub(super) fn head(&self, [x, y]: [f64; 2], radius: f64, yaw: f64) -> Drawn {
         self.cairo.save()?;

@@ -17,8 +17,9 @@ use xtc_pipewire::live::Live;
 
 use crate::drawings::PreviewArea;
 use crate::model::Model;
-use crate::widgets::{button, list, page, paragraph, switch_row};
-use crate::{edits, tasks, trouble};
+use crate::widgets::{button, centered, list, page, switch_row};
+use crate::words::sentence;
+use crate::{edits, tasks};
 
 const PRIVACY: &str = "The camera is open only while sound plays, or while this page shows. No \
     picture is stored or sent.";
@@ -45,17 +46,18 @@ struct Watching {
 }
 
 pub(crate) fn build(model: &Rc<Model>) -> gtk::Widget {
-    let (row, switch) = switch_row("_Follow My Head", "The sweet spot moves with you");
+    let (row, switch) = switch_row(
+        "_Follow My Head",
+        "With a webcam, the effect stays when you move",
+    );
     let camera = Rc::new(CameraPage {
         model: Rc::clone(model),
         preview: PreviewArea::new(),
-        state: paragraph(""),
+        state: centered(""),
         seat_button: button("This Is My _Seat", &["pill"], || {}),
         watching: RefCell::default(),
     });
-    camera.state.set_xalign(0.5);
-    camera.state.set_justify(gtk::Justification::Center);
-    let privacy = paragraph(PRIVACY);
+    let privacy = centered(PRIVACY);
     privacy.add_css_class("dim-label");
     let page = page(&[
         list(&[row.upcast_ref()]).upcast_ref(),
@@ -137,7 +139,7 @@ impl CameraPage {
         }
         match event {
             Event::Status(status) => {
-                self.state.set_text(&trouble::sentence(&status.sentence()));
+                self.state.set_text(&sentence(&status.sentence()));
                 if matches!(status.state, CameraState::Failed | CameraState::Idle) {
                     self.preview.show(None);
                 }

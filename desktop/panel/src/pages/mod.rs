@@ -2,14 +2,13 @@
 
 pub(crate) mod advanced;
 pub(crate) mod camera;
-mod forecast;
 pub(crate) mod listen;
 pub(crate) mod measure;
-mod measure_guide;
-mod meter;
-mod outputs;
-mod plots;
-mod profiles;
-mod setting_rows;
 
-pub(crate) use outputs::output_choices;
+use adw::prelude::*;
+
+/// Shows a page, from any widget of the main window.
+fn open(from: &impl IsA<gtk::Widget>, page: &str) {
+    // It fails only outside the main window.
+    let _ = from.activate_action("win.page", Some(&page.to_variant()));
+}

@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use adw::prelude::*;
 
-use super::layout::{button, paragraph};
+use super::buttons::{button, set_label};
+use super::layout::paragraph;
 use crate::model::Model;
 use crate::trouble::{self, Remedy};
 
@@ -39,7 +40,7 @@ pub(crate) fn trouble_banner(model: &Rc<Model>) -> gtk::Widget {
             label.set_text(&advice.sentence);
             remedy.set(advice.remedy);
             mend.set_visible(advice.remedy.is_some());
-            mend.set_label(advice.remedy.map_or("", Remedy::label));
+            set_label(&mend, advice.remedy.map_or("", Remedy::label));
         }
     });
     bar.upcast()

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use adw::prelude::*;
 
-use super::layout::set_titles;
+use super::rows::set_titles;
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct Choice {
@@ -14,10 +14,11 @@ pub(crate) struct Choice {
 }
 
 impl Choice {
-    pub(crate) fn plain(value: impl Into<String>) -> Self {
-        let value = value.into();
-        let label = value.clone();
-        Self { value, label }
+    pub(crate) fn new(value: impl Into<String>, label: impl Into<String>) -> Self {
+        Self {
+            value: value.into(),
+            label: label.into(),
+        }
     }
 }
 
@@ -28,26 +29,24 @@ pub(crate) struct Chooser {
 }
 
 impl Chooser {
-    /// `on_chosen` is called with the value that the user has chosen.
-    pub(crate) fn new(
-        title: &str,
-        subtitle: &str,
-        on_chosen: impl Fn(String) + 'static,
-    ) -> Rc<Self> {
+    pub(crate) fn new(title: &str, subtitle: &str) -> Rc<Self> {
         let row = adw::ComboRow::new();
         set_titles(row.upcast_ref(), title, subtitle);
-        let chooser = Rc::new(Self {
+        Rc::new(Self {
             row,
             choices: RefCell::default(),
             is_being_set: Cell::new(false),
-        });
-        let watched = Rc::clone(&chooser);
-        chooser.row.connect_selected_notify(move |_| {
-            if let Some(value) = watched.value().filter(|_| !watched.is_being_set.get()) {
-                on_chosen(value);
+        })
+    }
+
+    /// `listener` is called with the value that the user has chosen.
+    pub(crate) fn on_chosen(self: &Rc<Self>, listener: impl Fn(String) + 'static) {
+        let this = Rc::clone(self);
+        self.row.connect_selected_notify(move |_| {
+            if let Some(value) = this.value().filter(|_| !this.is_being_set.get()) {
+                listener(value);
             }
         });
-        chooser
     }
 
     /// For short words, which a long subtitle would otherwise cut off in a narrow window.

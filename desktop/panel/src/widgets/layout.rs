@@ -1,9 +1,7 @@
 //! The parts that pages are built from.
 
 use adw::prelude::*;
-use gtk::{Align, Orientation};
-
-use super::accessible::name;
+use gtk::Orientation;
 
 const MARGIN: i32 = 12;
 const MAX_WIDTH: i32 = 600;
@@ -35,6 +33,7 @@ pub(crate) fn page(children: &[&gtk::Widget]) -> gtk::Widget {
     gtk::ScrolledWindow::builder()
         .hscrollbar_policy(gtk::PolicyType::Never)
         .vexpand(true)
+        .focusable(false)
         .child(&viewport)
         .build()
         .upcast()
@@ -47,6 +46,13 @@ pub(crate) fn paragraph(text: &str) -> gtk::Label {
         .wrap_mode(gtk::pango::WrapMode::WordChar)
         .xalign(0.0)
         .build()
+}
+
+pub(crate) fn centered(text: &str) -> gtk::Label {
+    let label = paragraph(text);
+    label.set_xalign(0.5);
+    label.set_justify(gtk::Justification::Center);
+    label
 }
 
 pub(crate) fn heading(text: &str, style: &str) -> gtk::Label {
@@ -72,72 +78,11 @@ pub(crate) fn list(rows: &[&gtk::Widget]) -> gtk::ListBox {
     list
 }
 
-/// An underscore in the title marks its access key.
-pub(crate) fn row(title: &str, subtitle: &str) -> adw::ActionRow {
-    let row = adw::ActionRow::new();
-    set_titles(&row, title, subtitle);
-    row
-}
-
-/// Sets them as plain text, where a row would otherwise read markup.
-pub(super) fn set_titles(row: &adw::ActionRow, title: &str, subtitle: &str) {
-    row.set_use_markup(false);
-    row.set_use_underline(true);
-    row.set_title(title);
-    row.set_subtitle(subtitle);
-}
-
-/// A row whose title names a control, and whose click or access key works it. The caller puts the
-/// control at the row's start or at its end.
-pub(crate) fn row_for(
-    control: &impl IsA<gtk::Widget>,
-    title: &str,
-    subtitle: &str,
-) -> adw::ActionRow {
-    name(control, &title.replace('_', ""));
-    let row = row(title, subtitle);
-    row.set_activatable_widget(Some(control));
-    row
-}
-
-pub(crate) fn switch_row(title: &str, subtitle: &str) -> (adw::ActionRow, gtk::Switch) {
-    let switch = gtk::Switch::builder().valign(Align::Center).build();
-    let row = row_for(&switch, title, subtitle);
-    row.add_suffix(&switch);
-    (row, switch)
-}
-
-/// An underscore in the label marks its access key.
-pub(crate) fn button(label: &str, styles: &[&str], on_click: impl Fn() + 'static) -> gtk::Button {
-    let button = gtk::Button::with_mnemonic(label);
-    button.set_halign(Align::Center);
-    button.set_valign(Align::Center);
-    for style in styles {
-        button.add_css_class(style);
-    }
-    button.connect_clicked(move |_| on_click());
-    button
-}
-
-/// A button with no label, for the end of a row.
-pub(crate) fn icon_button(icon: &str, tooltip: &str, accessible_name: &str) -> gtk::Button {
-    let button = gtk::Button::builder()
-        .icon_name(icon)
-        .tooltip_text(tooltip)
-        .valign(Align::Center)
-        .css_classes(["flat"])
-        .build();
-    name(&button, accessible_name);
-    button
-}
-
-pub(crate) fn side_by_side(buttons: [&gtk::Button; 2]) -> gtk::Widget {
-    let line = gtk::Box::builder()
-        .spacing(12)
-        .halign(Align::Center)
-        .build();
-    for button in buttons {
-        line.append(button);
-    }
-    line.upcast()
+/// A list under a heading.
+pub(crate) fn group(title: &str, list: &gtk::ListBox) -> gtk::Widget {
+    column(
+        9,
+        &[heading(title, "heading").upcast_ref(), list.upcast_ref()],
+    )
+    .upcast()
 }

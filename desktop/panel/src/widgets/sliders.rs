@@ -1,151 +1,102 @@
-//! The three controls that a listener uses by ear.
+//! Sliders, which a listener sets by ear.
 
-use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use adw::prelude::*;
-use gtk::gdk::EventType;
-use gtk::{Orientation, PositionType, glib};
-use xtc_design::Settings;
+use gtk::{Orientation, PositionType};
 
-use super::accessible::name;
-use super::layout::{card, column, heading, paragraph};
+use super::accessible::name_after;
+use super::gestures::{Gesture, ignore_scrolling};
+use super::layout::{column, heading};
+use crate::backend::Job;
 use crate::edits;
 use crate::model::Model;
 
-/// A slider for one setting, with a word at each end.
-struct Slider {
-    /// An underscore marks its access key.
-    title: &'static str,
-    setting: &'static str,
-    value: fn(&Settings) -> f64,
-    range: [f64; 2],
-    step: f64,
-    ends: [&'static str; 2],
-    marks: &'static [f64],
-}
+const CENTER_REACH_CM: f64 = 10.0;
+const CENTER_STEP_CM: f64 = 0.5;
 
-pub(crate) fn width_slider(model: &Rc<Model>) -> gtk::Widget {
-    let slider = Slider {
-        title: "_Width",
-        setting: "max-boost",
-        value: |settings| settings.max_boost,
-        range: [0.0, 18.0],
-        step: 1.0,
-        ends: ["Natural", "Wide"],
-        marks: &[6.0, 12.0],
-    };
-    slider.build(model)
-}
-
-pub(crate) fn center_slider(model: &Rc<Model>) -> gtk::Widget {
-    let slider = Slider {
-        title: "C_enter",
-        setting: "listener-x",
-        value: |settings| settings.listener_x,
-        range: [-0.1, 0.1],
-        step: 0.005,
-        ends: ["Left", "Right"],
-        marks: &[0.0],
-    };
-    slider.build(model)
+/// A slider with its title and value above, and a word under each end.
+pub(crate) struct Slider {
+    pub widget: gtk::Box,
+    pub scale: gtk::Scale,
+    pub value: gtk::Label,
 }
 
 impl Slider {
-    fn build(self, model: &Rc<Model>) -> gtk::Widget {
-        let [least, most] = self.range;
-        let scale = gtk::Scale::with_range(Orientation::Horizontal, least, most, self.step);
-        scale.set_hexpand(true);
-        scale.set_has_origin(least == 0.0);
-        for &mark in self.marks {
-            scale.add_mark(mark, PositionType::Bottom, None);
-        }
-        let title = heading("", "heading");
-        title.set_text_with_mnemonic(self.title);
-        title.set_mnemonic_widget(Some(&scale));
-        let [from, to] = self.ends;
-        name(
-            &scale,
-            &format!("{}, from {from} to {to}", self.title.replace('_', "")),
+    /// An underscore in the title marks its access key. `edit` gives the change for a value.
+    pub(crate) fn new(
+        model: &Rc<Model>,
+        title: &'static str,
+        [from, to]: [&str; 2],
+        step: f64,
+        edit: fn(f64) -> Job,
+    ) -> Self {
+        let scale = gtk::Scale::with_range(Orientation::Horizontal, 0.0, step, step);
+        ignore_scrolling(&scale);
+        let title_label = heading("", "heading");
+        title_label.set_text_with_mnemonic(title);
+        title_label.set_mnemonic_widget(Some(&scale));
+        name_after(&scale, title);
+        let value = gtk::Label::new(None);
+        value.add_css_class("numeric");
+        let ends = at_both_ends(&gtk::Label::new(Some(from)), &gtk::Label::new(Some(to)));
+        ends.set_css_classes(&["caption", "dim-label"]);
+        let top = at_both_ends(&title_label, &value);
+        let widget = column(
+            0,
+            &[top.upcast_ref(), scale.upcast_ref(), ends.upcast_ref()],
         );
-        let line = gtk::Box::new(Orientation::Horizontal, 0);
-        line.append(&gtk::Label::new(Some(from)));
-        line.append(&scale);
-        line.append(&gtk::Label::new(Some(to)));
 
-        let for_changes = Rc::clone(model);
-        let drag = name_of_drag(&scale);
+        let model = Rc::clone(model);
+        let gesture = Gesture::of(&scale);
         scale.connect_value_changed(move |scale| {
-            let rounded = (scale.value() * 1e3).round() / 1e3;
-            for_changes.submit(edits::slide(self.setting, rounded, drag.borrow().clone()));
+            let job = edit((scale.value() / step).round() * step);
+            model.submit(edits::in_gesture(job, title, gesture.name()));
         });
-        let card = card(&[title.upcast_ref(), line.upcast_ref()]);
-        let shown = card.clone();
-        model.on_settings(move |settings| {
-            shown.set_visible(settings.has_use_for(self.setting));
-            scale.set_value((self.value)(settings));
-        });
-        card.upcast()
+        Self {
+            widget,
+            scale,
+            value,
+        }
     }
 }
 
-/// A name that is new for each drag of a slider, and for each key that is held on it.
-fn name_of_drag(scale: &gtk::Scale) -> Rc<RefCell<String>> {
-    let new_name = || glib::uuid_string_random().to_string();
-    let name = Rc::new(RefCell::new(new_name()));
-    let renewed = Rc::clone(&name);
-    let is_key_held = Cell::new(false);
-    // The scale claims every gesture for itself, so only the bare events can be watched.
-    let events = gtk::EventControllerLegacy::new();
-    events.set_propagation_phase(gtk::PropagationPhase::Capture);
-    events.connect_event(move |_, event| {
-        let is_start = match event.event_type() {
-            EventType::ButtonPress | EventType::TouchBegin => true,
-            // A key that is held is pressed again and again.
-            EventType::KeyPress => !is_key_held.replace(true),
-            EventType::KeyRelease => {
-                is_key_held.set(false);
-                false
-            }
-            _ => false,
-        };
-        if is_start {
-            renewed.replace(new_name());
-        }
-        glib::Propagation::Proceed
-    });
-    scale.add_controller(events);
-    name
+fn at_both_ends(start: &gtk::Label, end: &gtk::Label) -> gtk::CenterBox {
+    let line = gtk::CenterBox::new();
+    line.set_start_widget(Some(start));
+    line.set_end_widget(Some(end));
+    line
 }
 
-pub(crate) fn main_switch(model: &Rc<Model>) -> gtk::Widget {
-    let switch = gtk::Switch::builder()
-        .valign(gtk::Align::Center)
-        .css_classes(["large"])
-        .build();
-    name(&switch, "Crosstalk cancellation");
-    let title = heading("", "title-2");
-    title.set_text_with_mnemonic("Wide S_ound");
-    title.set_mnemonic_widget(Some(&switch));
-    let state = paragraph("");
-    state.add_css_class("dim-label");
-    let words = column(2, &[title.upcast_ref(), state.upcast_ref()]);
-    words.set_hexpand(true);
-    let line = gtk::Box::new(Orientation::Horizontal, 12);
-    line.append(&words);
-    line.append(&switch);
-
-    let for_changes = Rc::clone(model);
-    switch
-        .connect_active_notify(move |switch| for_changes.submit(edits::switch(switch.is_active())));
-    model.on_overview(move |overview| {
-        let status = &overview.status;
-        switch.set_active(status.on);
-        state.set_text(&match status.playing.as_slice() {
-            _ if !status.on => "Off: plain stereo at the same level".into(),
-            [] => "On".into(),
-            programs => format!("On, for {}", programs.join(", ")),
+/// Moves the sound. To push it to the right, xtc takes the listener to be further left.
+pub(crate) fn center_slider(model: &Rc<Model>) -> gtk::Box {
+    let edit = |centimeters: f64| edits::set("listener-x", format!("{}cm", 0.0 - centimeters));
+    let slider = Slider::new(model, "C_enter", ["Left", "Right"], CENTER_STEP_CM, edit);
+    let Slider {
+        widget,
+        scale,
+        value,
+    } = slider;
+    scale.adjustment().configure(
+        0.0,
+        -CENTER_REACH_CM,
+        CENTER_REACH_CM,
+        CENTER_STEP_CM,
+        5.0 * CENTER_STEP_CM,
+        0.0,
+    );
+    scale.set_has_origin(false);
+    scale.add_mark(0.0, PositionType::Bottom, None);
+    let shown = widget.clone();
+    model.on_settings(move |settings| {
+        let centimeters = -100.0 * settings.listener_x;
+        shown.set_sensitive(settings.has_use_for("listener-x"));
+        scale.set_value(centimeters);
+        let side = if centimeters > 0.0 { "right" } else { "left" };
+        value.set_text(&match centimeters.abs() {
+            0.0 => "In the middle".into(),
+            distance => format!("{distance:.1} cm to the {side}"),
         });
     });
-    card(&[line.upcast_ref()]).upcast()
+    widget
 }

@@ -9,7 +9,13 @@ use adw::prelude::*;
 use xtc_media::test_track;
 use xtc_pipewire::audition;
 
+use super::accessible::name;
 use crate::model::Model;
+
+pub(crate) const TEST_TRACK: &str = "The test track plays low notes at the left, high notes at the \
+    right and pairs of notes in the center. Then a scale walks from left to right.";
+pub(crate) const CENTERING: &str =
+    "Sit as you usually do, and move the slider until the pairs come from straight ahead.";
 
 /// Plays the cue of the left speaker, or of the right one.
 pub(crate) fn play_once(model: &Rc<Model>, speakers: String, is_left: bool) {
@@ -36,6 +42,8 @@ pub(crate) fn test_track_button(model: &Rc<Model>) -> gtk::Widget {
         .halign(gtk::Align::Center)
         .css_classes(["pill"])
         .build();
+    // The content names the button only when it is put into a window.
+    button.connect_root_notify(|button| name(button, "Play the Test Track"));
     button.connect_unmap(|button| button.set_active(false));
 
     let model = Rc::clone(model);

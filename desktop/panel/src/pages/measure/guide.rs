@@ -1,13 +1,12 @@
 //! Runs a guided measurement on another thread, and passes its steps to the window.
 
-use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use async_channel::Sender;
 use xtc_common::interrupt::{self, Interrupted};
-use xtc_design::{Settings, folders};
+use xtc_common::output;
 use xtc_measure::{Ears, Guide, Outcome, Plan, Step};
 
 pub(super) enum Progress {
@@ -53,34 +52,11 @@ impl Guide for WindowGuide {
     }
 }
 
-pub(super) fn plan(
-    settings: &Settings,
-    has_two_microphones: bool,
-    has_turns: bool,
-) -> Result<Plan> {
-    let mut plan = Plan::new(settings, (&new_head_path()?).into());
-    plan.has_two_microphones = has_two_microphones;
-    if !has_turns {
-        plan.turns = vec![0.0];
-    }
-    Ok(plan)
-}
-
 pub(super) fn run(
     plan: &Plan,
     progress: Sender<Progress>,
     placed: Receiver<()>,
 ) -> Result<Outcome> {
+    output::make_folder_for(&plan.output.path)?;
     xtc_measure::run_guided(plan, &WindowGuide { progress, placed })
-}
-
-/// No earlier head is replaced, since a profile may use it.
-fn new_head_path() -> Result<PathBuf> {
-    let folder = folders::data_home()?.join("xtc/heads");
-    std::fs::create_dir_all(&folder)
-        .with_context(|| format!("cannot make {}", folder.display()))?;
-    let mut paths = (1..).map(|number: u32| folder.join(format!("head-{number}.sofa")));
-    paths
-        .find(|path| !path.exists())
-        .context("there are too many heads")
 }

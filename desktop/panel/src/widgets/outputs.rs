@@ -2,13 +2,13 @@
 
 use xtc_service::system_filter::Overview;
 
-use crate::widgets::Choice;
+use super::chooser::Choice;
 
 pub(crate) fn output_choices(overview: &Overview) -> Vec<Choice> {
     let mut choices = Vec::new();
     for output in &overview.outputs {
         let remark = if output.is_headphones {
-            " (not for headphones)"
+            " (headphones)"
         } else {
             ""
         };
