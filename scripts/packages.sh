@@ -7,7 +7,8 @@ BUILD_PACKAGES=(build-essential pkg-config libgstreamer1.0-dev libgstreamer-plug
 CAMERA_PACKAGES=(libdlib-dev libblas-dev liblapack-dev libdlib-data)
 PANEL_PACKAGES=(libgtk-4-dev libadwaita-1-dev)
 # For running the panel where there is no desktop.
-SCREEN_PACKAGES=(xvfb xdotool librsvg2-common adwaita-icon-theme fonts-cantarell shared-mime-info)
+SCREEN_PACKAGES=(xvfb xdotool librsvg2-common adwaita-icon-theme fonts-cantarell shared-mime-info
+    at-spi2-core dbus-daemon)
 
 # On Debian and its kin, installs the packages that are missing. Elsewhere, names what is.
 need_packages() {
@@ -54,6 +55,7 @@ name_missing() {
         libdlib-data) test -f "${XTC_FACE_MODEL:-/usr/share/dlib/shape_predictor_68_face_landmarks.dat}" ;;
         libgtk-4-dev) pkg-config --exists 'gtk4 >= 4.8' ;;
         libadwaita-1-dev) pkg-config --exists 'libadwaita-1 >= 1.2' ;;
+        at-spi2-core) test -x /usr/libexec/at-spi2-registryd ;;
         xvfb) command -v Xvfb ;;
         librsvg2-common | adwaita-icon-theme | fonts-cantarell | shared-mime-info) true ;; # GTK brings them.
         desktop-file-utils) command -v desktop-file-validate ;;

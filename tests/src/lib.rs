@@ -8,6 +8,7 @@
 // Helpers with plain names need no second description.
 #![allow(missing_docs)]
 
+pub mod bus;
 pub mod ears;
 pub mod files;
 #[allow(unsafe_code)]

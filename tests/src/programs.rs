@@ -183,6 +183,7 @@ impl Home {
             "PIPEWIRE_RUNTIME_DIR",
             "PIPEWIRE_REMOTE",
             "PULSE_SERVER",
+            "LC_ALL",
         ] {
             command.env_remove(name);
         }
@@ -191,6 +192,7 @@ impl Home {
         command
             .env("PATH", path)
             .env("HOME", self.folder.path())
+            .env("LC_MEASUREMENT", "C")
             .env("XDG_RUNTIME_DIR", self.path("run"))
             .env("GST_PLUGIN_PATH", self.path("plugins"))
             .env("GST_REGISTRY", self.path("registry.bin"))

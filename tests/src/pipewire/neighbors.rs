@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
 use super::desktop::Desktop;
+use crate::bus::Bus;
 use crate::programs::{Process, eventually};
 
 /// The program goes before its screen.
@@ -15,19 +16,10 @@ pub struct EasyEffects {
 
 impl Desktop {
     /// Starts a session bus that can start no services, and logs in again to use it.
-    pub fn start_bus(&mut self) -> Process {
-        let address = format!("unix:path={}", self.home.path("run/bus").display());
-        let configuration = format!(
-            "<busconfig><type>session</type><listen>{address}</listen>
-             <policy context='default'>
-               <allow own='*'/><allow send_destination='*'/><allow receive_sender='*'/>
-             </policy></busconfig>"
-        );
-        self.home.write("bus.conf", configuration);
-        let mut daemon = self.home.command("dbus-daemon");
-        let bus = Process::start(daemon.arg("--config-file=bus.conf"));
-        eventually("the bus listens", || self.home.path("run/bus").exists());
-        self.home.set_variable("DBUS_SESSION_BUS_ADDRESS", address);
+    pub fn start_bus(&mut self) -> Bus {
+        let bus = Bus::start(&self.home);
+        self.home
+            .set_variable("DBUS_SESSION_BUS_ADDRESS", &bus.address);
         self.home.write(
             ".config/wireplumber/wireplumber.conf.d/with-bus.conf",
             "wireplumber.profiles = { main = { support.dbus = required } }",

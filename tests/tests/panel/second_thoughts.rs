@@ -4,31 +4,22 @@ use xtc_tests::panel::{MAIN_TITLE, Panel};
 use xtc_tests::pipewire::{Desktop, OWN_PROFILE, Version};
 use xtc_tests::programs::eventually;
 
-const ACCENT_COLOR: [u8; 3] = [53, 132, 228];
-const QUESTION: &str = "Make It Much Louder.";
+use crate::steps::open_installed;
 
-/// The left end of the slider, which has the window's only long line of that color.
-fn find_slider(panel: &Panel) -> Option<[usize; 2]> {
-    let picture = panel.screenshot();
-    let is_line = |run: &[[u8; 3]]| run.iter().all(|&pixel| pixel == ACCENT_COLOR);
-    let start = picture.pixels.windows(150).position(is_line)?;
-    Some([start % picture.width, start / picture.width])
-}
+const QUESTION: &str = "Make It Much Louder.";
 
 #[test]
 fn a_drag_is_one_change() {
     let desktop = Desktop::new(Version::Installed);
-    desktop.xtc("install --span 30");
+    let panel = open_installed(&desktop, "--span 30 --stage 35");
     let profile = || desktop.home.text(OWN_PROFILE);
-    let panel = Panel::open(&desktop.home, false);
-    panel.wait_for(MAIN_TITLE);
-    eventually("the slider is drawn", || find_slider(&panel).is_some());
-    let [x, y] = find_slider(&panel).unwrap();
+    panel.wait_for_words("Music fills about");
+    let [x, y] = panel.place_of(&panel.find("slider", "Width"));
 
     let mut states = vec![profile()];
     for offsets in [[130, 90, 50], [140, 100, 10]] {
         let mut last = profile();
-        panel.drag(&offsets.map(|offset| [x + offset, y]), || {
+        panel.drag(&offsets.map(|offset| [x - offset, y]), || {
             eventually("the profile follows", || profile() != last);
             last = profile();
         });
@@ -39,6 +30,19 @@ fn a_drag_is_one_change() {
         desktop.xtc("undo");
         assert_eq!(profile(), *earlier);
     }
+}
+
+#[test]
+fn removing_is_undone_by_its_toast() {
+    let desktop = Desktop::new(Version::Installed);
+    let panel = open_installed(&desktop, "--span 30 --gain -9");
+    panel.choose_from_menu("Remove xtc");
+    panel.wait_for("Setup: Speakers");
+    assert_eq!(desktop.status()["installed"], false);
+    panel.activate("button", "Undo");
+    panel.wait_for(MAIN_TITLE);
+    panel.close();
+    desktop.assert_sounds_like("xtcfilter span=30 gain=-9", 1.0);
 }
 
 #[test]

@@ -1,19 +1,26 @@
-//! The control panel on a screen of its own, used with the keyboard.
+//! The control panel on a screen of its own, used with the keyboard and read as by a screen reader.
+
+mod accessibility;
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
+pub use self::accessibility::Accessible;
+use crate::bus::Bus;
 use crate::programs::{Home, Process, eventually};
 
-const SCREEN: &str = "800x900x24";
-pub const MAIN_TITLE: &str = "Crosstalk Cancellation";
+const SCREEN: &str = "800x1000x24";
+pub const MAIN_TITLE: &str = "xtc";
 const LOG: &str = "panel.log";
 
 pub struct Panel<'a> {
     home: &'a Home,
     display: String,
-    /// The program goes before its screen.
+    /// The program goes before what it is connected to.
     pub program: Process,
+    _registry: Process,
+    /// It serves both as the session's bus and as the screen readers'.
+    pub bus: Bus,
     _screen: Process,
 }
 
@@ -53,21 +60,32 @@ impl<'a> Panel<'a> {
         } else {
             "prefer-light"
         };
+        let bus = Bus::start(home);
+        let mut registry = home.command("/usr/libexec/at-spi2-registryd");
+        registry.env("AT_SPI_BUS_ADDRESS", &bus.address);
+        let registry = Process::start(registry.env("DISPLAY", &display));
+        eventually("screen readers are served", || {
+            bus.has(accessibility::REGISTRY)
+        });
+
         let mut program = home.command("xtc-panel");
         program
             .env("DISPLAY", &display)
             .env("GDK_BACKEND", "x11")
             .env("ADW_DEBUG_COLOR_SCHEME", scheme)
-            // There is no graphics card, and no bus for settings or screen readers.
+            .env("DBUS_SESSION_BUS_ADDRESS", &bus.address)
+            .env("AT_SPI_BUS_ADDRESS", &bus.address)
+            // There is no graphics card, and no service for settings.
             .env("GSK_RENDERER", "cairo")
             .env("GSETTINGS_BACKEND", "memory")
-            .env("GTK_A11Y", "none")
             .env("ADW_DISABLE_PORTAL", "1")
             .stderr(std::fs::File::create(home.path(LOG)).unwrap());
         Self {
             home,
             display,
             program: Process(program.spawn().unwrap()),
+            _registry: registry,
+            bus,
             _screen: Process(server),
         }
     }
@@ -143,8 +161,65 @@ impl<'a> Panel<'a> {
         self.xdotool(&["mouseup", "1"]);
     }
 
+    /// Turns the wheel down, over a control.
+    pub fn scroll_over(&self, control: &Accessible) {
+        let [x, y] = self.place_of(control).map(|pixels| pixels.to_string());
+        self.xdotool(&["mousemove", &x, &y, "click", "--repeat", "2", "5"]);
+    }
+
+    pub fn tree(&self) -> Vec<Accessible> {
+        accessibility::read_tree(&self.bus)
+    }
+
+    /// Waits for something with this role, whose name starts with these words.
+    pub fn find(&self, role: &str, name: &str) -> Accessible {
+        let mut found = None;
+        eventually(&format!("there is a {role} called {name}"), || {
+            let mut tree = self.tree().into_iter();
+            found = tree.find(|it| it.role == role && it.name.starts_with(name));
+            found.is_some()
+        });
+        found.unwrap()
+    }
+
+    /// Waits until some label has these words.
+    pub fn wait_for_words(&self, words: &str) {
+        eventually(&format!("it says {words:?}"), || {
+            self.tree().iter().any(|it| it.name.contains(words))
+        });
+    }
+
+    /// Works a control as a screen reader would, once that is possible.
+    pub fn activate(&self, role: &str, name: &str) {
+        eventually(&format!("{name} is activated"), || {
+            self.find(role, name).activate(&self.bus)
+        });
+    }
+
+    pub fn has_focus(&self, control: &Accessible) -> bool {
+        control.anew(&self.bus).is_some_and(|now| now.is_focused())
+    }
+
+    pub fn value_of(&self, control: &Accessible) -> f64 {
+        control.value(&self.bus).unwrap()
+    }
+
+    pub fn text_of(&self, control: &Accessible) -> String {
+        control.text(&self.bus).unwrap()
+    }
+
+    pub fn place_of(&self, control: &Accessible) -> [usize; 2] {
+        control.place(&self.bus).unwrap()
+    }
+
+    /// A line break is typed as Enter.
     pub fn write(&self, text: &str) {
-        self.xdotool(&["type", "--", text]);
+        self.xdotool(&["type", "--", &text.replace('\n', "\r")]);
+    }
+
+    pub fn choose_from_menu(&self, item: &str) {
+        self.press("F10");
+        self.activate("menu item", item);
     }
 
     /// The top left of the screen, in a format that ffmpeg's options give.
@@ -198,20 +273,19 @@ impl Drop for Panel<'_> {
 impl Screenshot {
     /// How far to the right of the window's middle the pixels of a color lie, on average.
     pub fn offset_of(&self, color: [u8; 3]) -> Option<f64> {
-        let is_alike = |pixel: &[u8; 3]| {
-            pixel
-                .iter()
-                .zip(color)
-                .all(|(part, wanted)| part.abs_diff(wanted) < 6)
-        };
         let found = self
             .pixels
             .iter()
             .enumerate()
-            .filter(|(_, pixel)| is_alike(pixel));
+            .filter(|(_, pixel)| are_alike(pixel, color));
         let columns: Vec<f64> = found
             .map(|(index, _)| (index % self.width) as f64)
             .collect();
         (columns.len() > 20).then(|| crate::signal::mean(&columns) - self.width as f64 / 2.0)
     }
+}
+
+pub fn are_alike(pixel: &[u8; 3], color: [u8; 3]) -> bool {
+    let mut parts = pixel.iter().zip(color);
+    parts.all(|(part, wanted)| part.abs_diff(wanted) < 6)
 }
