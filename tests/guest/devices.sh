@@ -87,7 +87,8 @@ split_outputs() {
     choose Line2
     install_filter | grep 'Sound for .*Line2'
     local card=(hw_Audio 'AUX0,AUX1,AUX2,AUX3,AUX4,AUX5')
-    play_surround "${card[@]}" left.wav | expect_levels "$SILENT $SILENT $FILTERED"
+    # Here xtc must move each new stream, and under emulation that takes some tenths of a second.
+    play_surround "${card[@]}" late.wav | expect_levels "$SILENT $SILENT $FILTERED"
     choose Line1
     play_surround "${card[@]}" left.wav | expect_levels "$PLAIN $SILENT $SILENT"
 }

@@ -47,5 +47,6 @@ cd /home/listener
 tone='0.25*sin(2*PI*1000*t)'
 ffmpeg -v error -y -f lavfi -i "aevalsrc=$tone|0:s=48000:d=4" left.wav
 ffmpeg -v error -y -f lavfi -i "aevalsrc=$tone|0|$tone|$tone|$tone|$tone:c=5.1:s=48000:d=4" surround.wav
+ffmpeg -v error -y -i left.wav -af adelay=1500 late.wav
 ffmpeg -v error -y -stream_loop 60 -i left.wav -c copy long.wav
 ffmpeg -v error -y -i long.wav film.ac3
