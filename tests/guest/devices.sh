@@ -154,5 +154,6 @@ camera() {
     # A calling program looks at the camera first, and then streams from it.
     guest 'rm /tmp/frame; v4l2-ctl --info'
     eventually "$take_a_frame"
+    wait_for_status '"camera":{"state":"idle"'
     wait_for_status '"state":"playing".*"camera":{"state":"seeking"'
 }
