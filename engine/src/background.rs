@@ -44,10 +44,9 @@ impl Background {
         })
     }
 
-    pub(crate) fn wake(&self) {
-        if let Some(thread) = &self.thread {
-            thread.thread().unpark();
-        }
+    /// For an owner that must wake the thread, so that it sees the request.
+    pub(crate) fn request_stop(&self) {
+        self.stop.request();
     }
 
     pub(crate) fn is_alive(&self) -> bool {
@@ -59,10 +58,10 @@ impl Background {
 impl Drop for Background {
     fn drop(&mut self) {
         self.stop.request();
-        self.wake();
         let Some(thread) = self.thread.take() else {
             return;
         };
+        thread.thread().unpark();
         // A host may stop from inside a warning. That runs on the thread, which cannot join itself.
         if thread.thread().id() == thread::current().id() {
             return;

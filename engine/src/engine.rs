@@ -149,9 +149,7 @@ impl Engine {
     }
 
     fn run_block(&mut self) {
-        if self.link.mark_played() && !self.link.is_worker_polling() {
-            self.link.wake_worker();
-        }
+        self.link.mark_played();
         self.sync_with_worker();
         self.filled_frames = 0;
         self.is_silent = false;

@@ -33,6 +33,7 @@
 
 mod background;
 mod controls;
+mod doorbell;
 mod dsp;
 mod engine;
 mod impulse;

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering, fence};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::background::Background;
+use crate::doorbell::Doorbell;
 use crate::dsp::{Runner, Update};
 
 const UPDATE_CAPACITY: usize = 2;
@@ -23,7 +24,12 @@ pub(crate) struct EngineEnd {
     has_retired: bool,
     shared: Arc<Shared>,
     /// It is dropped after the queues, so that the worker frees what is left in them.
-    worker: Background,
+    worker: WorkerThread,
+}
+
+struct WorkerThread {
+    thread: Background,
+    shared: Arc<Shared>,
 }
 
 /// The worker's end.
@@ -40,6 +46,9 @@ struct Shared {
     is_polling: AtomicBool,
     /// The audio thread has run a block since the worker last asked.
     has_played: AtomicBool,
+    /// The worker is slow to follow the tracker since nothing plays, and wants to hear of sound.
+    is_dozing: AtomicBool,
+    doorbell: Doorbell,
 }
 
 /// Runs `work` on a new thread, with one end of a link, and returns the other end.
@@ -51,6 +60,8 @@ pub(crate) fn spawn_worker(
         answered_revision: AtomicU64::new(answered_revision),
         is_polling: AtomicBool::new(false),
         has_played: AtomicBool::new(true),
+        is_dozing: AtomicBool::new(false),
+        doorbell: Doorbell::new()?,
     });
     let (update_producer, update_consumer) = RingBuffer::new(UPDATE_CAPACITY);
     let (retired_producer, retired_consumer) = RingBuffer::new(RETIRED_CAPACITY);
@@ -63,8 +74,11 @@ pub(crate) fn spawn_worker(
         updates: update_consumer,
         retired: retired_producer,
         has_retired: false,
-        shared,
-        worker: Background::spawn("xtc-design", move || work(worker_end))?,
+        shared: Arc::clone(&shared),
+        worker: WorkerThread {
+            thread: Background::spawn("xtc-design", move || work(worker_end))?,
+            shared,
+        },
     })
 }
 
@@ -88,11 +102,14 @@ impl EngineEnd {
         std::mem::take(&mut self.has_retired)
     }
 
-    /// Notes that a block is played. Returns whether the worker has yet to learn that any is.
-    pub(crate) fn mark_played(&self) -> bool {
-        let has_played = &self.shared.has_played;
+    /// Notes that a block is played, and wakes a worker that dozes.
+    pub(crate) fn mark_played(&self) {
+        self.shared.has_played.store(true, Ordering::Relaxed);
+        let is_dozing = &self.shared.is_dozing;
         // Reading is cheaper than swapping, and nearly always enough.
-        !has_played.load(Ordering::Relaxed) && !has_played.swap(true, Ordering::Relaxed)
+        if is_dozing.load(Ordering::Relaxed) && is_dozing.swap(false, Ordering::Relaxed) {
+            self.wake_worker();
+        }
     }
 
     pub(crate) fn is_worker_polling(&self) -> bool {
@@ -102,11 +119,11 @@ impl EngineEnd {
     }
 
     pub(crate) fn wake_worker(&self) {
-        self.worker.wake();
+        self.shared.doorbell.ring();
     }
 
     pub(crate) fn is_worker_alive(&self) -> bool {
-        self.worker.is_alive()
+        self.worker.thread.is_alive()
     }
 
     pub(crate) fn answered_revision(&self) -> u64 {
@@ -114,7 +131,22 @@ impl EngineEnd {
     }
 }
 
+impl Drop for WorkerThread {
+    fn drop(&mut self) {
+        self.thread.request_stop();
+        self.shared.doorbell.ring();
+    }
+}
+
 impl WorkerEnd {
+    pub(crate) fn doorbell(&self) -> &Doorbell {
+        &self.shared.doorbell
+    }
+
+    pub(crate) fn set_dozing(&self, is_dozing: bool) {
+        self.shared.is_dozing.store(is_dozing, Ordering::Relaxed);
+    }
+
     /// Returns what it was before. When polling ends, the worker must look at the queues once more.
     pub(crate) fn set_polling(&self, is_polling: bool) -> bool {
         let was_polling = self.shared.is_polling.swap(is_polling, Ordering::Relaxed);

@@ -1,12 +1,11 @@
 //! The thread that designs, builds and frees, so that the audio thread need not.
 //!
-//! It sleeps until the engine wakes it, or until it is time to poll the tracker. It then designs a
-//! new filter if the settings have changed or the listener has moved, sends that to the engine, and
+//! It sleeps until the engine wakes it, a tracker's packet comes or a move must be followed. It then
+//! designs a new filter if the settings have changed or the listener has moved, sends that to the engine, and
 //! tells the host how it went. A panic is a warning like any other: the last filter plays on, and
 //! the next change is tried afresh.
 
 use std::sync::{Arc, Mutex};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use xtc_design::{Channel, Error, Plan, Stream, stop};
@@ -17,13 +16,19 @@ use crate::link::WorkerEnd;
 use crate::lock::locked;
 use crate::rest::Rest;
 use crate::session_state::SessionState;
-use crate::tracker::{Tracker, TrackerSnapshot};
+use crate::tracker::{Attention, Move, Tracker, TrackerSnapshot};
 
 /// After a failure, the worker looks at the tracker no sooner than this.
 const RETRY_INTERVAL: Duration = Duration::from_millis(400);
 /// When nothing has played for this long, the worker dozes: it polls the tracker less often.
 const DOZE_AFTER: Duration = Duration::from_secs(2);
 const DOZING_SLOWDOWN: u32 = 10;
+/// While the listener moves. Packets are never read more often than this.
+const POLL_INTERVAL: Duration = Duration::from_millis(3);
+/// While the pose settles, or a filter for it is yet to be designed.
+const SETTLING_INTERVAL: Duration = Duration::from_millis(20);
+/// To notice that packets have stopped, or that another engine on the same port has read them.
+const WATCH_INTERVAL: Duration = Duration::from_millis(400);
 
 /// A design that the worker has done, for a host's log.
 #[derive(Clone, Copy, Debug)]
@@ -75,6 +80,7 @@ pub(crate) struct Worker {
     /// What was wrong with the last settings. A sweep of another setting must not repeat it.
     last_warnings: Vec<Error>,
     last_played: Instant,
+    last_poll: Option<Instant>,
 }
 
 impl Worker {
@@ -107,6 +113,7 @@ impl Worker {
             rest: Rest::after(Duration::ZERO),
             last_warnings: Vec::new(),
             last_played: Instant::now(),
+            last_poll: None,
         };
         Ok((worker, processor))
     }
@@ -121,37 +128,67 @@ impl Worker {
         let controls = Arc::clone(&locked(&self.session).controls);
         while !stop::is_requested() {
             let revision = controls.revision();
-            let poll_interval = match Background::attempt(|| self.work_once(&mut link)) {
-                Ok(poll_interval) => poll_interval,
-                Err(failure) => {
-                    locked(&self.session).start_afresh();
-                    self.report_new_warnings(vec![failure]);
-                    link.mark_answered(revision);
-                    Some(RETRY_INTERVAL)
-                }
-            };
+            let started = Instant::now();
+            if let Err(failure) = Background::attempt(|| self.work_once(&mut link)) {
+                locked(&self.session).start_afresh();
+                self.report_new_warnings(vec![failure]);
+                link.mark_answered(revision);
+                link.set_polling(false);
+                link.doorbell().sleep(Some(RETRY_INTERVAL));
+                continue;
+            }
             self.report_stray_packets();
-            self.sleep(&link, poll_interval);
+            self.sleep(&link, started);
         }
     }
 
-    /// Sleeps until the engine has news, or the tracker must be polled.
-    fn sleep(&mut self, link: &WorkerEnd, poll_interval: Option<Duration>) {
-        if poll_interval.is_some() && link.take_has_played() {
+    /// Sleeps until the engine has news, or the tracker needs attention.
+    fn sleep(&mut self, link: &WorkerEnd, polled_at: Instant) {
+        if link.take_has_played() {
             self.last_played = Instant::now();
         }
-        let is_dozing = self.last_played.elapsed() > DOZE_AFTER;
-        let was_polling = link.set_polling(poll_interval.is_some() && !is_dozing);
-        match poll_interval {
-            Some(interval) if !is_dozing => thread::park_timeout(interval),
-            _ if was_polling => {}
-            Some(interval) => thread::park_timeout(interval * DOZING_SLOWDOWN),
-            None => thread::park(),
+        let attention = self.attention(link);
+        let is_dozing = attention != Attention::None && self.last_played.elapsed() > DOZE_AFTER;
+        link.set_dozing(is_dozing);
+        let is_polling = attention == Attention::Moving && !is_dozing;
+        if link.set_polling(is_polling) && !is_polling {
+            return;
+        }
+
+        let slowdown = if is_dozing { DOZING_SLOWDOWN } else { 1 };
+        let poll_interval = slowdown * POLL_INTERVAL;
+        let mut timeout = match attention {
+            Attention::None => return link.doorbell().sleep(None),
+            Attention::Moving => return link.doorbell().sleep(Some(poll_interval)),
+            Attention::Settling => Some(slowdown * SETTLING_INTERVAL),
+            Attention::Resting => Some(WATCH_INTERVAL),
+            Attention::Waiting => (!is_dozing).then_some(WATCH_INTERVAL),
+        };
+        // Packets that come in quick succession are left to gather.
+        let has_just_polled = self
+            .last_poll
+            .is_some_and(|last| polled_at < last + poll_interval);
+        self.last_poll = Some(polled_at);
+        if has_just_polled
+            || !locked(&self.session)
+                .tracker
+                .ring_for_packet(link.doorbell())
+        {
+            timeout = Some(poll_interval);
+        }
+        link.doorbell().sleep(timeout);
+    }
+
+    fn attention(&self, link: &WorkerEnd) -> Attention {
+        let tracker = &locked(&self.session).tracker;
+        let is_outdated = !matches!(tracker.move_since(self.designed_for), Move::None);
+        match is_outdated && link.has_room() {
+            true => tracker.attention().max(Attention::Settling),
+            false => tracker.attention(),
         }
     }
 
-    /// Does what there is to do, and returns how soon the tracker must be polled again.
-    fn work_once(&mut self, link: &mut WorkerEnd) -> Option<Duration> {
+    fn work_once(&mut self, link: &mut WorkerEnd) {
         let session = Arc::clone(&self.session);
         let mut state = locked(&session);
         let started = Instant::now();
@@ -162,15 +199,13 @@ impl Worker {
         let cause = self.cause_to_redesign(link, &state.tracker, revision, started);
         link.free_retired_runners();
         let Some(cause) = cause else {
-            self.realign(link, &state);
-            return state.tracker.poll_interval();
+            return self.realign(link, &state);
         };
 
         let warnings = self.redesign(link, &mut state, cause);
         let duration = started.elapsed();
         self.rest = Rest::after(duration);
         state.tracker.filter_life = self.rest.filter_life();
-        let poll_interval = state.tracker.poll_interval();
 
         // The host's callbacks may call back into the session.
         drop(state);
@@ -179,7 +214,6 @@ impl Worker {
             self.report_new_warnings(warnings);
             link.mark_answered(revision);
         }
-        poll_interval
     }
 
     fn cause_to_redesign(

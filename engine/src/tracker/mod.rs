@@ -1,6 +1,6 @@
 //! Follows a head tracker.
 //!
-//! The worker polls it, so a flood of packets never touches the audio thread. Each poll takes the
+//! The worker reads it, so a flood of packets never touches the audio thread. Each poll takes the
 //! newest packet's pose, measures it from the seat, and smooths it. The sound is then aimed a little
 //! ahead of that pose.
 
@@ -22,12 +22,14 @@ use self::predictor::Predictor;
 use self::receiver::Receiver;
 use self::smoother::{Smoother, difference, size_in_jitters};
 use crate::controls::Controls;
+use crate::doorbell::Doorbell;
 use crate::lock::locked;
 
 /// With no packet for this long, the listener is taken back to the seat.
 const TIMEOUT: Duration = Duration::from_secs(1);
-const POLL_INTERVAL: Duration = Duration::from_millis(3);
-const IDLE_POLL_INTERVAL: Duration = Duration::from_millis(20);
+/// A listener whose pose is further than this from the last packet's, or from where it is heading,
+/// is moving. A pose that only jitters is not.
+const MOVING_JITTERS: f64 = 0.5;
 /// A smaller move is not worth a new filter, until the listener has come to rest.
 const MIN_MOVE_JITTERS: f64 = 0.5;
 const LARGE_MOVE_JITTERS: f64 = 8.0;
@@ -44,7 +46,8 @@ pub(crate) struct Tracker {
     port: PortSlot,
     smoother: Smoother,
     predictor: Predictor,
-    is_receiving: bool,
+    /// The last packet's pose, while they arrive.
+    target: Option<Pose>,
     /// How long a filter is expected to play. It is aimed at the middle of that time.
     pub filter_life: Duration,
 }
@@ -64,6 +67,20 @@ impl Drop for PortGuard {
 struct Port {
     address: TrackerAddress,
     receiver: Arc<Mutex<Receiver>>,
+}
+
+/// How closely the tracker must be watched, from the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Attention {
+    /// There is no tracker.
+    None,
+    /// No packets arrive.
+    Waiting,
+    /// Nothing changes until the next packet.
+    Resting,
+    /// The pose creeps the last of its way, or glides back to the seat.
+    Settling,
+    Moving,
 }
 
 /// How far the listener is from where a filter was aimed.
@@ -118,11 +135,10 @@ impl Tracker {
 
     /// Reads what has arrived, moves the smoothed pose on, and shows it in `controls`.
     pub(crate) fn poll(&mut self, now: Instant, controls: &Controls) {
-        let from_seat = self.receive(now, controls);
-        self.is_receiving = from_seat.is_some();
-        self.smoother.follow(from_seat, now);
+        self.target = self.receive(now, controls);
+        self.smoother.follow(self.target, now);
         self.predictor.follow(self.pose(), now);
-        controls.set_tracked_pose(self.is_receiving.then_some(self.pose()));
+        controls.set_tracked_pose(self.target.map(|_| self.pose()));
     }
 
     /// Says once that packets arrive, if none of them is understood.
@@ -132,16 +148,30 @@ impl Tracker {
         receiver.unreadable.take_notice(now)
     }
 
-    /// How soon to poll again, if at all.
-    pub(crate) fn poll_interval(&self) -> Option<Duration> {
-        let is_returning_to_seat = self.pose() != Pose::default() || !self.is_still();
-        if self.is_receiving {
-            Some(POLL_INTERVAL)
-        } else if locked(&self.port).is_some() || is_returning_to_seat {
-            Some(IDLE_POLL_INTERVAL)
-        } else {
-            None
+    pub(crate) fn attention(&self) -> Attention {
+        let goal = self.target.unwrap_or_default();
+        let is_far = |pose| size_in_jitters(difference(pose, self.pose())) > MOVING_JITTERS;
+        let is_moving = is_far(goal) || is_far(self.predictor.pose_after(FILTER_LEAD));
+        let port = locked(&self.port);
+        let has_strays = |port: &Port| locked(&port.receiver).unreadable.is_pending();
+        match &*port {
+            _ if self.target.is_some() && is_moving => Attention::Moving,
+            _ if self.pose() != goal || !self.is_still() => Attention::Settling,
+            Some(port) if self.target.is_some() || has_strays(port) => Attention::Resting,
+            Some(_) => Attention::Waiting,
+            None => Attention::None,
         }
+    }
+
+    /// Has the next packet ring the doorbell. False if the system refuses.
+    pub(crate) fn ring_for_packet(&self, doorbell: &Doorbell) -> bool {
+        let port = locked(&self.port);
+        let expect = |port: &Port| {
+            doorbell
+                .expect_packet(locked(&port.receiver).socket())
+                .is_ok()
+        };
+        port.as_ref().is_none_or(expect)
     }
 
     /// The settings to design a filter for.

@@ -32,6 +32,11 @@ impl UnreadablePackets {
         }
     }
 
+    /// Whether there will be a notice, unless a pose comes first.
+    pub(super) fn is_pending(&self) -> bool {
+        matches!(self, Self::Only { .. })
+    }
+
     pub(super) fn take_notice(&mut self, now: Instant) -> Option<Error> {
         let Self::Only { since, first } = self else {
             return None;
