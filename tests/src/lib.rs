@@ -21,6 +21,7 @@ pub mod programs;
 pub mod rig;
 pub mod signal;
 pub mod sofa;
+pub mod threads;
 
 /// The values of `xtcfilter`'s `method`.
 pub const METHODS: [&str; 6] = [

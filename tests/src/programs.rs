@@ -13,9 +13,14 @@ use crate::signal::{Sound, from_bytes};
 /// The longest wait for anything. It only keeps a broken test from hanging, so it is far more
 /// than a busy machine needs.
 pub const PATIENCE: Duration = Duration::from_secs(120);
+/// The variable that names [`other_build`].
+pub const OTHER_BUILD: &str = "XTC_OTHER_BUILD";
 
 /// A product of `cargo build`.
 pub fn built(name: &str) -> PathBuf {
+    if let Some(folder) = other_build() {
+        return folder.join(name);
+    }
     let program = std::env::current_exe().unwrap();
     let mut folder = program.parent().unwrap();
     if folder.ends_with("deps") || folder.ends_with("examples") {
@@ -24,6 +29,11 @@ pub fn built(name: &str) -> PathBuf {
     let path = folder.join(name);
     assert!(path.exists(), "{name} is not built: run scripts/test");
     path
+}
+
+/// The folder of a build that stands in for this one, so that a benchmark can compare the two.
+pub fn other_build() -> Option<PathBuf> {
+    std::env::var_os(OTHER_BUILD).map(PathBuf::from)
 }
 
 /// The top of the source tree.
@@ -128,6 +138,13 @@ impl Home {
             }
         }
         found
+    }
+
+    /// The id of the one of our processes whose command line holds `words`.
+    pub fn process_id(&self, words: &str) -> u32 {
+        let mut processes = self.our_processes().into_iter();
+        let found = processes.find(|(_, command_line)| command_line.contains(words));
+        found.unwrap_or_else(|| panic!("no {words} runs")).0
     }
 
     /// Kills those of our processes whose command line holds `words`.

@@ -6,6 +6,7 @@ use gst::prelude::*;
 use gst::{ClockTime, glib};
 use gst_check::Harness;
 
+use crate::programs::other_build;
 use crate::signal::{Sound, from_bytes, left_only, part, scaled, silence, sine, to_bytes};
 
 /// The sample format that a [`Rig`] starts with.
@@ -17,7 +18,10 @@ pub fn init() {
         // A misuse of GLib or GStreamer ends the tests, and cannot scroll by unseen.
         glib::log_set_always_fatal(glib::LogLevels::LEVEL_CRITICAL);
         gst::init().unwrap();
-        gstxtc::plugin_register_static().unwrap();
+        match other_build() {
+            Some(folder) => drop(gst::Plugin::load_file(folder.join("libgstxtc.so")).unwrap()),
+            None => gstxtc::plugin_register_static().unwrap(),
+        }
     });
 }
 

@@ -4,6 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+
+const SIGNALS: [i32; 3] = [SIGINT, SIGTERM, SIGHUP];
 
 static CAUGHT: LazyLock<Arc<AtomicBool>> = LazyLock::new(install_handlers);
 
@@ -35,10 +38,22 @@ pub fn check() -> Result<(), Interrupted> {
     }
 }
 
+/// Calls `wake` on a thread of its own after each signal, for a program that sleeps between checks.
+pub fn on_signal(wake: impl Fn() + Send + 'static) -> std::io::Result<()> {
+    catch_signals();
+    let mut signals = Signals::new(SIGNALS)?;
+    std::thread::spawn(move || {
+        for _ in &mut signals {
+            wake();
+        }
+    });
+    Ok(())
+}
+
 /// Returns the flag that the signals set.
 fn install_handlers() -> Arc<AtomicBool> {
     let caught = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
+    for signal in SIGNALS {
         // A signal that cannot be caught still ends the program.
         let _ = signal_hook::flag::register(signal, Arc::clone(&caught));
     }

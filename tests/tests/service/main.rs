@@ -6,6 +6,7 @@ mod leaving;
 mod neighbors;
 mod pulseaudio;
 mod routing;
+mod sleeping;
 mod speakers;
 mod status;
 mod supervision;

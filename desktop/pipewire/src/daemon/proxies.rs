@@ -180,8 +180,10 @@ fn watch_link(link: pipewire::link::Link, id: u32, objects: &SharedObjects) -> P
     let listener = link
         .add_listener_local()
         .info(move |info| {
-            if let Some(copy) = objects.borrow_mut().links.get_mut(&id) {
+            let mut objects = objects.borrow_mut();
+            if let Some(copy) = objects.links.get_mut(&id) {
                 copy.is_negotiating = NEGOTIATING.contains(&info.as_raw().state);
+                objects.revision += 1;
             }
         })
         .register();

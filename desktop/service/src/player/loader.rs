@@ -118,6 +118,7 @@ impl Loader {
 
     /// Frees the engine that the audio thread has put down. Returns whether it may soon put down another.
     fn collect_retired(&self) -> bool {
+        self.swap_if_idle();
         let mut handover = wait_for(&self.shared.handover);
         let retired = handover.retired.take();
         let is_waiting = handover.incoming.is_some();
@@ -125,6 +126,20 @@ impl Loader {
         drop(handover);
         drop(retired);
         is_waiting
+    }
+
+    /// While the host does not run the plugin, nobody else would take a new engine.
+    fn swap_if_idle(&self) {
+        let is_idle = || !self.shared.is_running.load(Ordering::Relaxed);
+        let mut handover = wait_for(&self.shared.handover);
+        // The audio thread plays silence if it finds the lock taken, so that is tried last.
+        if handover.incoming.is_some()
+            && is_idle()
+            && let Some(mut playback) = self.shared.playback.try_lock()
+            && is_idle()
+        {
+            playback.look_at(&mut handover, false, self.wiring.rate);
+        }
     }
 
     fn load(&mut self, settings: &Settings) -> Result<(), Error> {

@@ -104,7 +104,7 @@ impl Effect for PlayerInstance {
 
 impl Playback {
     /// Starts to fade out if an engine is waiting, and takes it once nothing is heard.
-    fn look_at(&mut self, handover: &mut Handover, was_running: bool, rate: u32) {
+    pub(super) fn look_at(&mut self, handover: &mut Handover, was_running: bool, rate: u32) {
         if handover.incoming.is_none() || handover.retired.is_some() {
             return;
         }

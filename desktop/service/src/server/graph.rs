@@ -109,6 +109,11 @@ impl Graph {
         since.elapsed() > USUAL_LINK_TIME || self.sink(objects).is_none()
     }
 
+    /// Whether it will count as broken soon, unless it recovers.
+    pub(super) fn is_unwell(&self) -> bool {
+        self.unwell_since.is_some()
+    }
+
     /// Whether it waits for speakers that are away.
     pub(super) fn is_standing_by(&self, objects: &Objects) -> bool {
         self.shape.find_speakers(objects).is_none()

@@ -7,6 +7,7 @@
 #[allow(unsafe_code)]
 mod context;
 mod diversions;
+mod file_watch;
 #[allow(unsafe_code)]
 mod forwarder;
 #[allow(unsafe_code)]
@@ -58,6 +59,8 @@ pub fn serve(ends_with_daemon: bool) -> Result<ExitCode> {
     }
 
     let mailbox = Mailbox::open()?;
+    let for_signals = mailbox.clone();
+    interrupt::on_signal(move || for_signals.ring())?;
     while let Some(daemon) = connect(ends_with_daemon, &mailbox)? {
         let outcome = Reconciler::new(&daemon, &forwarder, &mailbox).and_then(Reconciler::run);
         match outcome {

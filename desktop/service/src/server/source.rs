@@ -2,6 +2,7 @@
 
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use xtc_design::profile::{self, Profile};
@@ -9,6 +10,9 @@ use xtc_design::{Settings, folders};
 
 use xtc_common::output;
 use xtc_common::record::Record;
+use xtc_pipewire::daemon::Connection;
+
+use super::file_watch::FileWatch;
 
 /// What the files say.
 pub(super) struct Configuration {
@@ -17,21 +21,39 @@ pub(super) struct Configuration {
     pub profile: Result<Profile, String>,
 }
 
+/// A file that has stayed the same for this long is no longer being written.
+const SETTLING_TIME: Duration = Duration::from_millis(250);
+/// Nothing tells when a disk is mounted, so a missing file is looked for this often.
+const MISSING_INTERVAL: Duration = Duration::from_secs(15);
+
 /// Notices when the files change, whoever changes them.
-#[derive(Default)]
-pub(super) struct Source {
+pub(super) struct Source<'a> {
+    /// Without it, the files are looked at again and again.
+    watch: Option<FileWatch<'a>>,
     watched: Vec<PathBuf>,
     stamps_when_read: Vec<Stamp>,
     stamps_at_last_look: Vec<Stamp>,
+    next_look: Option<Instant>,
 }
 
 /// A file's inode, size and time of change. It is all zeros for a file that is missing.
 type Stamp = [i64; 4];
 
-impl Source {
+impl<'a> Source<'a> {
+    pub(super) fn new(daemon: &'a Connection) -> Self {
+        Self {
+            watch: FileWatch::new(daemon).ok(),
+            watched: Vec::new(),
+            stamps_when_read: Vec::new(),
+            stamps_at_last_look: Vec::new(),
+            next_look: None,
+        }
+    }
+
     /// None if nothing is installed any more.
     pub(super) fn read(&mut self) -> Result<Option<Configuration>> {
         // Each stamp is taken before its file is read, so that no change is missed.
+        self.next_look = Some(Instant::now());
         self.watched.clear();
         self.stamps_when_read.clear();
         self.watch(Record::path()?);
@@ -55,13 +77,35 @@ impl Source {
         self.watched.push(path);
     }
 
+    /// When to call [`Self::has_changed`] next, unless something happens to the files before.
+    pub(super) fn next_look(&mut self) -> Option<Instant> {
+        let soon = Instant::now() + SETTLING_TIME;
+        if self.watch.as_ref().is_some_and(FileWatch::has_news) {
+            self.next_look = Some(self.next_look.map_or(soon, |time| time.min(soon)));
+        }
+        self.next_look
+    }
+
     /// Whether a file has changed, and then stayed the same since the last look. One that is still
     /// being written must not be read.
     pub(super) fn has_changed(&mut self) -> bool {
+        if self.next_look().is_none_or(|time| time > Instant::now()) {
+            return false;
+        }
+        let watch = self.watch.as_mut();
+        let is_watched = watch.is_some_and(|watch| watch.renew(&self.watched).is_ok());
         let stamps: Vec<Stamp> = self.watched.iter().map(|path| stamp(path)).collect();
         let has_settled = stamps == self.stamps_at_last_look;
+        let has_changed = stamps != self.stamps_when_read;
+        let wait = match has_changed || !is_watched {
+            true => Some(SETTLING_TIME),
+            false => stamps
+                .contains(&Stamp::default())
+                .then_some(MISSING_INTERVAL),
+        };
+        self.next_look = wait.map(|wait| Instant::now() + wait);
         self.stamps_at_last_look = stamps;
-        has_settled && self.stamps_at_last_look != self.stamps_when_read
+        has_changed && has_settled
     }
 }
 

@@ -91,12 +91,23 @@ impl Tap {
         let speaker_ports = objects.channels(speakers);
 
         let mut wanted = BTreeSet::new();
+        // With no links, the splitter's thread sleeps.
+        if sources.is_empty() {
+            return Some(wanted);
+        }
+        // A copy that came before its inverse would double the sound.
+        let ready_outputs = objects
+            .links_from(splitter)
+            .filter(|link| !link.is_negotiating);
+        let is_ready = ready_outputs.count() >= outputs.len();
+        let is_in_use = objects.links_into(splitter).next().is_some();
         for (index, &channel) in self.channels.iter().enumerate() {
             let speaker = speaker_ports.get(channel)?;
             wanted.insert(outputs[2 * index].to(speaker));
             wanted.insert(outputs[2 * index + 1].to(sink_ports.get(index)?));
             for link in objects.links_into(speakers) {
-                if link.ports.input == speaker.id && sources.contains(&link.from) {
+                let is_to_tap = link.ports.input == speaker.id && sources.contains(&link.from);
+                if is_to_tap && (is_ready || is_in_use) {
                     let input = inputs[index].id;
                     wanted.insert(Ends {
                         input,

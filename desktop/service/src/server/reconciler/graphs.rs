@@ -35,8 +35,8 @@ impl Reconciler<'_> {
         if self.shape().map(|shape| &shape.speakers) != speakers {
             self.retire()?;
         }
-        let is_retry_due = self.retry_at.is_none_or(|time| time <= Instant::now());
-        let may_try = is_retry_due && configuration.record.takeover_gain.is_none();
+        self.retry_at.take_if(|time| *time <= Instant::now());
+        let may_try = self.retry_at.is_none() && configuration.record.takeover_gain.is_none();
         if let Some(shape) = shape.filter(|shape| may_try && self.shape() != Some(shape)) {
             self.try_to_start(shape, configuration)?;
         } else if should_load {

@@ -1,7 +1,8 @@
 //! The service's work for as long as one daemon lives.
 //!
-//! It sleeps until the daemon, a caller or the clock wakes it. Then it compares what the files ask
-//! for with what there is, and mends the difference.
+//! It sleeps until the daemon, a caller or a file wakes it. Then it compares what the files ask for
+//! with what there is, and mends the difference. It looks at the clock only while something is under
+//! way.
 
 mod graphs;
 mod profile;
@@ -25,14 +26,16 @@ use xtc_common::record::Record;
 use xtc_pipewire::daemon::{Connection, Destination};
 use xtc_pipewire::names::SINK;
 
-/// How often the files are looked at.
+/// How often to look while something is under way that no event will end.
 const TICK: Duration = Duration::from_millis(400);
+/// The main loop cannot be told to sleep for ever.
+const LONGEST_SLEEP: Duration = Duration::from_secs(3600);
 
 pub(super) struct Reconciler<'a> {
     daemon: &'a Connection,
     forwarder: &'a Forwarder,
     mailbox: &'a Mailbox,
-    source: Source,
+    source: Source<'a>,
     router: Router<'a>,
     graph: Option<Graph>,
     /// That of the latest graph.
@@ -44,7 +47,8 @@ pub(super) struct Reconciler<'a> {
     tracking: Tracking,
     /// Set after a failure.
     retry_at: Option<Instant>,
-    next_tick: Instant,
+    /// When to read the defaults anew, since a program has connected.
+    reread_at: Option<Instant>,
     clients_seen: u64,
 }
 
@@ -59,14 +63,14 @@ impl<'a> Reconciler<'a> {
             daemon,
             forwarder,
             mailbox,
-            source: Source::default(),
+            source: Source::new(daemon),
             router: Router::new(daemon),
             graph: None,
             earlier_shape: None,
             may_stand_by: true,
             playing: source::last_good(),
             retry_at: None,
-            next_tick: Instant::now(),
+            reread_at: None,
             clients_seen: daemon.clients_seen(),
         })
     }
@@ -91,7 +95,8 @@ impl<'a> Reconciler<'a> {
             interrupt::check()?;
             let reloads = self.mailbox.take_reloads();
             let mut should_load = false;
-            if self.tick()? || !reloads.is_empty() {
+            self.keep_defaults_true()?;
+            if self.source.has_changed() || !reloads.is_empty() {
                 match self.source.read() {
                     Ok(Some(changed)) => {
                         if changed.record.speakers != configuration.record.speakers {
@@ -110,22 +115,45 @@ impl<'a> Reconciler<'a> {
             self.update_tracking(&configuration.record);
             self.mailbox.answer(reloads);
             if !self.mailbox.has_reloads() && revision == self.daemon.objects().revision() {
-                self.router.wait(self.graph.as_ref(), TICK)?;
+                let timeout = self.time_to_sleep();
+                self.router.wait(self.graph.as_ref(), timeout)?;
             }
         }
     }
 
-    /// Does what goes by the clock. Returns whether the files have changed.
-    fn tick(&mut self) -> Result<bool> {
-        if Instant::now() < self.next_tick {
-            return Ok(false);
-        }
-        self.next_tick = Instant::now() + TICK;
+    fn keep_defaults_true(&mut self) -> Result<()> {
         let clients_seen = self.daemon.clients_seen();
-        if std::mem::replace(&mut self.clients_seen, clients_seen) != clients_seen {
+        if clients_seen != self.clients_seen {
+            self.reread_at.get_or_insert(Instant::now() + TICK);
+        }
+        if self
+            .reread_at
+            .take_if(|time| *time <= Instant::now())
+            .is_some()
+        {
+            self.clients_seen = clients_seen;
             self.daemon.reread_defaults()?;
         }
-        Ok(self.source.has_changed())
+        Ok(())
+    }
+
+    fn time_to_sleep(&mut self) -> Duration {
+        let objects = self.daemon.objects();
+        let graph = self.graph.as_ref();
+        let may_sound = graph.is_some_and(|graph| graph.is_playing(&objects));
+        let is_under_way = self
+            .tracking
+            .needs_watching(self.playing.as_ref(), may_sound)
+            || graph.is_some_and(Graph::is_unwell)
+            || self.daemon.clients_seen() != self.clients_seen;
+        let now = Instant::now();
+        let deadlines = [
+            self.source.next_look(),
+            self.retry_at,
+            is_under_way.then_some(now + TICK),
+        ];
+        let next = deadlines.into_iter().flatten().min();
+        next.map_or(LONGEST_SLEEP, |time| time.saturating_duration_since(now))
     }
 
     fn update_tracking(&mut self, record: &Record) {

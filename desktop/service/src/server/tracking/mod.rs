@@ -25,6 +25,7 @@ pub(super) struct Tracking {
     pub address: String,
     running: Option<Running>,
     calls: Calls,
+    purpose: Purpose,
     last_sound: Option<Instant>,
     /// Set after a failure.
     retry_at: Option<Instant>,
@@ -57,6 +58,7 @@ impl Tracking {
             address,
             running: None,
             calls: Calls::default(),
+            purpose: Purpose::Listening,
             last_sound: None,
             retry_at: None,
         })
@@ -67,6 +69,7 @@ impl Tracking {
             return self.stop(None);
         };
         let purpose = self.calls.update(now.objects);
+        self.purpose = purpose;
         if now.has_sounded && purpose == Purpose::Listening {
             self.last_sound = Some(Instant::now());
         }
@@ -96,6 +99,13 @@ impl Tracking {
                 Err(error) => self.fail(format!("{error:#}")),
             }
         }
+    }
+
+    /// Whether it must be updated again and again. The audio thread cannot say that it has sound.
+    pub(super) fn needs_watching(&self, settings: Option<&Settings>, may_sound: bool) -> bool {
+        let is_lingering = self.running.is_some() || self.retry_at.is_some();
+        let is_held_back = self.purpose != Purpose::Listening;
+        settings.is_some_and(Settings::uses_camera) && (may_sound || is_lingering || is_held_back)
     }
 
     fn stop(&mut self, status: Option<CameraStatus>) {
