@@ -14,6 +14,7 @@ use crate::model::Model;
 use crate::options::{Options, milliseconds};
 use crate::sender::Sender;
 use crate::status::{Judge, Observation};
+use crate::stillness::Stillness;
 
 /// A source that never catches up still has a frame examined this often.
 const MAX_SKIP: Duration = Duration::from_millis(100);
@@ -26,6 +27,9 @@ struct History {
     /// From the last picture that was examined.
     estimate: Option<Estimate>,
     last_examined: Option<Instant>,
+    stillness: Stillness,
+    /// When the last picture arrived, if it was passed over as unchanged.
+    unchanged_at: Option<Instant>,
 }
 
 pub(crate) struct Examiner {
@@ -71,6 +75,7 @@ impl Examiner {
     /// Takes a new seat from the next second of a steady face.
     pub(crate) fn recenter(&mut self) {
         self.estimator.recenter();
+        self.history.stillness = Stillness::default();
     }
 
     /// Returns what there is to tell. A status need not differ from the last.
@@ -85,7 +90,10 @@ impl Examiner {
         }
 
         let mut events = Vec::new();
-        if is_new {
+        let stillness = &mut self.history.stillness;
+        if is_new && stillness.may_skip(&captured.picture, captured.seconds) {
+            self.history.unchanged_at = Some(captured.arrival);
+        } else if is_new {
             let estimate = self.examine(model, &captured);
             if let Some(text) = estimate.as_ref().and_then(|it| it.new_seat.clone()) {
                 self.seat_complaint = None;
@@ -117,6 +125,15 @@ impl Examiner {
                 true => estimate.pose,
                 false => Pose::default(),
             };
+            let history = &mut self.history;
+            let seated = estimate.as_ref().filter(|_| had_seat);
+            history
+                .stillness
+                .note(&captured.picture, seated, captured.seconds);
+            // If this is a move, the prediction must know that it has only just begun.
+            if let Some(arrival) = history.unchanged_at.take() {
+                sender.update(history.estimate.as_ref().map(sent), arrival);
+            }
             sender.update(estimate.as_ref().map(sent), captured.arrival);
         }
         estimate

@@ -20,8 +20,10 @@ mod model;
 mod options;
 mod picture;
 mod program;
+mod rest;
 mod sender;
 mod status;
+mod stillness;
 mod tracker;
 
 pub use event::{Event, Frame};

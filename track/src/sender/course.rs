@@ -5,8 +5,11 @@ use std::time::{Duration, Instant};
 use xtc_design::Pose;
 
 use super::predictor::Predictor;
+use crate::rest::Rest;
 
 pub(super) const PACKET_PERIOD: Duration = Duration::from_millis(10);
+/// For a listener at rest. A receiver gives up after a second.
+const RESTING_PERIOD: Duration = Duration::from_millis(150);
 /// The receiver's polling and smoothing, and a packet's mean age there.
 const RECEIVER_DELAY: Duration = Duration::from_millis(15);
 /// Prediction goes on until the next frame is due, within these limits. Then it stands still.
@@ -34,6 +37,10 @@ pub(super) struct Course {
     /// When the latest frame's pose was found, if it had one. On a busy machine that is late.
     found_at: Option<Instant>,
     last_sent: Option<Pose>,
+    started: Instant,
+    rest: Rest,
+    /// While the listener is at rest, when the last packet went.
+    repeated_at: Option<Instant>,
 }
 
 impl Course {
@@ -43,6 +50,9 @@ impl Course {
             motion: None,
             found_at: None,
             last_sent: None,
+            started: Instant::now(),
+            rest: Rest::default(),
+            repeated_at: None,
         }
     }
 
@@ -69,7 +79,13 @@ impl Course {
         }
     }
 
-    /// The pose for the next packet. None until a frame has one again, if the head is lost.
+    /// Whether the next packet can wait for the next frame's pose.
+    pub(super) fn is_resting(&self) -> bool {
+        self.repeated_at.is_some()
+    }
+
+    /// The pose for the next packet, if one is to go. A listener at rest gets the same pose now and
+    /// then, so that the receiver can rest too.
     pub(super) fn next_pose(&mut self, now: Instant) -> Option<Pose> {
         if now >= self.found_at? + MAX_SILENCE {
             return None;
@@ -79,6 +95,18 @@ impl Course {
         let coast = age.min(motion.interval.clamp(LEAST_COAST, MOST_COAST));
         let ahead = self.latency + coast + RECEIVER_DELAY;
         let predicted = motion.predictor.predict(ahead.as_secs_f64());
+        let seconds = now.saturating_duration_since(self.started).as_secs_f64();
+        if self.rest.follow(Some(predicted), seconds) {
+            if self
+                .repeated_at
+                .is_some_and(|time| now < time + RESTING_PERIOD)
+            {
+                return None;
+            }
+            self.repeated_at = Some(now);
+            return self.last_sent;
+        }
+        self.repeated_at = None;
         let pose = step_toward(self.last_sent.unwrap_or(predicted), predicted);
         self.last_sent = Some(pose);
         Some(pose)
@@ -161,8 +189,16 @@ mod tests {
     fn a_head_that_is_found_elsewhere_is_reached_without_a_jump() {
         let place = |seconds: f64| if seconds < 3.0 { -0.1 } else { 0.2 };
         let packets = packets(10.0, place, |seconds| !(1.95..3.95).contains(&seconds));
-        assert!((599..=601).contains(&packets.len()));
         assert!(largest_step(&packets) < 0.0121);
-        assert!((packets[240][0] - 0.2).abs() < 0.002);
+        assert!((packets.last().unwrap()[0] - 0.2).abs() < 0.002);
+    }
+
+    #[test]
+    fn a_listener_at_rest_gets_few_packets_and_all_alike() {
+        let packets = packets(30.0, |_| 0.05, |_| true);
+        assert!((100..200).contains(&packets.len()), "{}", packets.len());
+        let last = &packets[packets.len() - 30..];
+        assert!(last.iter().all(|packet| packet == &last[0]));
+        assert!((last[0][0] - 0.05).abs() < 0.001);
     }
 }

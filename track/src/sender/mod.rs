@@ -1,4 +1,4 @@
-//! Sends predicted poses at a steady rate, on a thread that no slow frame can hold up.
+//! Sends predicted poses, at a steady rate while the listener moves, on a thread that no slow frame can hold up.
 
 mod course;
 mod predictor;
@@ -72,7 +72,7 @@ impl Drop for Sender {
 
 fn send_steadily(inbox: &mpsc::Receiver<Measurement>, latency: Duration, send: impl Fn(Pose)) {
     let mut course = Course::new(latency);
-    // None while there is no pose to send. The thread then sleeps until a frame comes.
+    // None while there is no pose to send, or the listener rests. The thread then sleeps until a frame comes.
     let mut next_packet: Option<Instant> = None;
     loop {
         let until_due = |due: Instant| due.saturating_duration_since(Instant::now());
@@ -86,7 +86,7 @@ fn send_steadily(inbox: &mpsc::Receiver<Measurement>, latency: Duration, send: i
                 next_packet = None;
                 if let Some(pose) = course.next_pose(now) {
                     send(pose);
-                    next_packet = Some(now + PACKET_PERIOD);
+                    next_packet = (!course.is_resting()).then_some(now + PACKET_PERIOD);
                 }
             }
             Err(RecvTimeoutError::Disconnected) => return,

@@ -90,3 +90,31 @@ fn poses_are_sent_and_darkness_is_named() {
     while !run.wait_for_state("lost").unwrap().contains("dark") {}
     run.finish();
 }
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
+fn a_still_listener_gets_one_pose_over_and_over_and_is_then_followed() {
+    let still = "loop=loop=8:size=24,setpts=N/30/TB";
+    let video = variant("sway", still);
+    let run = Supervised::start(options(&["--camera", video.to_str().unwrap()]));
+    run.wait_for_seat();
+    let deadline = Instant::now() + PATIENCE;
+    let mut last = run.receive();
+    let mut repeats = 0;
+    // While the seat is taken, the pose is zero.
+    while repeats < 3 {
+        assert!(Instant::now() < deadline);
+        let pose = run.receive();
+        repeats = if pose == last && pose.x != 0.0 {
+            repeats + 1
+        } else {
+            0
+        };
+        last = pose;
+    }
+    assert!(last.x.abs() < 0.002, "{last:?}");
+    while run.receive().x < 0.07 {
+        assert!(Instant::now() < deadline);
+    }
+    run.finish();
+}
