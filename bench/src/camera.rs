@@ -1,23 +1,31 @@
 //! A rendered head sways before a camera, in real time, while the element plays to it.
 
 use std::io::{BufRead, BufReader};
+use std::ops::Range;
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use xtc_design::analysis::{Listener, Transfer};
 use xtc_design::{Filter, Pose, Settings};
 use xtc_tests::files::{HAS_DATA, data};
-use xtc_tests::pipewire::{Desktop, Version};
-use xtc_tests::programs::{Process, built, eventually, free_port};
+use xtc_tests::programs::{Home, Process, built, free_port};
 use xtc_tests::rig::Rig;
 use xtc_tests::signal::*;
 
-use crate::clock::process_cpu_seconds;
+use crate::earlier;
 
 const RATE: u32 = 48000;
 const ADDED_DELAY_SECONDS: f64 = 0.08;
-/// The clip is still for its first second, which is not scored.
-const SCORED_SECONDS: std::ops::Range<f64> = 1.0..7.8;
+/// The clip's first frames, in which the head is still.
+pub(crate) const STILL_FRAMES: usize = 30;
+/// They are played this many more times, so that the tracker has come to rest before the move.
+const ADDED_STILL_SECONDS: usize = 3;
+/// In the time of the clip itself.
+const SWAYING_SECONDS: Range<f64> = 1.0..7.8;
+const START_OF_MOVE_SECONDS: Range<f64> = 1.0..1.5;
+/// The start of a move has few impulses.
+const RUNS: usize = 2;
 const BUFFER_FRAMES: usize = 160;
 /// Frames between the impulses that show the filter of the moment.
 const PROBE_FRAMES: usize = 2400;
@@ -52,12 +60,21 @@ impl Truth {
     }
 }
 
+/// Puts a clip through one of ffmpeg's filters, with next to no loss.
+pub(crate) fn make_clip(source: &Path, filter: &str, destination: &Path) {
+    let mut ffmpeg = Command::new("ffmpeg");
+    ffmpeg.args(["-v", "error", "-i"]).arg(source);
+    ffmpeg.args(["-vf", &format!("{filter},setpts=N/30/TB")]);
+    ffmpeg
+        .args(["-preset", "ultrafast", "-crf", "12"])
+        .arg(destination);
+    assert!(ffmpeg.status().unwrap().success());
+}
+
 /// Starts the tracker, and returns when it has its first frame.
-fn start_tracker(port: u16, options: &[&str]) -> Process {
+fn start_tracker(clip: &Path, port: u16, options: &[&str]) -> Process {
     let mut command = Command::new(built("xtc-track"));
-    command
-        .args(["--supervised", "--camera"])
-        .arg(data("camera/sway.mp4"));
+    command.args(["--supervised", "--camera"]).arg(clip);
     command.arg(format!("--send=osc://127.0.0.1:{port}"));
     command
         .arg(format!("--add-delay={ADDED_DELAY_SECONDS}s"))
@@ -72,9 +89,11 @@ fn start_tracker(port: u16, options: &[&str]) -> Process {
     Process(child)
 }
 
-/// `options` are the tracker's. Without them there is none.
-fn print_separation(label: &str, options: Option<&[&str]>) {
-    let frames = (SCORED_SECONDS.end * f64::from(RATE)) as usize + PROBE_FRAMES;
+/// Each impulse's time in the clip, and its separation. `options` are the tracker's. Without them
+/// there is none.
+fn separations(clip: &Path, options: Option<&[&str]>) -> Vec<(f64, f64)> {
+    let played_seconds = ADDED_STILL_SECONDS as f64 + SWAYING_SECONDS.end;
+    let frames = (played_seconds * f64::from(RATE)) as usize + PROBE_FRAMES;
     let mut input = silence(2, frames);
     let probes = (PROBE_FRAMES..frames - PROBE_FRAMES)
         .step_by(PROBE_FRAMES)
@@ -88,18 +107,12 @@ fn print_separation(label: &str, options: Option<&[&str]>) {
         RATE,
         2,
     );
-    let tracker = options.map(|options| start_tracker(port, options));
-    let id = tracker.as_ref().map(|Process(child)| child.id());
-    let cpu_at_start = id.map(process_cpu_seconds);
+    let _tracker = options.map(|options| start_tracker(clip, port, options));
     let started = Instant::now();
     for end in (BUFFER_FRAMES..=frames).step_by(BUFFER_FRAMES) {
         std::thread::sleep(Duration::from_secs_f64(seconds(end)).saturating_sub(started.elapsed()));
         rig.push(&part(&input, end - BUFFER_FRAMES..end), &[BUFFER_FRAMES]);
     }
-    let cpu = id
-        .map(process_cpu_seconds)
-        .zip(cpu_at_start)
-        .map_or(0.0, |(end, start)| end - start);
     // The first frame came when the clip was already this far on, and the element adds its latency.
     let ahead_seconds = ADDED_DELAY_SECONDS + rig.latency().seconds_f64();
     let output = padded(&rig.finish(), PROBE_FRAMES);
@@ -109,73 +122,50 @@ fn print_separation(label: &str, options: Option<&[&str]>) {
     let listener = Listener::of(&settings).unwrap();
     let truth = Truth::read();
     let mut scores = Vec::new();
-    for (frame, side) in
-        probes.filter(|(frame, _)| SCORED_SECONDS.contains(&(seconds(*frame) + ahead_seconds)))
-    {
+    for (frame, side) in probes {
+        let time = seconds(frame) + ahead_seconds - ADDED_STILL_SECONDS as f64;
+        if !SWAYING_SECONDS.contains(&time) {
+            continue;
+        }
         let feeds = part(&output, frame - 200..frame - 200 + PROBE_FRAMES);
         let mut paths: [&[f32]; 4] = [&[0.0]; 4];
         paths[2 * side] = &feeds[0];
         paths[2 * side + 1] = &feeds[1];
-        let plant = listener.plant(truth.at(seconds(frame) + ahead_seconds));
-        scores.push(Transfer::of_taps(paths, RATE).separation_db(&plant));
+        let plant = listener.plant(truth.at(time));
+        scores.push((time, Transfer::of_taps(paths, RATE).separation_db(&plant)));
     }
-    let cpu_percent = 100.0 * cpu / seconds(frames);
-    println!(
-        "{label}: mean {:.1} dB; the tracker takes {cpu_percent:.1}% of a core",
-        mean(&scores)
-    );
+    scores
 }
 
-/// How soon the service lets the camera go, and what runs after that.
-fn print_rest() {
-    const REST: Duration = Duration::from_secs(5);
-    let desktop = Desktop::new(Version::Installed);
-    let clip = data("camera/sway.mp4");
-    desktop.xtc(&format!(
-        "install --tracker camera --camera '{}'",
-        clip.display()
-    ));
-    let is_open = || {
-        desktop
-            .home
-            .our_processes()
-            .iter()
-            .any(|(_, line)| line.contains("xtc-track"))
+fn print_separation(label: &str, clip: &Path, options: Option<&[&str]>) {
+    let runs = if options.is_some() { RUNS } else { 1 };
+    let scores = Vec::from_iter((0..runs).flat_map(|_| separations(clip, options)));
+    let mean_within = |range: Range<f64>| {
+        let within = scores.iter().filter(|(time, _)| range.contains(time));
+        mean(&Vec::from_iter(within.map(|&(_, score)| score)))
     };
-    let tone = desktop.start_tone(0.1, 0.1);
-    eventually("it tracks", || {
-        desktop.status()["camera"]["state"] == "tracking"
-    });
-    drop(tone);
-    let stopped = Instant::now();
-    eventually("the camera is let go", || !is_open());
     println!(
-        "the camera is let go {:.1} s after the sound",
-        stopped.elapsed().as_secs_f64()
+        "{label}: {:.1} dB while swaying, and {:.1} dB in the first half second of the move",
+        mean_within(SWAYING_SECONDS),
+        mean_within(START_OF_MOVE_SECONDS)
     );
-
-    let processes = desktop.home.our_processes();
-    let all_cpu = || {
-        processes
-            .iter()
-            .map(|(id, _)| process_cpu_seconds(*id))
-            .sum::<f64>()
-    };
-    let before = all_cpu();
-    std::thread::sleep(REST);
-    let percent = 100.0 * (all_cpu() - before) / REST.as_secs_f64();
-    println!("while nothing plays, no tracker runs, and the service takes {percent:.2}% of a core");
 }
 
 pub(crate) fn run() {
     if !HAS_DATA {
         return println!("skipped: it needs XTC_TEST_DATA");
     }
-    print_separation("untracked", None);
-    print_separation("tracked", Some(&[]));
+    let home = Home::default();
+    let clip = home.path("camera.mp4");
+    let longer_still = format!("loop={ADDED_STILL_SECONDS}:{STILL_FRAMES}");
+    make_clip(&data("camera/sway.mp4"), &longer_still, &clip);
+    print_separation("untracked", &clip, None);
+    print_separation("tracked", &clip, Some(&[]));
+    let with_distance = ["--camera-distance=0.7"];
     print_separation(
         "tracked, with the camera's distance",
-        Some(&["--camera-distance=0.7"]),
+        &clip,
+        Some(&with_distance),
     );
-    print_rest();
+    earlier::run_too("camera");
 }

@@ -4,6 +4,7 @@ mod blocks;
 mod camera;
 mod clock;
 mod costs;
+mod earlier;
 mod library;
 mod measuring;
 mod panel;
@@ -11,14 +12,16 @@ mod peers;
 mod pipeline;
 mod plot;
 mod quality;
+mod service;
 mod soak;
 mod stopping;
 mod tracking;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 14] = [
+const SECTIONS: [(&str, fn()); 16] = [
     ("peers", peers::run),
+    ("element", peers::element),
     ("costs", costs::throughput),
     ("blocks", blocks::run),
     ("memory", costs::memory),
@@ -26,6 +29,7 @@ const SECTIONS: [(&str, fn()); 14] = [
     ("stopping", stopping::run),
     ("tracking", tracking::run),
     ("camera", camera::run),
+    ("service", service::run),
     ("quality", quality::run),
     ("measuring", measuring::run),
     ("guided", measuring::guided_time),

@@ -10,6 +10,8 @@ use xtc_tests::pipewire::{Desktop, SimulatedHead, Version, microphone_places};
 use xtc_tests::programs::{Process, eventually};
 use xtc_tests::signal::mean;
 
+use crate::earlier;
+
 /// The whole guided run, with the ten seconds that it allows for placing the microphone at each ear.
 pub(crate) fn guided_time() {
     let kemar = Head::mit_kemar();
@@ -77,4 +79,5 @@ pub(crate) fn run() {
             );
         }
     }
+    earlier::run_too("measuring");
 }

@@ -5,7 +5,7 @@ mod programs;
 mod task;
 mod zita;
 
-use xtc_design::{Filter, Settings, Stream};
+use xtc_design::Stream;
 use xtc_engine::{Impulses, transforms_alone};
 use xtc_tests::programs::Home;
 use xtc_tests::signal::*;
@@ -14,7 +14,7 @@ use self::task::{PASSES, ROUNDS_IN_ALL, Task};
 use self::zita::Scheme;
 use crate::clock::cpu_seconds;
 use crate::library::{self, filter_stereo};
-use crate::pipeline::{LOOP, RATE, REPEATS, usual_cost};
+use crate::pipeline::{LOOP, RATE, REPEATS, noise_bytes, pipeline_seconds};
 
 const PEAK: f32 = 0.25;
 /// xtc and zita run in turns, so that a slow spell of the machine falls on both.
@@ -22,16 +22,21 @@ const TURNS: usize = 15;
 
 struct Case {
     name: &'static str,
-    /// Those of a matrix of noise. The default filter has none.
+    /// Those of a designed filter.
+    settings: &'static str,
+    /// Those of a matrix of noise, which is then the filter.
     matrix_taps: Option<usize>,
     buffer_frames: usize,
 }
 
-const CASES: [Case; 4] = [
-    Case::new("the default", None, 256),
-    Case::new("the default", None, 1024),
-    Case::new("2x2, 2048 taps", Some(2048), 256),
-    Case::new("2x2, 65536 taps", Some(65536), 256),
+const DEFAULT: Case = Case::designed("the default", "", 256);
+const WITH_STAGE: Case = Case::designed("for music", "stage=90 max-boost=6 span=40", 256);
+const CASES: [Case; 5] = [
+    DEFAULT,
+    WITH_STAGE,
+    Case::designed("the default", "", 1024),
+    Case::matrix("2x2, 2048 taps", 2048),
+    Case::matrix("2x2, 65536 taps", 65536),
 ];
 
 /// A filter, as xtc is asked for it and as the others get it.
@@ -43,21 +48,31 @@ struct Subject {
 }
 
 impl Case {
-    const fn new(name: &'static str, matrix_taps: Option<usize>, buffer_frames: usize) -> Self {
+    const fn designed(name: &'static str, settings: &'static str, buffer_frames: usize) -> Self {
         Self {
             name,
-            matrix_taps,
+            settings,
+            matrix_taps: None,
             buffer_frames,
+        }
+    }
+
+    const fn matrix(name: &'static str, taps: usize) -> Self {
+        Self {
+            matrix_taps: Some(taps),
+            ..Self::designed(name, "", 256)
         }
     }
 
     fn subject(&self, home: &Home) -> Subject {
         let Some(taps) = self.matrix_taps else {
-            let default = Impulses::of(&Settings::new(Filter::Xtc), &Stream::stereo(RATE)).unwrap();
+            let description = format!("xtcfilter {}", self.settings);
+            let settings = library::settings_of(&description);
+            let designed = Impulses::of(&settings, &Stream::stereo(RATE)).unwrap();
             return Subject {
-                description: "xtcfilter".into(),
-                paths: default.taps.concat(),
-                delay: default.delay,
+                description,
+                paths: designed.taps.concat(),
+                delay: designed.delay,
             };
         };
         let paths = noise(2, 4, taps, 0.5 / (taps as f32).sqrt());
@@ -72,21 +87,31 @@ impl Case {
 }
 
 pub(crate) fn run() {
+    for_each(&CASES, |task| {
+        task.home
+            .write("long.raw", to_bytes(task.input).repeat(REPEATS));
+        println!("  fft-convolver: {:.2}", fft_convolver::seconds(task));
+        println!("  afir: {:.2}", programs::afir_seconds(task));
+        println!("  BruteFIR: {:.2}", programs::brutefir_seconds(task));
+    });
+}
+
+/// Only the cases that a listener runs, and only beside zita.
+pub(crate) fn element() {
+    for_each(&[DEFAULT, WITH_STAGE], |_| {});
+}
+
+fn for_each(cases: &[Case], time_the_others: impl Fn(&Task)) {
     let home = Home::default();
     let input = noise(1, 2, LOOP, PEAK);
     home.write("loop.raw", to_bytes(&input));
-    home.write("long.raw", to_bytes(&input).repeat(REPEATS));
     println!("CPU seconds for 300 s");
-    for case in &CASES {
+    for case in cases {
         println!("{}, in buffers of {}", case.name, case.buffer_frames);
         let subject = case.subject(&home);
         let task = Task::new(&home, &input, &subject.paths, case.buffer_frames);
         race_zita(&subject, &task);
-        let element = usual_cost(&subject.description, case.buffer_frames, PEAK);
-        println!("  xtc as an element: {element:.3}");
-        println!("  fft-convolver: {:.2}", fft_convolver::seconds(&task));
-        println!("  afir: {:.2}", programs::afir_seconds(&task));
-        println!("  BruteFIR: {:.2}", programs::brutefir_seconds(&task));
+        time_the_others(&task);
     }
 }
 
@@ -102,7 +127,14 @@ fn race_zita(subject: &Subject, task: &Task) {
     let mut ours = f64::MAX;
     let mut theirs = f64::MAX;
     let mut transforms = f64::MAX;
+    let mut element = f64::MAX;
+    let mut identity = f64::MAX;
+    let noise = noise_bytes(PEAK);
+    let loops = [noise.as_slice(); REPEATS];
+    let in_pipeline = |element| pipeline_seconds(element, RATE, task.buffer_frames, &loops);
     for _ in 0..TURNS {
+        element = element.min(in_pipeline(&subject.description));
+        identity = identity.min(in_pipeline("identity"));
         ours = ours.min(task.time(&mut filter));
         theirs = theirs.min(scheme.seconds(task));
         let round = cpu_seconds(|| transform(lanes * PASSES * LOOP));
@@ -115,4 +147,7 @@ fn race_zita(subject: &Subject, task: &Task) {
     );
     println!("  zita: {theirs:.3}, with {scheme:?}");
     println!("  zita / xtc: {:.2}", theirs / ours);
+    let element = element - identity;
+    println!("  xtc as an element: {element:.3}, after {identity:.3} for identity");
+    println!("  zita / the element: {:.2}", theirs / element);
 }

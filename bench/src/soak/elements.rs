@@ -21,8 +21,12 @@ const COMMON_KNOBS: [Knob; 4] = [
     ("low-frequency", 0.0, 900.0),
     ("head-radius", 0.06, 0.12),
 ];
-const XTC_KNOBS: [Knob; 2] = [("listener-x", -0.5, 0.5), ("max-boost", 0.0, 20.0)];
-const RACE_KNOBS: [Knob; 2] = [("attenuation", 0.5, 20.0), ("reverb-time", 0.3, 2.0)];
+const XTC_KNOBS: &[Knob] = &[
+    ("listener-x", -0.5, 0.5),
+    ("max-boost", 0.0, 20.0),
+    ("stage", 0.0, 180.0),
+];
+const RACE_KNOBS: &[Knob] = &[("attenuation", 0.5, 20.0), ("reverb-time", 0.3, 2.0)];
 
 pub(super) fn run() {
     let noise = noise_bytes(0.7);
@@ -31,7 +35,7 @@ pub(super) fn run() {
     let race = "racefilter layout=rear ambience-speakers=1";
     for (element, own_knobs) in [(xtc.as_str(), XTC_KNOBS), (race, RACE_KNOBS)] {
         println!("{element}");
-        let knobs = [COMMON_KNOBS.as_slice(), &own_knobs].concat();
+        let knobs = [COMMON_KNOBS.as_slice(), own_knobs].concat();
         let mut pipeline = Pipeline::new(element, RATE);
         play_ten_hours(&mut pipeline, &knobs, &noise, &mut random);
         start_a_thousand_times(&mut pipeline, &noise);

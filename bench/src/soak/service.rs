@@ -35,7 +35,11 @@ pub(super) fn run() {
         mit_kemar().display()
     ));
     desktop.xtc("install");
-    let id = service_id(&desktop);
+    // So that no run of undos reaches the install.
+    for _ in 0..10 {
+        desktop.xtc("toggle");
+    }
+    let id = desktop.home.process_id("serve");
 
     let has_ended = AtomicBool::new(false);
     std::thread::scope(|scope| {
@@ -44,19 +48,11 @@ pub(super) fn run() {
         has_ended.store(true, Relaxed);
         changes.unwrap();
     });
-    assert_eq!(service_id(&desktop), id, "the service was restarted");
-}
-
-/// The process that has the filter's threads.
-fn service_id(desktop: &Desktop) -> u32 {
-    let has_loader = |&id: &u32| {
-        let tasks = std::fs::read_dir(format!("/proc/{id}/task"));
-        let tasks = tasks.into_iter().flatten().flatten();
-        let mut names = tasks.flat_map(|task| std::fs::read_to_string(task.path().join("comm")));
-        names.any(|name| name.trim() == "xtc-load")
-    };
-    let mut ids = desktop.home.our_processes().into_iter().map(|(id, _)| id);
-    ids.find(has_loader).unwrap()
+    assert_eq!(
+        desktop.home.process_id("serve"),
+        id,
+        "the service was restarted"
+    );
 }
 
 fn sway(port: u16, has_ended: &AtomicBool) {
@@ -90,10 +86,15 @@ fn change_in_rounds(desktop: &Desktop, id: u32) {
 }
 
 fn random_change(random: &mut Rng) -> String {
-    match random.u8(..6) {
+    match random.u8(..8) {
         0 => "toggle".into(),
         1 => format!("set --span {}", random.u8(10..60)),
         2 => format!("set --gain -{}", random.u8(3..20)),
+        3 => "undo".into(),
+        4 => format!(
+            "use built-in; xtc pipewire set --stage {}",
+            random.u8(..=180)
+        ),
         _ => format!("use {}", random.choice(PROFILES).unwrap()),
     }
 }
