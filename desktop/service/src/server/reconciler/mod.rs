@@ -175,7 +175,7 @@ impl<'a> Reconciler<'a> {
         self.update_graph(configuration, should_load)?;
 
         if let Some(muted) = muted {
-            self.wait_until_none_goes_around(record)?;
+            self.wait_until_streams_have_arrived(record)?;
             muted.finish(self.daemon)?;
         }
         Ok(())
@@ -226,16 +226,24 @@ impl<'a> Reconciler<'a> {
         }
     }
 
-    fn wait_until_none_goes_around(&self, record: &Record) -> Result<()> {
-        self.daemon.wait_until(Duration::from_secs(2), |objects| {
+    /// A stream arrives one channel at a time, and the filter rings at that.
+    fn wait_until_streams_have_arrived(&self, record: &Record) -> Result<()> {
+        const PATIENCE: Duration = Duration::from_secs(2);
+        const RINGING_TIME: Duration = Duration::from_millis(300);
+        self.daemon.wait_until(PATIENCE, |objects| {
             let Some(speakers) = objects.sink(&record.speakers) else {
                 return true;
             };
-            let mut streams = objects.program_streams();
-            streams
-                .all(|stream| objects.destination(stream, speakers) != Destination::AroundTheFilter)
+            objects.program_streams().all(|stream| {
+                let destination = objects.destination(stream, speakers);
+                let is_astray = matches!(
+                    destination,
+                    Destination::AroundTheFilter | Destination::Nowhere
+                );
+                !is_astray && !objects.links_from(stream).any(|link| link.is_negotiating)
+            })
         })?;
-        Ok(())
+        self.daemon.wait_until(RINGING_TIME, |_| false).map(drop)
     }
 }
 
