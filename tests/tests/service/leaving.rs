@@ -62,6 +62,8 @@ fn other_programs_get_no_louder_while_a_head_is_measured(version: Version) {
                 "--distance",
                 "1",
             ]);
+            // Its own check of the microphone must not be taken for another program.
+            measure.args(["--level", "-40"]);
             // It waits for Enter before its first sweep.
             let mut measure = Process::start(measure.stdin(Stdio::piped()));
             eventually("it measures", || {
