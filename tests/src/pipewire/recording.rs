@@ -50,7 +50,7 @@ impl Desktop {
         let file = format!("{name}.wav");
         let mut record = self.punctual("pw-record");
         record.args(["--target", "0", "--format", "f32", "--channel-map"]);
-        record.arg(positions.join(","));
+        record.arg(channel_map(positions));
         record.args(["--channels", &channels.to_string()]);
         record.args(["--rate", &self.rate.to_string()]);
         record.args(["-P", &format!("{{ node.name = {name} }}"), &file]);
@@ -74,7 +74,7 @@ impl Desktop {
         let pause = silence(sound.len(), self.rate as usize * 6 / 10);
         let padded = joined(&joined(&pause, sound), &pause);
         self.home.write_wav("played.wav", self.rate, &padded);
-        let map = positions(sound.len()).join(",");
+        let map = channel_map(positions(sound.len()));
         let mut play = self.punctual("pw-play");
         Process::start(play.args(["--channel-map", &map, "played.wav"]))
     }
@@ -143,4 +143,12 @@ pub fn mismatch_db(recording: &[Vec<f32>], expected: &[Vec<f32>], gain: f64) -> 
         &part(recording, start..start + frames),
         &scaled(expected, gain),
     )
+}
+
+/// PipeWire 1.4 misreads a list of three, and 0.3.65 takes none in brackets.
+fn channel_map(positions: &[&str]) -> String {
+    match positions.len() {
+        3 => "surround-21".into(),
+        _ => positions.join(","),
+    }
 }
