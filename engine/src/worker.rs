@@ -1,9 +1,9 @@
 //! The thread that designs, builds and frees, so that the audio thread need not.
 //!
-//! It sleeps until the engine wakes it, a tracker's packet comes or a move must be followed. It then
-//! designs a new filter if the settings have changed or the listener has moved, sends that to the engine, and
-//! tells the host how it went. A panic is a warning like any other: the last filter plays on, and
-//! the next change is tried afresh.
+//! It sleeps until the engine wakes it, a tracker's packet comes or a move must be followed. It
+//! then designs a new filter if the settings have changed or the listener has moved, sends that to
+//! the engine, and tells the host how it went. A panic is a warning like any other: the last filter
+//! plays on, and the next change is tried afresh.
 
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};

@@ -1,4 +1,5 @@
-//! Sends predicted poses, at a steady rate while the listener moves, on a thread that no slow frame can hold up.
+//! Sends predicted poses, at a steady rate while the listener moves. It has a thread of its own,
+//! which no slow frame can hold up.
 
 mod course;
 mod predictor;
@@ -72,7 +73,7 @@ impl Drop for Sender {
 
 fn send_steadily(inbox: &mpsc::Receiver<Measurement>, latency: Duration, send: impl Fn(Pose)) {
     let mut course = Course::new(latency);
-    // None while there is no pose to send, or the listener rests. The thread then sleeps until a frame comes.
+    // None while there is no pose, or the listener rests. The thread then waits for a frame.
     let mut next_packet: Option<Instant> = None;
     loop {
         let until_due = |due: Instant| due.saturating_duration_since(Instant::now());
