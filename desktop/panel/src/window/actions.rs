@@ -39,10 +39,7 @@ const ACTIONS: [Action; 9] = [
     Action {
         name: "remove",
         keys: &[],
-        act: |this| {
-            this.model
-                .submit_and_tell(edits::remove(), "xtc removed from the sound")
-        },
+        act: |this| this.model.submit_and_tell(edits::remove(), "xtc removed"),
     },
     Action {
         name: "preferences",
