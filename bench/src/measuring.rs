@@ -66,13 +66,17 @@ pub(crate) fn run() {
         for span in [20.0, 40.0] {
             let mut own = Vec::new();
             let mut built_in = Vec::new();
+            let mut warned = 0;
             for head in &people {
                 let scene = Scene { head, span, desk };
-                own.push(scene.separation_db(&studio.measure(&scene)));
+                let said = studio.measure_still(&scene);
+                warned += usize::from(said.contains("warning"));
+                own.push(scene.separation_db(&studio.property()));
                 built_in.push(scene.separation_db(""));
             }
             println!(
-                "{desk:?}, span {span}, {} people: {:.1} dB, and {:.1} dB with the built-in head",
+                "{desk:?}, span {span}, {} people: {:.1} dB, and {:.1} dB with the built-in head; \
+                 {warned} got a warning",
                 people.len(),
                 mean(&own),
                 mean(&built_in)

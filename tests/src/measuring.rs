@@ -253,11 +253,16 @@ impl Studio {
 
     /// Measures at the five turns, and returns the property that plays with the result.
     pub fn measure(&mut self, scene: &Scene) -> String {
-        let takes = self.record_turns(|yaw| scene.paths(yaw));
-        let geometry = format!("--span {} --distance 1.5", scene.span);
-        let said = self.combine(&geometry, &takes);
+        let said = self.measure_still(scene);
         assert!(!said.contains("warning"), "{said}");
         self.property()
+    }
+
+    /// Measures a person who keeps their place, and returns what xtc said.
+    pub fn measure_still(&mut self, scene: &Scene) -> String {
+        let takes = self.record_turns(|yaw| scene.paths(yaw));
+        let geometry = format!("--span {} --distance 1.5", scene.span);
+        self.combine(&geometry, &takes)
     }
 
     /// Measures a person who misses each take's pose by chance, and returns what xtc said. The
