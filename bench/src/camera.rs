@@ -157,8 +157,10 @@ pub(crate) fn run() {
     }
     let home = Home::default();
     let clip = home.path("camera.mp4");
-    let longer_still = format!("loop={ADDED_STILL_SECONDS}:{STILL_FRAMES}");
-    make_clip(&data("camera/sway.mp4"), &longer_still, &clip);
+    // A first frame with no face is told at once, which shows when the clip has started.
+    let blank_start = "drawbox=thickness=fill:color=black:enable='eq(n,0)'";
+    let filter = format!("loop={ADDED_STILL_SECONDS}:{STILL_FRAMES},{blank_start}");
+    make_clip(&data("camera/sway.mp4"), &filter, &clip);
     print_separation("untracked", &clip, None);
     print_separation("tracked", &clip, Some(&[]));
     let with_distance = ["--camera-distance=0.7"];
