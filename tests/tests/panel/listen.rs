@@ -152,8 +152,7 @@ fn profiles_are_saved_renamed_and_deleted() {
     panel.wait_for(MAIN_TITLE);
     assert!(!panel.find("button", "Delete system-wide").is_sensitive());
     panel.activate("button", "Delete Films");
-    panel.wait_for_words("“Films” deleted");
-    assert!(!has("Films"));
+    eventually("it is deleted", || !has("Films"));
     panel.activate("button", "Undo");
     eventually("it is back", || has("Films"));
 

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use adw::prelude::*;
 use gtk::{gio, glib};
 
+use super::dialogs;
+use super::frame::Window;
 use super::main_view::PAGES;
-use super::{Window, dialogs};
 use crate::{edits, sheets};
 
 struct Action {

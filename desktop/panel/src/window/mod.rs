@@ -2,31 +2,20 @@
 
 mod actions;
 mod dialogs;
+mod frame;
 mod main_view;
 
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 
 use adw::prelude::*;
-use gtk::glib;
-use xtc_service::system_filter::Overview;
 
+use self::frame::Window;
 use self::main_view::MainView;
-use crate::model::{Model, Toast};
+use crate::model::Model;
 use crate::setup::Setup;
-use crate::widgets::{self, column};
-use crate::words::{APP_ID, PRODUCT};
-
-const TOAST_SECONDS: u32 = 10;
-
-struct Window {
-    window: adw::ApplicationWindow,
-    model: Rc<Model>,
-    root: gtk::Stack,
-    main: MainView,
-    setup: Rc<Setup>,
-    toast: RefCell<Option<adw::Toast>>,
-}
+use crate::widgets::column;
+use crate::words::APP_ID;
 
 pub(crate) fn build(application: &adw::Application, model: &Rc<Model>) -> adw::ApplicationWindow {
     let root = gtk::Stack::builder().hhomogeneous(false).build();
@@ -72,58 +61,6 @@ pub(crate) fn build(application: &adw::Application, model: &Rc<Model>) -> adw::A
     let parent = window.clone();
     model.on_question(move |question| dialogs::ask(&parent, question));
     window
-}
-
-impl Window {
-    /// The command line may install or remove the filter at any time.
-    fn follow(&self, overview: &Overview) {
-        let shown = self.root.visible_child_name().unwrap_or_default();
-        let is_superfluous = shown == "setup" && self.setup.is_untouched_first_run();
-        match overview.status.installed {
-            true if shown == "waiting" || is_superfluous => self.open_page("listen"),
-            true => {}
-            false if shown == "setup" => self.setup.note_nothing_installed(),
-            false => self.open_setup(),
-        }
-    }
-
-    fn open_page(&self, page: &str) {
-        self.root.set_visible_child_name("main");
-        self.main.open(page);
-        self.window.set_title(Some(PRODUCT));
-        self.window.set_default_widget(gtk::Widget::NONE);
-    }
-
-    fn open_setup(&self) {
-        self.root.set_visible_child_name("setup");
-        self.setup.begin();
-    }
-
-    fn is_in_setup(&self) -> bool {
-        self.setup.widget.is_child_visible()
-    }
-
-    fn show_toast(&self, toast: Option<&Toast>) {
-        if let Some(earlier) = self.toast.take() {
-            earlier.dismiss();
-        }
-        let Some(Toast { text, offers_undo }) = toast else {
-            return;
-        };
-        let toast = adw::Toast::new(&glib::markup_escape_text(text));
-        if *offers_undo {
-            toast.set_button_label(Some("Undo"));
-            toast.set_action_name(Some("win.undo"));
-            toast.set_timeout(TOAST_SECONDS);
-        }
-        let overlay = match self.is_in_setup() {
-            true => &self.setup.toasts,
-            false => &self.main.toasts,
-        };
-        overlay.add_toast(toast.clone());
-        widgets::name_inner_buttons(overlay);
-        self.toast.replace(Some(toast));
-    }
 }
 
 fn add_style(window: &adw::ApplicationWindow) {
