@@ -39,13 +39,16 @@ pub(super) fn name_after(widget: &impl IsA<gtk::Widget>, label: &str) {
     name(widget, &parts.join("_"));
 }
 
-/// Names each button with a label that the toolkit has made inside a widget of its own.
+/// Names the buttons that the toolkit has made inside a widget of its own.
 pub(crate) fn name_inner_buttons(widget: &impl IsA<gtk::Widget>) {
     for inner in descendants(widget.as_ref()) {
-        if let Some(button) = inner.downcast_ref::<gtk::Button>()
-            && let Some(label) = button.label()
-        {
+        let Some(button) = inner.downcast_ref::<gtk::Button>() else {
+            continue;
+        };
+        if let Some(label) = button.label() {
             name_after(button, &label);
+        } else if button.icon_name().as_deref() == Some("window-close-symbolic") {
+            name(button, "Dismiss");
         }
     }
 }
