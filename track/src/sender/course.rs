@@ -38,7 +38,9 @@ pub(super) struct Course {
     found_at: Option<Instant>,
     last_sent: Option<Pose>,
     started: Instant,
+    /// It follows the frames' own poses, since a prediction magnifies their noise.
     rest: Rest,
+    is_at_rest: bool,
     /// While the listener is at rest, when the last packet went.
     repeated_at: Option<Instant>,
 }
@@ -52,6 +54,7 @@ impl Course {
             last_sent: None,
             started: Instant::now(),
             rest: Rest::default(),
+            is_at_rest: false,
             repeated_at: None,
         }
     }
@@ -59,6 +62,8 @@ impl Course {
     /// Takes in a frame's pose.
     pub(super) fn update(&mut self, pose: Option<Pose>, arrival: Instant, now: Instant) {
         self.found_at = pose.map(|_| now);
+        let elapsed = arrival.saturating_duration_since(self.started);
+        self.is_at_rest = self.rest.follow(pose, elapsed.as_secs_f64());
         let Some(pose) = pose else {
             return;
         };
@@ -90,13 +95,7 @@ impl Course {
         if now >= self.found_at? + MAX_SILENCE {
             return None;
         }
-        let motion = self.motion.as_ref()?;
-        let age = now.saturating_duration_since(motion.latest_arrival);
-        let coast = age.min(motion.interval.clamp(LEAST_COAST, MOST_COAST));
-        let ahead = self.latency + coast + RECEIVER_DELAY;
-        let predicted = motion.predictor.predict(ahead.as_secs_f64());
-        let seconds = now.saturating_duration_since(self.started).as_secs_f64();
-        if self.rest.follow(Some(predicted), seconds) {
+        if self.is_at_rest && self.last_sent.is_some() {
             if self
                 .repeated_at
                 .is_some_and(|time| now < time + RESTING_PERIOD)
@@ -107,6 +106,11 @@ impl Course {
             return self.last_sent;
         }
         self.repeated_at = None;
+        let motion = self.motion.as_ref()?;
+        let age = now.saturating_duration_since(motion.latest_arrival);
+        let coast = age.min(motion.interval.clamp(LEAST_COAST, MOST_COAST));
+        let ahead = self.latency + coast + RECEIVER_DELAY;
+        let predicted = motion.predictor.predict(ahead.as_secs_f64());
         let pose = step_toward(self.last_sent.unwrap_or(predicted), predicted);
         self.last_sent = Some(pose);
         Some(pose)
