@@ -101,18 +101,15 @@ fn a_still_listener_gets_one_pose_over_and_over_and_is_then_followed() {
     let deadline = Instant::now() + PATIENCE;
     let mut last = run.receive();
     let mut repeats = 0;
-    // While the seat is taken, the pose is zero.
     while repeats < 3 {
         assert!(Instant::now() < deadline);
         let pose = run.receive();
-        repeats = if pose == last && pose.x != 0.0 {
-            repeats + 1
-        } else {
-            0
-        };
+        // While the seat is taken, the pose is zero. Late frames repeat a moving one too.
+        let is_at_seat = pose.x != 0.0 && pose.x.abs() < 0.002;
+        let is_repeated = is_at_seat && pose == last;
+        repeats = if is_repeated { repeats + 1 } else { 0 };
         last = pose;
     }
-    assert!(last.x.abs() < 0.002, "{last:?}");
     while run.receive().x < 0.07 {
         assert!(Instant::now() < deadline);
     }
