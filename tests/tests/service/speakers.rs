@@ -17,14 +17,20 @@ fn surround_desktop(version: Version) -> Desktop {
     Desktop::with(version, 48000, &[surround])
 }
 
-fn the_other_channels_go_on_at_the_filters_gain_and_delay(version: Version) {
-    let desktop = surround_desktop(version);
+/// Installs the filter, and checks a sound on all of the card's channels. Returns what is expected.
+fn check_every_channel(desktop: &Desktop, input: &[Vec<f32>], layout: &str) -> Sound {
     desktop.xtc("install --gain -9");
-    let input = noise(1, 6, 20000, 0.2);
     let mut expected = rig::run("xtcfilter gain=-9", 48000, &input[..2]);
     expected.extend(scaled(&input[2..], gain(-9.0)));
-    let take = || mismatch_db(&desktop.play(&input, 6), &expected, 1.0);
-    check!(desktop.unbroken_take(-100.0, take), ..-100.0, "5.1");
+    let take = || mismatch_db(&desktop.play(input, input.len()), &expected, 1.0);
+    check!(desktop.unbroken_take(-100.0, take), ..-100.0, "{layout}");
+    expected
+}
+
+fn the_other_channels_go_on_at_the_filters_gain_and_delay(version: Version) {
+    let desktop = surround_desktop(version);
+    let input = noise(1, 6, 20000, 0.2);
+    let expected = check_every_channel(&desktop, &input, "5.1");
 
     // A stream that cannot be moved takes the other way, on WirePlumber 0.4.
     let take = || {
@@ -64,12 +70,8 @@ fn a_subwoofer_plays_on(version: Version) {
     let mut speakers = Sink::stereo("speakers", 1000);
     speakers.positions = "FL FR LFE";
     let desktop = Desktop::with(version, 48000, &[speakers]);
-    desktop.xtc("install --gain -9");
     let input = noise(1, 3, 20000, 0.2);
-    let mut expected = rig::run("xtcfilter gain=-9", 48000, &input[..2]);
-    expected.extend(scaled(&input[2..], gain(-9.0)));
-    let take = || mismatch_db(&desktop.play(&input, 3), &expected, 1.0);
-    check!(desktop.unbroken_take(-100.0, take), ..-100.0, "2.1");
+    check_every_channel(&desktop, &input, "2.1");
 }
 
 fn a_card_is_known_under_a_new_name_and_by_its_headphones(version: Version) {
