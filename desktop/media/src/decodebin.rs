@@ -11,6 +11,7 @@ use gst_audio::{AUDIO_FORMAT_F32, AudioCapsBuilder};
 use xtc_design::RATES;
 use xtc_design::files::flac::{Frame, StreamInfo};
 use xtc_design::files::wav_tidy_end;
+use xtc_engine::locked;
 
 use crate::block::Block;
 use crate::flac;
@@ -62,6 +63,7 @@ impl Decodebin {
         };
         let tags = collect_tags(&inputs.flac);
         let decoder = decoder.downcast_ref().context("decodebin is not a bin")?;
+        hold_reads_while_plugging(decoder)?;
         let findings = streams::connect(decoder, inputs, track);
         let running = RunningPipeline::start(pipeline);
         Ok(Self {
@@ -160,6 +162,36 @@ fn state_size(source: &gst::Element, bytes: u64) -> Result<()> {
             }
             _ => PadProbeReturn::Ok,
         }
+    });
+    Ok(())
+}
+
+/// A parser that reads on a thread of its own can start before `decodebin` has linked its output.
+/// It then fails, `decodebin` drops the error, and nothing ever comes. `aiffparse` often does so on
+/// a busy machine. So other threads' reads wait until the file's parser is plugged in.
+fn hold_reads_while_plugging(decoder: &gst::Bin) -> Result<()> {
+    let finder = decoder.by_name("typefind");
+    let finder = finder.context("decodebin has no typefind")?;
+    let output = finder.static_pad("src").context("typefind has no output")?;
+    let hold = Arc::new(Mutex::new(None));
+
+    // decodebin plugs in its own handler of this signal, which runs between these two.
+    let (held_output, new_hold) = (output.clone(), Arc::clone(&hold));
+    finder.connect("have-type", false, move |_| {
+        let plugging_thread = std::thread::current().id();
+        let reads = PadProbeType::BLOCK | PadProbeType::PULL;
+        *locked(&new_hold) = held_output.add_probe(reads, move |_, _| {
+            if std::thread::current().id() == plugging_thread {
+                PadProbeReturn::Pass
+            } else {
+                PadProbeReturn::Ok
+            }
+        });
+        None
+    });
+    finder.connect("have-type", true, move |_| {
+        output.remove_probe(locked(&hold).take()?);
+        None
     });
     Ok(())
 }

@@ -176,6 +176,22 @@ fn a_truncated_file_is_named() {
     }
 }
 
+/// On one core, a parser's thread often runs before `decodebin` is ready for it.
+#[test]
+fn a_parser_that_starts_early_is_still_heard() {
+    let home = home_with_noise();
+    home.sh(&format!("{FFMPEG} -i in.wav -t 0.1 whole.aiff"));
+    let mut bytes = home.bytes("whole.aiff");
+    bytes[20..].fill(0xff);
+    home.write("damaged.aiff", bytes);
+    let render = "taskset -c $(cut -d' ' -f39 /proc/self/stat) xtc render";
+    for _ in 0..30 {
+        home.sh(&format!("{render} whole.aiff out.wav"));
+        home.refuses(&format!("{render} damaged.aiff out.wav"), "damaged.aiff");
+    }
+    assert_eq!(home.decode("out.wav", 2)[0].len(), 4410);
+}
+
 #[test]
 fn a_hole_in_a_lossy_file_is_named() {
     let home = home_with_noise();
