@@ -13,6 +13,8 @@ use crate::signal::{Sound, from_bytes};
 /// The longest wait for anything. It only keeps a broken test from hanging, so it is far more
 /// than a busy machine needs.
 pub const PATIENCE: Duration = Duration::from_secs(120);
+/// A script that runs this long is taken to hang.
+const LONGEST_SCRIPT: Duration = Duration::from_secs(400);
 /// The variable that names [`other_build`].
 pub const OTHER_BUILD: &str = "XTC_OTHER_BUILD";
 
@@ -224,9 +226,14 @@ impl Home {
         command
     }
 
-    /// Runs a shell script that may fail.
+    /// Runs a shell script that may fail, but may not hang.
     pub fn attempt(&self, script: &str) -> Output {
-        self.command("sh").args(["-ec", script]).output().unwrap()
+        let started = Instant::now();
+        let mut command = self.command("timeout");
+        command.args(["--signal=KILL", &LONGEST_SCRIPT.as_secs().to_string()]);
+        let output = command.args(["sh", "-ec", script]).output().unwrap();
+        assert!(started.elapsed() < LONGEST_SCRIPT, "it hung: {script}");
+        output
     }
 
     /// The standard output of a shell script that must succeed.
