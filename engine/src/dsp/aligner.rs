@@ -7,13 +7,13 @@
 
 use std::f64::consts::PI;
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16};
 use xtc_design::plan::LONGEST_DELAY;
 
 use super::buffers::{Aligned, DelayLine};
 use super::glide::Glide;
-use super::kernels::{self, RUN};
+use super::kernels::{Kernels, RUN, with_kernels};
 
 /// The interpolator reads this many samples on each side of the instant that it wants.
 pub(crate) const INTERPOLATOR_LATENCY: usize = 8;
@@ -32,8 +32,9 @@ pub(super) struct Alignment {
 
 pub(super) struct Aligner {
     glides: Glides,
-    /// The glides as they were before the newest block, and before the one before it.
+    /// The glides as they were before each of the last two blocks, which take turns here.
     earlier_glides: [Glides; 2],
+    newest_turn: usize,
     line: DelayLine,
     interpolator: Interpolator,
 }
@@ -61,6 +62,7 @@ impl Aligner {
         Self {
             glides,
             earlier_glides: [glides; 2],
+            newest_turn: 0,
             line: DelayLine::new(interpolator.reach(), block_frames),
             interpolator,
         }
@@ -93,28 +95,36 @@ impl Aligner {
         self.line.delayed(0)
     }
 
-    /// Processes one block. `fill` writes the input straight into the delay line, to save a copy.
-    pub(super) fn run(&mut self, fill: impl FnOnce(&mut [f32]), output: &mut [f32]) {
-        let input = if self.glides.delay.settled() == Some(0.0) {
+    /// Where the next block must be written. That is in the delay line itself, to save a copy.
+    #[inline(always)]
+    pub(super) fn next_input(&mut self) -> &mut [f32] {
+        if self.glides.delay.settled() == Some(0.0) {
             // A delay grows more slowly than time passes, so it never needs older samples than
             // those that the interpolator could see when it began.
             self.line.next_block_keeping::<TAPS>()
         } else {
             self.line.next_block()
-        };
-        fill(input);
+        }
+    }
 
-        self.earlier_glides = [self.glides, self.earlier_glides[0]];
+    /// Processes the block that was written to [`Self::next_input`].
+    #[inline(always)]
+    pub(super) fn run<S: Simd>(&mut self, kernels: Kernels<S>, output: &mut [f32]) {
+        self.newest_turn = (self.newest_turn + 1) % 2;
+        self.earlier_glides[self.newest_turn] = self.glides;
         let input = self.line.since(self.reach());
-        self.interpolator.run(&mut self.glides, input, output);
+        self.interpolator
+            .run(kernels, &mut self.glides, input, output);
     }
 
     /// Does to a block of another signal what was done to the newest block (`age` 0), or to the
     /// one before it (`age` 1). The line must hold that block and [`Self::reach`] samples more.
     pub(super) fn repeat(&self, age: usize, line: &DelayLine, output: &mut [f32]) {
-        let mut glides = self.earlier_glides[age];
+        let mut glides = self.earlier_glides[(self.newest_turn + age) % 2];
         let input = line.since(self.reach() + age * output.len());
-        self.interpolator.run(&mut glides, input, output);
+        with_kernels!(output.len(), kernels => {
+            self.interpolator.run(kernels, &mut glides, input, output);
+        });
     }
 }
 
@@ -146,17 +156,22 @@ impl Interpolator {
     }
 
     /// Delays and scales one block. `input` starts [`Self::reach`] samples before it.
-    fn run(&self, glides: &mut Glides, input: &[f32], output: &mut [f32]) {
+    #[inline(always)]
+    fn run<S: Simd>(
+        &self,
+        kernels: Kernels<S>,
+        glides: &mut Glides,
+        input: &[f32],
+        output: &mut [f32],
+    ) {
         // A steady gain comes free with the delay. One that glides takes a pass of its own.
         let steady_gain = glides.gain.settled();
         let gain = steady_gain.unwrap_or(1.0) as f32;
         let delay = &mut glides.delay;
         match delay.settled() {
-            Some(0.0) => kernels::scale(output, &input[self.reach() - self.latency()..], gain),
-            Some(steady) => {
-                dispatch!(Level::new(), simd => self.hold(simd, steady, input, output, gain));
-            }
-            None => dispatch!(Level::new(), simd => self.glide(simd, delay, input, output, gain)),
+            Some(0.0) => kernels.scale(output, &input[self.reach() - self.latency()..], gain),
+            Some(steady) => self.hold(kernels.simd, steady, input, output, gain),
+            None => self.glide(kernels.simd, delay, input, output, gain),
         }
         if steady_gain.is_none() {
             for sample in output {

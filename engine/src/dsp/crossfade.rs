@@ -5,8 +5,10 @@
 //! rings as if it had always been there, and the outputs of the two runners are crossfaded. The more
 //! a runner costs, the more slowly it is primed, so that no buffer is late.
 
+use fearless_simd::Simd;
+
 use super::buffers::{Aligned, InputHistory};
-use super::kernels;
+use super::kernels::{Kernels, with_kernels};
 use super::runner::{Retire, Runner};
 
 /// The oldest input is faded in over these blocks, since a sudden start would ring in a long
@@ -115,7 +117,16 @@ impl Crossfade {
     }
 
     /// Runs the newest block of `input`.
+    #[inline]
     pub(super) fn run(&mut self, input: &InputHistory, retire: &mut Retire) {
+        if self.incoming.is_some() || self.waiting.is_some() {
+            self.run_with_incoming(input, retire);
+        } else {
+            self.playing.run(input.block(0));
+        }
+    }
+
+    fn run_with_incoming(&mut self, input: &InputHistory, retire: &mut Retire) {
         let has_faded_in = |incoming: &mut Incoming| incoming.blocks_heard == self.fade_blocks;
         if let Some(incoming) = self.incoming.take_if(has_faded_in) {
             self.switch_to(incoming.runner, retire);
@@ -141,13 +152,19 @@ impl Crossfade {
     }
 
     /// Writes one channel of the last run's output.
-    pub(super) fn write_output(&mut self, channel: usize, samples: &mut [f32]) {
-        self.playing.write_output(channel, samples);
+    #[inline(always)]
+    pub(super) fn write_output<S: Simd>(
+        &mut self,
+        kernels: Kernels<S>,
+        channel: usize,
+        samples: &mut [f32],
+    ) {
+        self.playing.write_output(kernels, channel, samples);
         if let Some(incoming) = &self.incoming
             && incoming.blocks_heard > 0
         {
-            let new = &mut self.scratch[..self.block_frames];
-            incoming.runner.write_output(channel, new);
+            let new = &mut self.scratch[..kernels.frames];
+            incoming.runner.write_output(kernels, channel, new);
             for ((sample, new), gain) in samples.iter_mut().zip(new).zip(self.ramp.iter()) {
                 *sample += gain * (*new - *sample);
             }
@@ -214,7 +231,7 @@ impl Incoming {
             write_ramp(ramp, self.blocks_run, ONSET_BLOCKS);
             scratch.copy_from_slice(block);
             for channel in scratch.chunks_exact_mut(ramp.len()) {
-                kernels::multiply(channel, ramp);
+                with_kernels!(ramp.len(), kernels => kernels.multiply(channel, ramp));
             }
             block = scratch;
         }

@@ -17,6 +17,8 @@ pub(super) struct Glide {
     coefficient: f64,
     /// The most that the value moves in one sample.
     max_step: f64,
+    /// Every pole is at the target.
+    is_settled: bool,
 }
 
 impl Glide {
@@ -26,19 +28,26 @@ impl Glide {
             poles: [0.0; 3],
             coefficient: 1.0 - (-1.0 / (TIME_CONSTANT_SECONDS * rate)).exp(),
             max_step,
+            is_settled: true,
         }
     }
 
     pub(super) fn set_target(&mut self, target: f64) {
         self.target = target;
+        self.is_settled = false;
     }
 
     pub(super) fn jump_to_target(&mut self) {
         self.poles = [self.target; 3];
+        self.is_settled = true;
     }
 
     /// The value, if it has stopped moving. It is then made exactly equal to the target.
+    #[inline]
     pub(super) fn settled(&mut self) -> Option<f64> {
+        if self.is_settled {
+            return Some(self.target);
+        }
         let is_near = |pole: &f64| (pole - self.target).abs() < TOLERANCE;
         if !self.poles.iter().all(is_near) {
             return None;

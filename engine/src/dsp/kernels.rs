@@ -1,11 +1,17 @@
-//! Simple loops over samples. The length of every slice is a multiple of [`RUN`].
+//! Simple loops over a block of samples, whose length is a multiple of [`RUN`].
 //!
-//! `dispatch!` compiles its body once for each kind of vector unit, and chooses among them at run
-//! time. Any function that the body calls must be `#[inline(always)]` to be compiled in that way
-//! too.
+//! `with_kernels!` compiles its body once for each kind of vector unit, and chooses among them at
+//! run time. Any function that the body calls must be `#[inline(always)]` to be compiled in that way
+//! too. A block is so short that the choice costs as much as a loop, so one body holds many loops.
+
+use std::ops::Range;
+use std::slice::ChunksExactMut;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8, f32x16};
+
+/// The frames in a block at 44.1 and 48 kHz. Its code is compiled apart, with every loop unrolled.
+pub(super) const USUAL_FRAMES: usize = 128;
 
 /// 300 dB under full scale. Anything smaller could make subnormal numbers, which are slow.
 const MIN_AMPLITUDE: f32 = 1e-15;
@@ -19,6 +25,34 @@ pub(super) type Chunk = [f32; CHUNK];
 
 /// The samples that the loops here take at a time. They fill the widest vector of any processor.
 pub(super) const RUN: usize = 16;
+
+/// The loops, for one vector unit and one length of block. They take the start of a longer slice.
+#[derive(Clone, Copy)]
+pub(super) struct Kernels<S: Simd> {
+    pub simd: S,
+    pub frames: usize,
+}
+
+/// Runs `$body` with the [`Kernels`] for blocks of `$frames`, on `$unit` or else on the best one.
+macro_rules! with_kernels {
+    ($frames:expr, $kernels:ident => $body:expr) => {
+        with_kernels!(fearless_simd::Level::new(), $frames, $kernels => $body)
+    };
+    ($unit:expr, $frames:expr, $kernels:ident => $body:expr) => {{
+        use $crate::dsp::kernels::{Kernels, USUAL_FRAMES};
+        match $frames {
+            USUAL_FRAMES => fearless_simd::dispatch!($unit, simd => {
+                let $kernels = Kernels { simd, frames: USUAL_FRAMES };
+                $body
+            }),
+            frames => fearless_simd::dispatch!($unit, simd => {
+                let $kernels = Kernels { simd, frames };
+                $body
+            }),
+        }
+    }};
+}
+pub(super) use with_kernels;
 
 /// One channel's part in a weighted sum.
 #[derive(Clone, Copy)]
@@ -44,23 +78,6 @@ pub(super) fn chunks_mut(samples: &mut [f32]) -> &mut [Chunk] {
     chunks
 }
 
-#[inline(always)]
-fn load_run<S: Simd>(simd: S, run: &[f32; RUN]) -> f32x16<S> {
-    f32x16::load_array_ref(simd, run)
-}
-
-#[inline(always)]
-fn runs(samples: &[f32]) -> &[[f32; RUN]] {
-    let (runs, _) = samples.as_chunks();
-    runs
-}
-
-#[inline(always)]
-fn runs_mut(samples: &mut [f32]) -> &mut [[f32; RUN]] {
-    let (runs, _) = samples.as_chunks_mut();
-    runs
-}
-
 /// One channel of a block that holds several.
 #[inline(always)]
 pub(super) fn channel(block: &[f32], index: usize, frames: usize) -> &[f32] {
@@ -72,89 +89,120 @@ pub(super) fn channel_mut(block: &mut [f32], index: usize, frames: usize) -> &mu
     &mut block[index * frames..][..frames]
 }
 
-/// Silences samples that are not finite or all but zero, and bounds the rest.
-pub(super) fn sanitize(samples: &mut [f32]) {
-    dispatch!(Level::new(), simd => {
-        for run in runs_mut(samples) {
-            let value = load_run(simd, run);
+impl<S: Simd> Kernels<S> {
+    #[inline(always)]
+    fn load(self, samples: &[f32], run: usize) -> f32x16<S> {
+        f32x16::from_slice(self.simd, &samples[..self.frames][run * RUN..][..RUN])
+    }
+
+    #[inline(always)]
+    fn store(self, values: f32x16<S>, samples: &mut [f32], run: usize) {
+        values.store_slice(&mut samples[..self.frames][run * RUN..][..RUN]);
+    }
+
+    #[inline(always)]
+    fn runs(self) -> Range<usize> {
+        0..self.frames / RUN
+    }
+
+    /// Each whole block in `samples`.
+    #[inline(always)]
+    pub(super) fn blocks(self, samples: &mut [f32]) -> ChunksExactMut<'_, f32> {
+        samples.chunks_exact_mut(self.frames)
+    }
+
+    /// Silences samples that are not finite or all but zero, and bounds the rest.
+    #[inline(always)]
+    pub(super) fn sanitize(self, samples: &mut [f32]) {
+        let silence = f32x16::splat(self.simd, 0.0);
+        for run in self.runs() {
+            let value = self.load(samples, run);
             let is_sound = value.abs().simd_ge(MIN_AMPLITUDE) & value.abs().simd_le(f32::MAX);
             let bounded = value.max(-MAX_AMPLITUDE).min(MAX_AMPLITUDE);
-            let silence = f32x16::splat(simd, 0.0);
-            is_sound.select(bounded, silence).store_array(run);
+            self.store(is_sound.select(bounded, silence), samples, run);
         }
-    });
-}
+    }
 
-/// `target = gain * source`.
-pub(super) fn scale(target: &mut [f32], source: &[f32], gain: f32) {
-    dispatch!(Level::new(), simd => {
-        for (target, source) in runs_mut(target).iter_mut().zip(runs(source)) {
-            let scaled = load_run(simd, source) * gain;
-            scaled.store_array(target);
+    /// `target = 0`.
+    #[inline(always)]
+    pub(super) fn clear(self, target: &mut [f32]) {
+        target[..self.frames].fill(0.0);
+    }
+
+    /// `target = gain * source`.
+    #[inline(always)]
+    pub(super) fn scale(self, target: &mut [f32], source: &[f32], gain: f32) {
+        for run in self.runs() {
+            self.store(self.load(source, run) * gain, target, run);
         }
-    });
-}
+    }
 
-/// `target += gain * source`.
-pub(super) fn add_scaled(target: &mut [f32], source: &[f32], gain: f32) {
-    dispatch!(Level::new(), simd => {
-        for (target, source) in runs_mut(target).iter_mut().zip(runs(source)) {
-            let sum = load_run(simd, source).mul_add(gain, load_run(simd, target));
-            sum.store_array(target);
+    /// `target += gain * source`.
+    #[inline(always)]
+    pub(super) fn add_scaled(self, target: &mut [f32], source: &[f32], gain: f32) {
+        for run in self.runs() {
+            let sum = self.load(source, run).mul_add(gain, self.load(target, run));
+            self.store(sum, target, run);
         }
-    });
-}
+    }
 
-/// `samples *= gains`, sample by sample.
-pub(super) fn multiply(samples: &mut [f32], gains: &[f32]) {
-    dispatch!(Level::new(), simd => {
-        for (samples, gains) in runs_mut(samples).iter_mut().zip(runs(gains)) {
-            let product = load_run(simd, samples) * load_run(simd, gains);
-            product.store_array(samples);
+    /// `samples *= gains`, sample by sample.
+    #[inline(always)]
+    pub(super) fn multiply(self, samples: &mut [f32], gains: &[f32]) {
+        for run in self.runs() {
+            let product = self.load(samples, run) * self.load(gains, run);
+            self.store(product, samples, run);
         }
-    });
-}
+    }
 
-/// Sets `target` to a weighted sum of some of the channels in `block`.
-pub(super) fn mix(target: &mut [f32], block: &[f32], terms: &[MixTerm]) {
-    let frames = target.len();
-    let source = |term: MixTerm| channel(block, term.channel, frames);
-    match *terms {
-        [] => target.fill(0.0),
-        [only] => scale(target, source(only), only.gain),
-        // Most sums have two terms, so those take a single pass.
-        [first, second, ref rest @ ..] => {
-            let sources = runs(source(first)).iter().zip(runs(source(second)));
-            dispatch!(Level::new(), simd => {
-                for (target, (a, b)) in runs_mut(target).iter_mut().zip(sources) {
-                    let sum = load_run(simd, a) * first.gain + load_run(simd, b) * second.gain;
-                    sum.store_array(target);
+    /// Sets `target` to a weighted sum of some of the channels in `block`.
+    #[inline(always)]
+    pub(super) fn mix(self, target: &mut [f32], block: &[f32], terms: &[MixTerm]) {
+        let source = |term: MixTerm| channel(block, term.channel, self.frames);
+        match *terms {
+            [] => self.clear(target),
+            [only] => self.scale(target, source(only), only.gain),
+            // Most sums have two terms, so those take a single pass.
+            [first, second, ref rest @ ..] => {
+                let (a, b) = (source(first), source(second));
+                for run in self.runs() {
+                    let sum = self.load(a, run) * first.gain + self.load(b, run) * second.gain;
+                    self.store(sum, target, run);
                 }
-            });
-            for &term in rest {
-                add_scaled(target, source(term), term.gain);
+                for &term in rest {
+                    self.add_scaled(target, source(term), term.gain);
+                }
             }
         }
     }
-}
 
-/// `side = (left - right) / 2`.
-pub(super) fn side_of(side: &mut [f32], left: &[f32], right: &[f32]) {
-    let pairs = runs(left).iter().zip(runs(right));
-    dispatch!(Level::new(), simd => {
-        for (side, (left, right)) in runs_mut(side).iter_mut().zip(pairs) {
-            let half_difference = (load_run(simd, left) - load_run(simd, right)) * 0.5;
-            half_difference.store_array(side);
+    /// `side = (left - right) / 2`.
+    #[inline(always)]
+    pub(super) fn side_of(self, side: &mut [f32], left: &[f32], right: &[f32]) {
+        for run in self.runs() {
+            let half_difference = (self.load(left, run) - self.load(right, run)) * 0.5;
+            self.store(half_difference, side, run);
         }
-    });
+    }
+
+    /// Whether any sample's magnitude is over `limit`.
+    #[inline(always)]
+    pub(super) fn exceeds(self, samples: &[f32], limit: f32) -> bool {
+        let mut peaks = f32x16::splat(self.simd, 0.0);
+        for run in self.runs() {
+            peaks = peaks.max(self.load(samples, run).abs());
+        }
+        peaks.simd_gt(limit).any_true()
+    }
 }
 
-/// The largest magnitude among the samples.
+/// The largest magnitude among some samples, whose number is a multiple of [`RUN`].
 pub(super) fn peak(samples: &[f32]) -> f32 {
     dispatch!(Level::new(), simd => {
+        let (runs, _) = samples.as_chunks::<RUN>();
         let mut peaks = f32x16::splat(simd, 0.0);
-        for run in runs(samples) {
-            peaks = peaks.max(load_run(simd, run).abs());
+        for run in runs {
+            peaks = peaks.max(f32x16::load_array_ref(simd, run).abs());
         }
         peaks.reduce_max()
     })

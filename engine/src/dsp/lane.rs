@@ -16,7 +16,7 @@ use fearless_simd::{Level, dispatch, f32x4};
 use xtc_design::plan;
 
 use super::buffers::{Aligned, DelayLine};
-use super::kernels;
+use super::kernels::with_kernels;
 use super::sections::{Sections, flush_to_zero};
 
 /// The all-pass filter's greatest order.
@@ -133,9 +133,11 @@ impl Recursion {
         self.band.run(&mut self.band_input);
         self.pole_output.next_block();
         dispatch!(Level::new(), simd => self.run_poles(simd));
-        for zero in &self.zeros {
-            kernels::add_scaled(output, self.pole_output.delayed(zero.lag), zero.gain);
-        }
+        with_kernels!(output.len(), kernels => {
+            for zero in &self.zeros {
+                kernels.add_scaled(output, self.pole_output.delayed(zero.lag), zero.gain);
+            }
+        });
     }
 
     /// Fills the newest block of `pole_output`.

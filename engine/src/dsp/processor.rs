@@ -1,11 +1,12 @@
 //! The whole chain for one block: the runners and their crossfades, the aligners, and the limiter.
 
+use fearless_simd::Simd;
 use xtc_design::{Plan, Stream};
 
 use super::aligner::{Aligner, INTERPOLATOR_LATENCY};
 use super::buffers::{DelayLine, InputHistory};
 use super::crossfade::Crossfade;
-use super::kernels;
+use super::kernels::{self, Kernels, with_kernels};
 use super::limiter::Limiter;
 use super::runner::Retire;
 use super::update::{Update, UpdateBuilder};
@@ -104,7 +105,7 @@ impl Processor {
     /// Where the next block's channels go.
     #[inline]
     pub(crate) fn inputs(&mut self) -> impl Iterator<Item = &mut [f32]> {
-        self.input.newest_mut().chunks_exact_mut(self.block_frames)
+        self.input.newest_mut().chunks_mut(self.block_frames)
     }
 
     /// One channel of the last block's output.
@@ -190,21 +191,34 @@ impl Processor {
 
     /// Processes the block that was written to [`Self::inputs`].
     pub(crate) fn run(&mut self, retire: &mut Retire) {
-        kernels::sanitize(self.input.newest_mut());
+        with_kernels!(self.block_frames, kernels => self.run_with(kernels, retire));
+    }
+
+    #[inline(always)]
+    fn run_with<S: Simd>(&mut self, kernels: Kernels<S>, retire: &mut Retire) {
+        for channel in kernels.blocks(self.input.newest_mut()) {
+            kernels.sanitize(channel);
+        }
+        self.main.run(&self.input, retire);
+        if let Some(ambience) = &mut self.ambience {
+            ambience.run(&self.input, retire);
+        }
 
         // The main network feeds the first outputs, and the ambience feeds the rest.
-        let mut outputs = self.aligners.iter_mut().zip(&mut self.output_lines);
-        for crossfade in std::iter::once(&mut self.main).chain(&mut self.ambience) {
-            crossfade.run(&self.input, retire);
-            let own_outputs = outputs.by_ref().take(crossfade.output_count());
-            for (channel, (aligner, line)) in own_outputs.enumerate() {
-                let fill = |samples: &mut [f32]| crossfade.write_output(channel, samples);
-                aligner.run(fill, line.next_block());
-            }
+        let speakers = self.main.output_count();
+        let outputs = self.aligners.iter_mut().zip(&mut self.output_lines);
+        for (output, (aligner, line)) in outputs.enumerate() {
+            let (crossfade, channel) = match &mut self.ambience {
+                Some(ambience) if output >= speakers => (ambience, output - speakers),
+                _ => (&mut self.main, output),
+            };
+            crossfade.write_output(kernels, channel, aligner.next_input());
+            aligner.run(kernels, line.next_block());
         }
 
         self.limiter.spares_center = self.main.cancels();
-        self.limiter.run(&self.aligners, &mut self.output_lines);
+        self.limiter
+            .run(kernels, &self.aligners, &mut self.output_lines);
         self.input.advance();
     }
 

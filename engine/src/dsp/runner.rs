@@ -3,11 +3,12 @@
 //! A runner mixes its input channels into lanes, such as mid and side. It filters the lanes, and
 //! then mixes them to its outputs.
 
+use fearless_simd::Simd;
 use xtc_design::plan::{self, Core, Mix, Network, Response};
 
 use super::buffers::{Aligned, DelayLine};
 use super::convolver::{Convolver, Path, Transforms};
-use super::kernels::{self, MixTerm, channel, channel_mut};
+use super::kernels::{Kernels, MixTerm, channel, channel_mut, with_kernels};
 use super::lane::Lane;
 
 /// Takes a runner that is no longer needed, since the audio thread must not free it.
@@ -109,15 +110,19 @@ impl Runner {
 
     /// Filters one block of all input channels.
     pub(super) fn run(&mut self, input: &[f32]) {
-        let frames = self.block_frames;
-        for (lane, terms) in self.dry.chunks_exact_mut(frames).zip(&self.input_mix) {
-            kernels::mix(lane, input, terms);
+        with_kernels!(self.block_frames, kernels => self.run_with(kernels, input));
+    }
+
+    #[inline(always)]
+    fn run_with<S: Simd>(&mut self, kernels: Kernels<S>, input: &[f32]) {
+        for (lane, terms) in kernels.blocks(&mut self.dry).zip(&self.input_mix) {
+            kernels.mix(lane, input, terms);
         }
         match &mut self.filters {
-            Filters::Fir(matrix) => matrix.run(&self.dry, &mut self.wet, frames),
+            Filters::Fir(matrix) => matrix.run(kernels, &self.dry, &mut self.wet),
             Filters::Recursive(lanes) => {
-                let dry = self.dry.chunks_exact(frames);
-                let wet = self.wet.chunks_exact_mut(frames);
+                let dry = kernels.blocks(&mut self.dry);
+                let wet = kernels.blocks(&mut self.wet);
                 for (lane, (dry, wet)) in lanes.iter_mut().zip(dry.zip(wet)) {
                     lane.run(dry, wet);
                 }
@@ -133,8 +138,14 @@ impl Runner {
     }
 
     /// Writes one channel of the last run's output.
-    pub(super) fn write_output(&self, channel: usize, samples: &mut [f32]) {
-        kernels::mix(samples, &self.wet, &self.output_mix[channel]);
+    #[inline(always)]
+    pub(super) fn write_output<S: Simd>(
+        &self,
+        kernels: Kernels<S>,
+        channel: usize,
+        samples: &mut [f32],
+    ) {
+        kernels.mix(samples, &self.wet, &self.output_mix[channel]);
     }
 
     pub(super) fn clear(&mut self) {
@@ -175,14 +186,20 @@ impl FirMatrix {
         }
     }
 
-    fn run(&mut self, dry: &[f32], wet: &mut [f32], frames: usize) {
-        wet.fill(0.0);
-        self.convolver.run(dry, wet);
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, kernels: Kernels<S>, dry: &[f32], wet: &mut [f32]) {
+        let frames = kernels.frames;
+        for lane in kernels.blocks(wet) {
+            kernels.clear(lane);
+        }
         for path in &mut self.delays {
             let input = channel(dry, path.from, frames);
-            path.line.next_block().copy_from_slice(input);
+            path.line.next_block()[..frames].copy_from_slice(input);
+        }
+        self.convolver.run(dry, wet);
+        for path in &self.delays {
             let output = channel_mut(wet, path.to, frames);
-            kernels::add_scaled(output, path.line.delayed(path.delay), path.gain);
+            kernels.add_scaled(output, path.line.delayed(path.delay), path.gain);
         }
     }
 

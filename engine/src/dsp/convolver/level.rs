@@ -11,13 +11,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use fearless_simd::{Simd, dispatch};
 use xtc_design::stop;
 
 use super::schedule::{Schedule, TASK_BINS, TRANSFORM_COST, Task};
 use super::spectra::{BATCH, Spectra, Term, sum_in};
 use super::transform::Transform;
 use crate::dsp::buffers::Aligned;
-use crate::dsp::kernels::{self, channel, channel_mut};
+use crate::dsp::kernels::{Kernels, channel, channel_mut, with_kernels};
 
 /// A batch reads this far past a response's last partition, and must find silence there.
 const SILENT_PARTITIONS: usize = BATCH - 1;
@@ -202,7 +203,9 @@ impl Level {
         if self.is_scheduled() {
             self.run_scheduled(inputs, outputs);
         } else {
-            self.run_at_once(inputs, outputs);
+            with_kernels!(self.transform.unit(), self.block_frames, kernels => {
+                self.run_at_once(kernels, inputs, outputs);
+            });
         }
     }
 
@@ -220,27 +223,31 @@ impl Level {
         }
     }
 
-    fn run_at_once(&mut self, inputs: &[f32], outputs: &mut [f32]) {
-        let frames = self.block_frames;
+    #[inline(always)]
+    fn run_at_once<S: Simd>(&mut self, kernels: Kernels<S>, inputs: &[f32], outputs: &mut [f32]) {
+        let frames = kernels.frames;
         for input in &mut self.inputs {
             let samples = channel(inputs, input.channel, frames);
-            let history = &mut input.history;
-            self.transform
-                .forward(samples, &mut self.scratch, history, self.newest);
+            let passes = self.transform.passes(kernels, &mut self.scratch);
+            passes.forward(samples, &mut input.history, self.newest);
         }
         for index in 0..self.outputs.len() {
-            self.multiply(index, 0..frames);
+            self.multiply(kernels, index, 0..frames);
             let output = &mut self.outputs[index];
             let samples = channel_mut(outputs, output.channel, frames);
-            let sum = sum_in(&mut output.sums, self.slot);
-            self.transform.backward(sum, &mut output.overlap, samples);
-            sum.fill(0.0);
+            let sum = sum_in(&mut output.sums, self.slot, frames);
+            let passes = self.transform.passes(kernels, sum);
+            passes.backward(&mut output.overlap, samples);
+            for half in kernels.blocks(sum) {
+                kernels.clear(half);
+            }
         }
         self.advance();
     }
 
-    /// Completes some `bins` of one output's spectrum.
-    fn multiply(&mut self, index: usize, bins: Range<usize>) {
+    /// Completes some `bins` of one output's spectrum. The kernels are those of a whole partition.
+    #[inline(always)]
+    fn multiply<S: Simd>(&mut self, kernels: Kernels<S>, index: usize, bins: Range<usize>) {
         let output = &mut self.outputs[index];
         // The start of a batch costs most, so paths and frequencies take it in turns.
         let first_turn = index * output.responses.len() + bins.start / TASK_BINS;
@@ -251,8 +258,7 @@ impl Level {
                 partitions: &response.partitions,
             };
             let phase = (self.slot + turn) % BATCH;
-            let unit = self.transform.unit();
-            term.add_to(unit, &mut output.sums, self.slot, bins.clone(), phase);
+            term.add_to(kernels, &mut output.sums, self.slot, bins.clone(), phase);
         }
     }
 
@@ -268,8 +274,10 @@ impl Level {
         for output in &mut self.outputs {
             let samples = channel_mut(outputs, output.channel, frames);
             let ready = &mut output.double_buffer[start..][..frames];
-            kernels::add_scaled(samples, ready, 1.0);
-            ready.fill(0.0);
+            with_kernels!(frames, kernels => {
+                kernels.add_scaled(samples, ready, 1.0);
+                kernels.clear(ready);
+            });
         }
         self.work_ahead(frames);
 
@@ -289,6 +297,7 @@ impl Level {
     /// Does a task on one `half` of the double buffers.
     fn run_task(&mut self, task: Task, half: Range<usize>) {
         let transform = &self.transform;
+        let size = transform.size();
         match task {
             Task::Forward { input, step } => {
                 let input = &mut self.inputs[input];
@@ -300,13 +309,15 @@ impl Level {
                 // The last partition's sum has been used up. It is cleared here, bit by bit.
                 let bins = first_bin..first_bin + TASK_BINS;
                 let last = (self.slot + BATCH - 1) % BATCH;
-                let used_up = sum_in(&mut self.outputs[output].sums, last);
+                let used_up = sum_in(&mut self.outputs[output].sums, last, size);
                 used_up[2 * bins.start..2 * bins.end].fill(0.0);
-                self.multiply(output, bins);
+                dispatch!(transform.unit(), simd => {
+                    self.multiply(Kernels { simd, frames: size }, output, bins);
+                });
             }
             Task::Backward { output, step } => {
                 let output = &mut self.outputs[output];
-                let sum = sum_in(&mut output.sums, self.slot);
+                let sum = sum_in(&mut output.sums, self.slot, size);
                 let samples = &mut output.double_buffer[half];
                 transform.backward_step(step, sum, &mut output.overlap, samples);
             }

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level as VectorUnit, dispatch};
 
 use super::complex::Complex;
 use crate::dsp::buffers::Aligned;
+use crate::dsp::kernels::Kernels;
 
 /// How many partitions of the output are summed at once. More would not fit in the registers.
 pub(super) const BATCH: usize = 4;
@@ -80,19 +80,20 @@ impl Term<'_> {
     /// added. After that, only the products of the input that has come since are missing. The
     /// products are the same as one partition at a time. But each spectrum comes from memory only
     /// once for a batch, and memory is what limits the speed.
-    pub(super) fn add_to(
+    #[inline(always)]
+    pub(super) fn add_to<S: Simd>(
         &self,
-        unit: VectorUnit,
+        kernels: Kernels<S>,
         sums: &mut [f32],
         slot: usize,
         bins: Range<usize>,
         phase: usize,
     ) {
         if phase == 0 {
-            dispatch!(unit, simd => self.add_batch(simd, sums, slot, bins));
+            self.add_batch(kernels.simd, sums, slot, bins);
         } else {
-            let sum = sum_in(sums, slot);
-            dispatch!(unit, simd => self.add_newest(simd, sum, bins, phase));
+            let sum = sum_in(sums, slot, kernels.frames);
+            self.add_newest(kernels.simd, sum, bins, phase);
         }
     }
 
@@ -158,11 +159,10 @@ impl Term<'_> {
     }
 }
 
-/// One spectrum of a ring of [`BATCH`].
-#[inline]
-pub(super) fn sum_in(sums: &mut [f32], slot: usize) -> &mut [f32] {
-    let length = sums.len() / BATCH;
-    &mut sums[slot * length..][..length]
+/// One spectrum of a ring of [`BATCH`], each of which has so many `bins`.
+#[inline(always)]
+pub(super) fn sum_in(sums: &mut [f32], slot: usize, bins: usize) -> &mut [f32] {
+    &mut sums[slot * 2 * bins..][..2 * bins]
 }
 
 #[inline(always)]

@@ -22,9 +22,8 @@ use super::complex::{self, Complex};
 use super::passes::Passes;
 use super::spectra::Spectra;
 use crate::dsp::buffers::Aligned;
+use crate::dsp::kernels::{Kernels, with_kernels};
 
-/// The size of a block at 44.1 and 48 kHz. Its code is compiled apart, with every loop unrolled.
-const USUAL_SIZE: usize = 128;
 /// A larger transform takes too long for one buffer, so it can be done in steps.
 const MAX_UNDIVIDED_SIZE: usize = 4096;
 /// Its first two steps split the polynomial into this many remainders. Each has a step of its own.
@@ -122,27 +121,17 @@ impl Transform {
         spectra: &mut Spectra,
         index: usize,
     ) {
-        match self.size {
-            USUAL_SIZE => dispatch!(self.unit, simd => {
-                self.passes(simd, USUAL_SIZE, scratch).forward(samples, spectra, index);
-            }),
-            size => dispatch!(self.unit, simd => {
-                self.passes(simd, size, scratch).forward(samples, spectra, index);
-            }),
-        }
+        with_kernels!(self.unit, self.size, kernels => {
+            self.passes(kernels, scratch).forward(samples, spectra, index);
+        });
     }
 
     /// Adds the signal of `spectrum` and the last `overlap` to `samples`, and keeps the new
     /// overlap. The signal comes out [`Self::size`] times too large, and `spectrum` is used up.
     pub(super) fn backward(&self, spectrum: &mut [f32], overlap: &mut [f32], samples: &mut [f32]) {
-        match self.size {
-            USUAL_SIZE => dispatch!(self.unit, simd => {
-                self.passes(simd, USUAL_SIZE, spectrum).backward(overlap, samples);
-            }),
-            size => dispatch!(self.unit, simd => {
-                self.passes(simd, size, spectrum).backward(overlap, samples);
-            }),
-        }
+        with_kernels!(self.unit, self.size, kernels => {
+            self.passes(kernels, spectrum).backward(overlap, samples);
+        });
     }
 
     /// One step of [`Self::forward`].
@@ -158,7 +147,7 @@ impl Transform {
             return self.forward(samples, scratch, spectra, index);
         }
         dispatch!(self.unit, simd => {
-            let mut passes = self.passes(simd, self.size, scratch);
+            let mut passes = self.passes(Kernels { simd, frames: self.size }, scratch);
             match step {
                 0 => passes.split_samples(samples),
                 1 => passes.split_in_four(2),
@@ -179,7 +168,7 @@ impl Transform {
             return self.backward(spectrum, overlap, samples);
         }
         dispatch!(self.unit, simd => {
-            let mut passes = self.passes(simd, self.size, spectrum);
+            let mut passes = self.passes(Kernels { simd, frames: self.size }, spectrum);
             match step {
                 0..REMAINDERS => passes.remainder(step, REMAINDERS).join_all(1),
                 REMAINDERS => passes.join_four(2),
@@ -188,9 +177,15 @@ impl Transform {
         });
     }
 
-    /// Every slice is cut to `size`, so that the compiler knows its length if it knows that.
+    /// The kernels must be for its own unit and size. Every slice is cut to their length, so that
+    /// the compiler knows it if it knows that.
     #[inline(always)]
-    fn passes<'a, S: Simd>(&'a self, simd: S, size: usize, values: &'a mut [f32]) -> Passes<'a, S> {
+    pub(super) fn passes<'a, S: Simd>(
+        &'a self,
+        kernels: Kernels<S>,
+        values: &'a mut [f32],
+    ) -> Passes<'a, S> {
+        let Kernels { simd, frames: size } = kernels;
         let lanes = Complex::<S>::LANES;
         Passes {
             simd,

@@ -5,13 +5,14 @@
 
 use std::ops::Range;
 
+use fearless_simd::Simd;
 use xtc_design::Channel;
 use xtc_design::plan::Output;
 
 use super::envelope::Envelope;
 use crate::dsp::aligner::Aligner;
 use crate::dsp::buffers::DelayLine;
-use crate::dsp::kernels;
+use crate::dsp::kernels::Kernels;
 
 pub(super) struct Group {
     /// The indices of its speakers.
@@ -68,12 +69,12 @@ impl Group {
     }
 
     /// Keeps what [`Self::write_sides`] needs of the newest block. An idle limiter does only this.
-    #[inline]
-    pub(super) fn record(&mut self, aligners: &[Aligner]) {
+    #[inline(always)]
+    pub(super) fn record<S: Simd>(&mut self, kernels: Kernels<S>, aligners: &[Aligner]) {
         if let Kind::Pair(line) = &mut self.kind {
             let left = aligners[self.outputs.start].input();
             let right = aligners[self.outputs.start + 1].input();
-            kernels::side_of(line.next_block(), left, right);
+            kernels.side_of(line.next_block(), left, right);
         }
     }
 

@@ -12,13 +12,14 @@
 mod envelope;
 mod group;
 
+use fearless_simd::Simd;
 use xtc_design::plan::Output;
 
 use self::envelope::Envelope;
 use self::group::Group;
 use super::aligner::Aligner;
 use super::buffers::{Aligned, DelayLine};
-use super::kernels::{self, CHUNK, chunks, chunks_mut, greater, lesser};
+use super::kernels::{CHUNK, Kernels, chunks, chunks_mut, greater, lesser, with_kernels};
 
 /// -1 dBFS.
 const THRESHOLD: f32 = 0.891_250_9;
@@ -95,23 +96,36 @@ impl Limiter {
 
     /// Looks at each line's newest block, which its aligner has just written, and turns down the
     /// block that starts a look-ahead earlier.
-    pub(super) fn run(&mut self, aligners: &[Aligner], lines: &mut [DelayLine]) {
+    #[inline(always)]
+    pub(super) fn run<S: Simd>(
+        &mut self,
+        kernels: Kernels<S>,
+        aligners: &[Aligner],
+        lines: &mut [DelayLine],
+    ) {
         for group in &mut self.groups {
-            group.record(aligners);
+            group.record(kernels, aligners);
         }
-        let is_quiet = |line: &DelayLine| kernels::peak(line.delayed(0)) <= THRESHOLD;
-        if self.is_idle && (!self.enabled || lines.iter().all(is_quiet)) {
-            return;
+        let mut is_loud = false;
+        for line in lines.iter() {
+            is_loud |= kernels.exceeds(line.delayed(0), THRESHOLD);
         }
+        if !self.is_idle || (self.enabled && is_loud) {
+            self.limit(aligners, lines);
+        }
+    }
 
+    fn limit(&mut self, aligners: &[Aligner], lines: &mut [DelayLine]) {
         self.split(aligners, lines);
         let lowers_center = self.find_center_gains(lines);
         self.limit_sides(lines);
         if lowers_center {
             let look_ahead = self.look_ahead();
-            for line in lines {
-                kernels::multiply(line.with_past(look_ahead), &self.center_gains);
-            }
+            with_kernels!(self.center_gains.len(), kernels => {
+                for line in lines {
+                    kernels.multiply(line.with_past(look_ahead), &self.center_gains);
+                }
+            });
         }
 
         let sides_released = self.groups.iter().all(|group| group.envelope.is_released());
