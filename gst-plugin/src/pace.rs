@@ -11,35 +11,49 @@ const CLOCK_WEIGHT: u32 = 2;
 /// A stream in real time can gain this much when its buffers come in a burst, so it does not count.
 const BURST_LEAD: Duration = Duration::from_millis(50);
 const MAX_LEAD: Duration = Duration::from_secs(20);
+/// The clock is slow to read, so it is read only this often for a second of sound.
+const READINGS_PER_SECOND: u64 = 20;
 
-#[derive(Default)]
 pub(crate) struct Pace {
-    /// How far the stream is ahead of the clock.
+    rate: u64,
+    /// How far the stream was ahead of the clock, at the last reading.
     lead: Duration,
-    last_buffer: Option<Arrival>,
-}
-
-struct Arrival {
-    time: Instant,
-    plays_for: Duration,
+    last_reading: Option<Instant>,
+    frames_since_reading: u64,
 }
 
 impl Pace {
-    /// Notes that a buffer has come, which holds `plays_for` of sound.
-    pub(crate) fn note_buffer(&mut self, now: Instant, plays_for: Duration) {
-        if let Some(last) = &self.last_buffer {
-            let clock = CLOCK_WEIGHT * (now - last.time);
-            let lead = (self.lead + last.plays_for).saturating_sub(clock);
-            self.lead = lead.min(MAX_LEAD);
+    pub(crate) fn new(rate: u32) -> Self {
+        Self {
+            rate: rate.into(),
+            lead: Duration::ZERO,
+            last_reading: None,
+            frames_since_reading: 0,
         }
-        self.last_buffer = Some(Arrival {
-            time: now,
-            plays_for,
-        });
     }
 
-    pub(crate) fn time_to_spare(&self) -> Duration {
-        self.lead.saturating_sub(BURST_LEAD)
+    /// Notes that a buffer of `frames` has come.
+    pub(crate) fn note_buffer(&mut self, frames: usize, clock: impl FnOnce() -> Instant) {
+        let is_due = self.frames_since_reading * READINGS_PER_SECOND >= self.rate;
+        if is_due || self.last_reading.is_none() {
+            let now = clock();
+            self.lead = self.lead_at(now);
+            self.last_reading = Some(now);
+            self.frames_since_reading = 0;
+        }
+        self.frames_since_reading += frames as u64;
+    }
+
+    /// The time that the buffers noted so far leave.
+    pub(crate) fn time_to_spare(&self, now: Instant) -> Duration {
+        self.lead_at(now).saturating_sub(BURST_LEAD)
+    }
+
+    fn lead_at(&self, now: Instant) -> Duration {
+        let passed = self.last_reading.map_or(Duration::ZERO, |then| now - then);
+        let sound = Duration::from_secs(self.frames_since_reading) / self.rate as u32;
+        let lead = (self.lead + sound).saturating_sub(CLOCK_WEIGHT * passed);
+        lead.min(MAX_LEAD)
     }
 }
 
@@ -52,11 +66,12 @@ mod tests {
     /// The most time to spare during a second of sound, whose buffers come `interval` apart.
     fn most_to_spare(interval: Duration) -> Duration {
         let start = Instant::now();
-        let mut pace = Pace::default();
+        let mut pace = Pace::new(48000);
         let mut most = Duration::ZERO;
         for count in 0..=100 {
-            pace.note_buffer(start + interval * count, BUFFER);
-            most = most.max(pace.time_to_spare());
+            let now = start + interval * count;
+            most = most.max(pace.time_to_spare(now));
+            pace.note_buffer(480, || now);
         }
         most
     }

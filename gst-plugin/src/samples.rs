@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use fearless_simd::{Level, dispatch};
 use gst_audio::AudioFormat::{self, *};
 use xtc_engine::Exchange;
 
@@ -214,11 +215,7 @@ fn read<F: SampleFormat<BYTES>, const BYTES: usize>(
         let location = layout.locate(0, frame, BYTES);
         let (samples, _) = bytes[location.start_byte..].as_chunks::<BYTES>();
         let (frames, _) = samples.as_chunks::<2>();
-        for ((left, right), frame) in left.iter_mut().zip(right).zip(frames) {
-            let [left_bytes, right_bytes] = *frame;
-            *left = F::decode(left_bytes);
-            *right = F::decode(right_bytes);
-        }
+        dispatch!(Level::new(), _ => read_stereo::<F, BYTES>(frames, left, right));
         return;
     }
     for (channel, input) in inputs.enumerate() {
@@ -241,10 +238,8 @@ fn write<F: SampleFormat<BYTES>, const BYTES: usize>(
             let location = layout.locate(0, frame, BYTES);
             let (samples, _) = bytes[location.start_byte..].as_chunks_mut::<BYTES>();
             let (frames, _) = samples.as_chunks_mut::<2>();
-            let outputs = exchange.output(0).iter().zip(exchange.output(1));
-            for ((left, right), frame) in outputs.zip(frames) {
-                *frame = [F::encode(*left), F::encode(*right)];
-            }
+            let (left, right) = (exchange.output(0), exchange.output(1));
+            dispatch!(Level::new(), _ => write_stereo::<F, BYTES>(frames, left, right));
         }
         Layout::Interleaved { channels } | Layout::OutputPlanes { channels, .. } => {
             for channel in 0..channels {
@@ -257,5 +252,29 @@ fn write<F: SampleFormat<BYTES>, const BYTES: usize>(
             }
         }
         Layout::InputPlanes { .. } => unreachable!("planar buffers are not filtered in place"),
+    }
+}
+
+#[inline(always)]
+fn read_stereo<F: SampleFormat<BYTES>, const BYTES: usize>(
+    frames: &[[[u8; BYTES]; 2]],
+    left: &mut [f32],
+    right: &mut [f32],
+) {
+    for ((left, right), frame) in left.iter_mut().zip(right).zip(frames) {
+        let [left_bytes, right_bytes] = *frame;
+        *left = F::decode(left_bytes);
+        *right = F::decode(right_bytes);
+    }
+}
+
+#[inline(always)]
+fn write_stereo<F: SampleFormat<BYTES>, const BYTES: usize>(
+    frames: &mut [[[u8; BYTES]; 2]],
+    left: &[f32],
+    right: &[f32],
+) {
+    for ((left, right), frame) in left.iter().zip(right).zip(frames) {
+        *frame = [F::encode(*left), F::encode(*right)];
     }
 }

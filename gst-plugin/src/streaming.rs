@@ -62,13 +62,14 @@ enum Source<'a> {
 }
 
 impl Streaming {
-    pub(crate) fn new(engine: Engine, sections: Sections) -> Self {
+    pub(crate) fn new(engine: Engine, mut sections: Sections) -> Self {
+        let rate = sections.newest().format.input.rate();
         Self {
             frames_to_trim: engine.latency(),
             engine,
             sections,
             outbox: VecDeque::with_capacity(4),
-            pace: Pace::default(),
+            pace: Pace::new(rate),
             input_fade: None,
             speakers_fade: None,
             ambience_fade: None,
@@ -183,6 +184,11 @@ impl Streaming {
     /// Whether the sound in `buffer` is not heard right after the sound before it.
     fn is_broken_by(&mut self, buffer: &gst::BufferRef, frames: usize) -> bool {
         let timeline = &self.sections.newest().timeline;
+        // Nearly every buffer follows on within its segment, which needs no running times.
+        let drift = timeline.drift_of(buffer, frames);
+        if drift.is_some_and(|drift| drift < ClockTime::USECOND) {
+            return false;
+        }
         let start = timeline.running_start(buffer, frames);
         let is_reversed = timeline.is_reversed();
         let is_join = !timeline.has_begun() || buffer.flags().contains(BufferFlags::DISCONT);
@@ -199,17 +205,18 @@ impl Streaming {
     /// Lets the worker finish a design, if the stream has the time. A buffer of `frames` has just
     /// come.
     fn wait_for_worker_if_ahead(&mut self, frames: usize) {
-        let plays_for = self.sections.newest().timeline.duration_of(frames as u64);
-        self.pace.note_buffer(Instant::now(), plays_for.into());
-        let patience = if self.has_had_buffer {
-            self.pace.time_to_spare()
-        } else {
-            FIRST_BUFFER_PATIENCE
-        };
-        self.has_had_buffer = true;
-        if !patience.is_zero() && self.engine.is_behind() {
-            self.engine.catch_up(patience);
+        let is_first = !std::mem::replace(&mut self.has_had_buffer, true);
+        if self.engine.is_behind() {
+            let patience = if is_first {
+                FIRST_BUFFER_PATIENCE
+            } else {
+                self.pace.time_to_spare(Instant::now())
+            };
+            if !patience.is_zero() {
+                self.engine.catch_up(patience);
+            }
         }
+        self.pace.note_buffer(frames, Instant::now);
     }
 
     fn filter_in_place(

@@ -62,9 +62,12 @@ impl Timeline {
     }
 
     pub(crate) fn duration_of(&self, frames: u64) -> ClockTime {
-        ClockTime::SECOND
-            .mul_div_floor(frames, self.rate)
-            .unwrap_or(ClockTime::MAX)
+        // Dividing 128 bits is slow, and only days of sound need it.
+        if let Some(product) = frames.checked_mul(ClockTime::SECOND.nseconds()) {
+            return ClockTime::from_nseconds(product / self.rate);
+        }
+        let duration = ClockTime::SECOND.mul_div_floor(frames, self.rate);
+        duration.unwrap_or(ClockTime::MAX)
     }
 
     pub(crate) fn frames_in(&self, duration: ClockTime) -> usize {
@@ -89,6 +92,12 @@ impl Timeline {
         self.running_time(self.start_of(buffer, frames)?)
     }
 
+    /// How far a buffer starts from where the frames received so far end, in this segment's time.
+    pub(crate) fn drift_of(&self, buffer: &BufferRef, frames: usize) -> Option<ClockTime> {
+        let expected = self.time_of(self.frames_received)?;
+        Some(self.start_of(buffer, frames)?.absdiff(expected))
+    }
+
     /// Counts an input buffer.
     pub(crate) fn receive(&mut self, buffer: &BufferRef, frames: usize) {
         if !self.has_begun() {
@@ -96,9 +105,9 @@ impl Timeline {
             self.first_offset = has_offset.then_some(buffer.offset());
             self.is_discont_pending |= buffer.flags().contains(BufferFlags::DISCONT);
         }
-        let expected = self.time_of(self.frames_received);
-        if let Some(time) = self.start_of(buffer, frames)
-            && expected.is_none_or(|expected| time.absdiff(expected) > MAX_DRIFT)
+        let drift = self.drift_of(buffer, frames);
+        if drift.is_none_or(|drift| drift > MAX_DRIFT)
+            && let Some(time) = self.start_of(buffer, frames)
         {
             let frame = self.frames_received;
             self.anchor = Some(Anchor { frame, time });
@@ -117,7 +126,7 @@ impl Timeline {
         let duration = times.map(|(start, end)| start.absdiff(end));
         buffer.set_pts(times.map(|(start, end)| start.min(end)));
         buffer.set_dts(None);
-        buffer.set_duration(duration.unwrap_or(self.duration_of(frames as u64)));
+        buffer.set_duration(duration.unwrap_or_else(|| self.duration_of(frames as u64)));
         buffer.set_offset(self.offset_of(start_frame));
         buffer.set_offset_end(self.offset_of(end_frame));
 
