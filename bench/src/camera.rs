@@ -13,7 +13,7 @@ use xtc_tests::programs::{Home, Process, built, free_port};
 use xtc_tests::rig::Rig;
 use xtc_tests::signal::*;
 
-use crate::earlier;
+use crate::other_builds;
 
 const RATE: u32 = 48000;
 const ADDED_DELAY_SECONDS: f64 = 0.08;
@@ -169,5 +169,5 @@ pub(crate) fn run() {
         &clip,
         Some(&with_distance),
     );
-    earlier::run_too("camera");
+    other_builds::run_too("camera", other_builds::EARLIER);
 }

@@ -10,7 +10,7 @@ use xtc_tests::pipewire::{Desktop, SimulatedHead, Version, microphone_places};
 use xtc_tests::programs::{Process, eventually};
 use xtc_tests::signal::mean;
 
-use crate::earlier;
+use crate::other_builds;
 
 /// The whole guided run, with the ten seconds that it allows for placing the microphone at each ear.
 pub(crate) fn guided_time() {
@@ -83,5 +83,5 @@ pub(crate) fn run() {
             );
         }
     }
-    earlier::run_too("measuring");
+    other_builds::run_too("measuring", other_builds::EARLIER);
 }

@@ -87,12 +87,7 @@ impl Drop for Pipeline {
 }
 
 /// The CPU seconds that it takes to start a pipeline and play `loops`, one after another.
-pub(crate) fn pipeline_seconds(
-    description: &str,
-    rate: u32,
-    buffer_frames: usize,
-    loops: &[&[u8]],
-) -> f64 {
+fn pipeline_seconds(description: &str, rate: u32, buffer_frames: usize, loops: &[&[u8]]) -> f64 {
     cpu_seconds(|| {
         let mut pipeline = Pipeline::new(description, rate);
         for bytes in loops {

@@ -9,7 +9,7 @@ use xtc_tests::programs::eventually;
 use xtc_tests::threads::Activity;
 
 use crate::camera::STILL_FRAMES;
-use crate::earlier;
+use crate::other_builds;
 
 /// An idle graph is suspended after five seconds.
 const IDLE_SETTLING: Duration = Duration::from_secs(7);
@@ -135,5 +135,5 @@ pub(crate) fn run() {
         print_following("a still listener", &format!("loop=16:{STILL_FRAMES}"));
         print_following("a swaying listener", &format!("loop=2:{STILL_FRAMES}"));
     }
-    earlier::run_too("service");
+    other_builds::run_too("service", other_builds::EARLIER);
 }

@@ -7,14 +7,15 @@ mod zita;
 
 use xtc_design::Stream;
 use xtc_engine::{Impulses, transforms_alone};
-use xtc_tests::programs::Home;
+use xtc_tests::programs::{Home, other_build};
 use xtc_tests::signal::*;
 
 use self::task::{PASSES, ROUNDS_IN_ALL, Task};
 use self::zita::Scheme;
 use crate::clock::cpu_seconds;
 use crate::library::{self, filter_stereo};
-use crate::pipeline::{LOOP, RATE, REPEATS, noise_bytes, pipeline_seconds};
+use crate::other_builds;
+use crate::pipeline::{LOOP, RATE, REPEATS};
 
 const PEAK: f32 = 0.25;
 /// xtc and zita run in turns, so that a slow spell of the machine falls on both.
@@ -99,6 +100,8 @@ pub(crate) fn run() {
 /// Only the cases that a listener runs, and only beside zita.
 pub(crate) fn element() {
     for_each(&[DEFAULT, WITH_STAGE], |_| {});
+    other_builds::run_too("element", other_builds::WITHOUT_AVX512);
+    other_builds::run_too("element", other_builds::EARLIER);
 }
 
 fn for_each(cases: &[Case], time_the_others: impl Fn(&Task)) {
@@ -129,25 +132,26 @@ fn race_zita(subject: &Subject, task: &Task) {
     let mut transforms = f64::MAX;
     let mut element = f64::MAX;
     let mut identity = f64::MAX;
-    let noise = noise_bytes(PEAK);
-    let loops = [noise.as_slice(); REPEATS];
-    let in_pipeline = |element| pipeline_seconds(element, RATE, task.buffer_frames, &loops);
     for _ in 0..TURNS {
-        element = element.min(in_pipeline(&subject.description));
-        identity = identity.min(in_pipeline("identity"));
+        element = element.min(task.time_element(&subject.description));
+        identity = identity.min(task.time_element("identity"));
         ours = ours.min(task.time(&mut filter));
         theirs = theirs.min(scheme.seconds(task));
         let round = cpu_seconds(|| transform(lanes * PASSES * LOOP));
         transforms = transforms.min(ROUNDS_IN_ALL * round);
     }
-    println!("  xtc: {ours:.3}, off by {error:.0} dB, with a latency of {latency} frames");
+    let element = element - identity;
+    println!("  zita: {theirs:.3}, with {scheme:?}");
+    println!("  xtc as an element: {element:.3}, after {identity:.3} for identity");
+    println!("  zita / the element: {:.2}", theirs / element);
+    // The library is always this build's.
+    if other_build().is_some() {
+        return;
+    }
+    println!("  xtc as a library: {ours:.3}, off by {error:.0} dB, {latency} frames late");
     println!(
         "  its transforms alone: {transforms:.3}; xtc takes {:.1} times that",
         ours / transforms
     );
-    println!("  zita: {theirs:.3}, with {scheme:?}");
-    println!("  zita / xtc: {:.2}", theirs / ours);
-    let element = element - identity;
-    println!("  xtc as an element: {element:.3}, after {identity:.3} for identity");
-    println!("  zita / the element: {:.2}", theirs / element);
+    println!("  zita / the library: {:.2}", theirs / ours);
 }

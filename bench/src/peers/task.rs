@@ -6,7 +6,7 @@ use xtc_tests::programs::Home;
 use xtc_tests::signal::*;
 
 use crate::clock::cpu_seconds;
-use crate::pipeline::{FRAME_BYTES, LOOP, RATE, REPEATS};
+use crate::pipeline::{FRAME_BYTES, LOOP, Pipeline, RATE, REPEATS};
 
 /// A round is so many passes over the loop. It is short, so that some rounds go undisturbed.
 pub(super) const PASSES: usize = 3;
@@ -107,5 +107,19 @@ impl<'a> Task<'a> {
             }
         };
         ROUNDS_IN_ALL * least((0..ROUNDS).map(|_| cpu_seconds(&mut round)))
+    }
+
+    /// A pipeline's CPU seconds for 300 s, in the same rounds, and with its start added.
+    pub(super) fn time_element(&self, description: &str) -> f64 {
+        let bytes = to_bytes(self.input);
+        let mut started = None;
+        let start = cpu_seconds(|| started = Some(Pipeline::new(description, RATE)));
+        let mut pipeline = started.unwrap();
+        let mut round = || {
+            for _ in 0..PASSES {
+                pipeline.push(&bytes, self.buffer_frames);
+            }
+        };
+        start + ROUNDS_IN_ALL * least((0..ROUNDS).map(|_| cpu_seconds(&mut round)))
     }
 }

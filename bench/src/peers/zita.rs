@@ -1,7 +1,5 @@
 //! zita-convolver, through the program in `zita.cc`.
 
-use xtc_tests::programs::built;
-
 use super::task::{Form, PASSES, ROUNDS, ROUNDS_IN_ALL, Task};
 
 const MAX_PARTITION: usize = 8192;
@@ -47,7 +45,8 @@ impl Scheme {
 
     /// The CPU seconds for 300 s.
     pub(super) fn seconds(&self, task: &Task) -> f64 {
-        let program = built("zita");
+        // It lies above the benchmark's own folder, whichever build is measured.
+        let program = std::env::current_exe().unwrap().with_file_name("../zita");
         let mid = match task.form {
             Form::Matrix => String::new(),
             Form::MidSide { delay, gain } => format!("{delay} {gain}"),
