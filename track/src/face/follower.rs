@@ -41,6 +41,10 @@ const OTHER_SHAPE_MM: f64 = 5.0;
 /// The template is kept for this long after a loss, which is most often a passing hand.
 const KEEP_TEMPLATE_SECONDS: f64 = 0.3;
 const REFRESH_SECONDS: f64 = 0.4;
+/// The marks cost far more than a match, and have little to add while nothing changes.
+const UNCHANGED_REFRESH_SECONDS: f64 = 2.0;
+const UNCHANGED_MM: f64 = 3.0;
+const UNCHANGED_FALL: f64 = 0.01;
 const REFRESH_SHARE: f64 = 0.12;
 /// How far the marks and the match may differ in the turn, and as a part of the distance.
 const MAX_DISAGREEMENT_DEGREES: f64 = 8.0;
@@ -85,7 +89,8 @@ pub(super) struct Follower {
     is_following: bool,
     searches: u32,
     next_search_seconds: f64,
-    next_refresh_seconds: f64,
+    /// The match at which the marks were last asked.
+    refreshed: Option<(Match, f64)>,
 }
 
 impl Follower {
@@ -98,7 +103,7 @@ impl Follower {
             is_following: false,
             searches: 0,
             next_search_seconds: 0.0,
-            next_refresh_seconds: 0.0,
+            refreshed: None,
         }
     }
 
@@ -192,10 +197,10 @@ impl Follower {
             true => MARKS_MAX_DEGREES,
             false => SEAT_VIEW_DEGREES,
         };
-        if seconds < self.next_refresh_seconds || turn_degrees > max_turn_degrees {
+        if !self.is_refresh_due(found, seconds) || turn_degrees > max_turn_degrees {
             return;
         }
-        self.next_refresh_seconds = seconds + REFRESH_SECONDS;
+        self.refreshed = Some((found, seconds));
         let (Some(fit), Some(template)) = (self.fit_marks(model, shot, &head), &mut self.template)
         else {
             return;
@@ -215,6 +220,20 @@ impl Follower {
         } else if agree {
             template.blend(shot, &marked, REFRESH_SHARE);
         }
+    }
+
+    fn is_refresh_due(&self, found: Match, seconds: f64) -> bool {
+        let Some((earlier, earlier_seconds)) = self.refreshed else {
+            return true;
+        };
+        let moved_mm = found.head.position_mm.distance(earlier.head.position_mm);
+        let fall = earlier.correlation - found.correlation;
+        let is_good = found.correlation >= GOOD_CORRELATION;
+        let wait_seconds = match is_good && moved_mm < UNCHANGED_MM && fall < UNCHANGED_FALL {
+            true => UNCHANGED_REFRESH_SECONDS,
+            false => REFRESH_SECONDS,
+        };
+        seconds >= earlier_seconds + wait_seconds
     }
 
     fn search(&mut self, model: &mut Model, shot: Shot, seconds: f64) {
