@@ -84,8 +84,8 @@ impl Course {
         }
     }
 
-    /// Whether the next packet can wait for the next frame's pose.
-    pub(super) fn is_resting(&self) -> bool {
+    /// Whether no packet is due before the next frame's pose.
+    pub(super) fn can_wait_for_frame(&self) -> bool {
         self.repeated_at.is_some()
     }
 

@@ -87,7 +87,7 @@ fn send_steadily(inbox: &mpsc::Receiver<Measurement>, latency: Duration, send: i
                 next_packet = None;
                 if let Some(pose) = course.next_pose(now) {
                     send(pose);
-                    next_packet = (!course.is_resting()).then_some(now + PACKET_PERIOD);
+                    next_packet = (!course.can_wait_for_frame()).then_some(now + PACKET_PERIOD);
                 }
             }
             Err(RecvTimeoutError::Disconnected) => return,
