@@ -18,12 +18,7 @@ pub(super) struct Terminal;
 impl Guide for Terminal {
     fn tell(&self, step: Step) {
         let text = match step {
-            Step::Take {
-                number,
-                count,
-                target,
-                ..
-            } if number == count => {
+            Step::Proof { target, .. } => {
                 format!("The proof, through the new filter: face {target}, and keep still.")
             }
             Step::Take {
@@ -33,8 +28,7 @@ impl Guide for Terminal {
                 yaw,
                 target,
             } => format!(
-                "Take {number} of {}, {}, turned {yaw} degrees: face {target}, and keep still.",
-                count - 1,
+                "Take {number} of {count}, {}, turned {yaw} degrees: face {target}, and keep still.",
                 ears.name()
             ),
             Step::Resumed { takes } => format!(

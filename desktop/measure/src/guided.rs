@@ -34,10 +34,17 @@ const TURN_PATIENCE: Duration = Duration::from_secs(45);
 /// What the listener is told.
 #[derive(Clone)]
 pub enum Step {
-    /// One take of `count`, with the proof as the last. The head is to face `target`.
+    /// One take of `count`. The head is to face `target`.
     Take {
         number: usize,
         count: usize,
+        ears: Ears,
+        yaw: f64,
+        target: String,
+    },
+    /// The take through the new filter, after all `takes` others.
+    Proof {
+        takes: usize,
         ears: Ears,
         yaw: f64,
         target: String,
@@ -263,10 +270,15 @@ impl Procedure<'_> {
         Ok(())
     }
 
+    /// Without the proof.
+    fn take_count(&self) -> usize {
+        self.rounds().len() * self.plan.turns.len()
+    }
+
     fn announce(&self, number: usize, ears: Ears, yaw: f64) {
         self.guide.tell(Step::Take {
             number,
-            count: self.rounds().len() * self.plan.turns.len() + 1,
+            count: self.take_count(),
             ears,
             yaw,
             target: where_to_look(yaw, &self.plan.settings),
@@ -318,7 +330,12 @@ impl Procedure<'_> {
         let points = (1..).zip(plan.turns.iter().copied());
         let most_ahead = points.min_by(|(_, a), (_, b)| a.abs().total_cmp(&b.abs()));
         let (point, turn) = most_ahead.context("there are no turns")?;
-        self.announce(self.rounds().len() * plan.turns.len() + 1, ears, turn);
+        self.guide.tell(Step::Proof {
+            takes: self.take_count(),
+            ears,
+            yaw: turn,
+            target: where_to_look(turn, &plan.settings),
+        });
         let proof = self.attempt(|procedure| {
             // The filter is for where the listener is, as it will be when it plays.
             let pose = procedure.lead_to(point, turn)?;

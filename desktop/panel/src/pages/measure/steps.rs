@@ -112,19 +112,31 @@ impl Steps {
                 target,
             } => {
                 let done = number - 1;
-                self.count.set(TakeCount { done, all: count });
-                self.title.set_text(&match number == count {
-                    true => "Checking the Result".into(),
-                    false => format!("Take {number} of {}", count - 1),
-                });
-                self.instruction
-                    .set_text(&format!("Face {target}, and keep still."));
-                self.drawing.show_head(ears, Some(yaw));
+                let all = count + 1;
+                self.count.set(TakeCount { done, all });
+                self.show_take(&format!("Take {number} of {count}"), ears, yaw, &target);
+            }
+            Step::Proof {
+                takes,
+                ears,
+                yaw,
+                target,
+            } => {
+                let all = takes + 1;
+                self.count.set(TakeCount { done: takes, all });
+                self.show_take("Checking the Result", ears, yaw, &target);
             }
             Step::Resumed { .. } => self.tell("This goes on from where you stopped."),
             Step::Again(cause) => self.tell(&format!("Once more, since {cause}.")),
             Step::Notice(text) => self.tell(&sentence(&text)),
         }
+    }
+
+    fn show_take(&self, title: &str, ears: Ears, yaw: f64, target: &str) {
+        self.title.set_text(title);
+        self.instruction
+            .set_text(&format!("Face {target}, and keep still."));
+        self.drawing.show_head(ears, Some(yaw));
     }
 
     fn tell(&self, notice: &str) {
