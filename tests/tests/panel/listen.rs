@@ -88,6 +88,19 @@ fn width_changes_the_stage_and_its_picture_and_undo_restores_the_sound() {
     panel.close();
 }
 
+/// News of the slider's change arrives while the switch is still sliding.
+#[test]
+fn a_toggle_right_after_another_change_is_not_lost() {
+    let desktop = Desktop::new(Version::Installed);
+    let panel = open_installed(&desktop, MUSIC);
+    for is_on in [false, true].repeat(4) {
+        panel.press("alt+w Right alt+o");
+        eventually("it is switched", || desktop.status()["on"] == is_on);
+        wait_for_edits(&desktop);
+    }
+    panel.close();
+}
+
 #[test]
 fn the_controls_make_no_click_and_the_words_say_what_is_so() {
     let mut desktop = Desktop::new(Version::Installed);

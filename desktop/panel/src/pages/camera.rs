@@ -17,7 +17,7 @@ use xtc_pipewire::live::Live;
 
 use crate::drawings::PreviewArea;
 use crate::model::Model;
-use crate::widgets::{button, centered, list, page, switch_row};
+use crate::widgets::{button, centered, list, page, show_switch, switch_row};
 use crate::words::sentence;
 use crate::{edits, tasks};
 
@@ -87,7 +87,7 @@ pub(crate) fn build(model: &Rc<Model>) -> gtk::Widget {
         .connect_unmap(move |_| this.update(false));
     model.on_settings(move |settings| {
         row.set_sensitive(settings.has_use_for("tracker"));
-        switch.set_active(settings.uses_camera());
+        show_switch(&switch, settings.uses_camera());
         camera.update(camera.preview.area.is_mapped());
     });
     page

@@ -6,6 +6,7 @@ use adw::prelude::*;
 
 use super::accessible::name;
 use super::layout::{card, column, heading};
+use super::rows::show_switch;
 use crate::model::Model;
 use crate::words::EFFECT;
 use crate::{edits, trouble};
@@ -30,7 +31,7 @@ pub(crate) fn main_switch(model: &Rc<Model>) -> gtk::Widget {
     switch
         .connect_active_notify(move |switch| for_changes.submit(edits::switch(switch.is_active())));
     model.on_overview(move |overview| {
-        switch.set_active(overview.status.on);
+        show_switch(&switch, overview.status.on);
         // It stays where the user has put it, but loses its color while it has no effect.
         let is_idle = overview.status.on && !trouble::is_in_effect(overview);
         switch.set_css_classes(if is_idle {

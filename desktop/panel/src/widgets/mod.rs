@@ -24,7 +24,8 @@ pub(crate) use layout::{card, centered, column, group, heading, list, page, para
 pub(crate) use main_switch::main_switch;
 pub(crate) use outputs::output_choices;
 pub(crate) use rows::{
-    expander_row, level_bar, link_row, literal, radio_row, row, row_for, row_holding, switch_row,
+    expander_row, level_bar, link_row, literal, radio_row, row, row_for, row_holding, show_switch,
+    switch_row,
 };
 pub(crate) use sliders::{Slider, center_slider};
 pub(crate) use test_sound::{CENTERING, TEST_TRACK, play_once, test_track_button};

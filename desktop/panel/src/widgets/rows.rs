@@ -49,6 +49,14 @@ pub(crate) fn switch_row(title: &str, subtitle: &str) -> (adw::ActionRow, gtk::S
     (row, switch)
 }
 
+/// Setting a switch ends its slide, and with that a toggle that the user has just begun. So one
+/// that is right already is left alone.
+pub(crate) fn show_switch(switch: &gtk::Switch, is_on: bool) {
+    if switch.is_active() != is_on {
+        switch.set_active(is_on);
+    }
+}
+
 pub(crate) fn radio_row(title: &str, subtitle: &str) -> (adw::ActionRow, gtk::CheckButton) {
     let radio = gtk::CheckButton::builder().valign(Align::Center).build();
     let row = row_for(&radio, title, subtitle);

@@ -32,7 +32,9 @@ fn switch(model: &Rc<Model>, spec: &'static Spec, label: &Label) -> gtk::Widget 
             edits::set(spec.name, switch.is_active().to_string()),
         );
     });
-    model.on_settings(move |settings| switch.set_active(spec.get(settings).number() != 0.0));
+    model.on_settings(move |settings| {
+        widgets::show_switch(&switch, spec.get(settings).number() != 0.0)
+    });
     row.upcast()
 }
 
