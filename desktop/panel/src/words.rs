@@ -28,8 +28,8 @@ pub(crate) fn undone(description: &str) -> String {
     let title = |name| labels::find(name).map_or(name, |label| label.title);
     let titles: Vec<&str> = names.split(", ").map(title).collect();
     match titles.as_slice() {
-        [_] | [_, _] => format!("Undone: changing {}", titles.join(" and ")),
-        _ => format!("Undone: changing {} settings", titles.len()),
+        [_] | [_, _] => format!("Undone: {}", titles.join(" and ")),
+        _ => format!("Undone: {} settings", titles.len()),
     }
 }
 
