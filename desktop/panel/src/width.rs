@@ -38,11 +38,13 @@ pub(crate) fn with_stage(mut settings: Settings, degrees: f64) -> Settings {
     settings
 }
 
-/// Rounded up to a tenth.
+/// The boost is the ratio by which the stage is widened. It is rounded up to a tenth.
 fn boost_db(span: f64, stage: f64) -> f64 {
-    let tenths = 200.0 * (stage / span).log10();
-    // The allowance keeps a rounding error from costing a tenth.
-    ((tenths - 1e-6).ceil() / 10.0).max(MUSIC_BOOST_DB)
+    /// It keeps a rounding error from costing a tenth.
+    const ALLOWANCE_DB: f64 = 1e-7;
+    let exact_db = 20.0 * (stage / span).log10();
+    let tenths = (10.0 * (exact_db - ALLOWANCE_DB)).ceil();
+    (tenths / 10.0).max(MUSIC_BOOST_DB)
 }
 
 #[cfg(test)]
