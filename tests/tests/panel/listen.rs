@@ -1,5 +1,7 @@
 //! The page for every day.
 
+use std::time::Duration;
+
 use xtc_tests::check;
 use xtc_tests::ears::Head;
 use xtc_tests::panel::{MAIN_TITLE, Panel, are_alike};
@@ -88,15 +90,16 @@ fn width_changes_the_stage_and_its_picture_and_undo_restores_the_sound() {
     panel.close();
 }
 
-/// News of the slider's change arrives while the switch is still sliding.
+/// The window looks for news every 0.4 s, so for some of these it comes while the switch slides.
 #[test]
 fn a_toggle_right_after_another_change_is_not_lost() {
     let desktop = Desktop::new(Version::Installed);
     let panel = open_installed(&desktop, MUSIC);
-    for is_on in [false, true].repeat(4) {
-        panel.press("alt+w Right alt+o");
+    for (step, is_on) in (0..).zip([false, true].repeat(6)) {
+        desktop.xtc(&format!("set --gain=-{}", 7 + step));
+        std::thread::sleep(step * Duration::from_millis(30));
+        panel.press("alt+o");
         eventually("it is switched", || desktop.status()["on"] == is_on);
-        wait_for_edits(&desktop);
     }
     panel.close();
 }
