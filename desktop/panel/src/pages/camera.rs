@@ -10,6 +10,7 @@ use std::sync::mpsc;
 use adw::prelude::*;
 use anyhow::Result;
 use async_channel::Sender;
+use gtk::glib;
 use xtc_common::camera::{self, Camera, CameraState, Event, Preview};
 use xtc_design::Settings;
 use xtc_design::settings::{CAMERA_TRACKER, SEAT_SETTING};
@@ -151,12 +152,15 @@ impl CameraPage {
         }
     }
 
-    /// The next picture is asked for only now, so a busy window leaves frames out.
-    fn show_preview(&self, preview: Preview) {
-        let is_watching = self.ask(Request::Preview);
-        if is_watching {
-            self.preview.show(Some(preview));
+    /// The next picture is asked for only when the window has nothing else to do, so a busy one
+    /// leaves frames out.
+    fn show_preview(self: &Rc<Self>, preview: Preview) {
+        if self.watching.borrow().is_none() {
+            return;
         }
+        self.preview.show(Some(preview));
+        let this = Rc::clone(self);
+        glib::idle_add_local_once(move || _ = this.ask(Request::Preview));
     }
 
     fn recenter(&self) {
