@@ -8,8 +8,7 @@ use xtc_tests::files::{HAS_DATA, data};
 use xtc_tests::panel::{MAIN_TITLE, Panel};
 use xtc_tests::pipewire::{Desktop, SimulatedHead, Sink, Version, microphone_places};
 
-const WIDE: [usize; 2] = [680, 860];
-const NARROW: [usize; 2] = [360, 860];
+const SIZES: [(&str, [usize; 2]); 2] = [("narrow", [360, 860]), ("wide", [680, 860])];
 
 struct Photographer<'a> {
     panel: Panel<'a>,
@@ -25,7 +24,7 @@ fn pause(seconds: f64) {
 impl Photographer<'_> {
     /// Takes the window with this title, narrow and wide.
     fn shoot(&self, title: &str, name: &str) {
-        for (width, size) in [("narrow", NARROW), ("wide", WIDE)] {
+        for (width, size) in SIZES {
             self.panel.resize(title, size[0], size[1]);
             self.save(size, &format!("{width}-{name}"));
         }
@@ -82,14 +81,22 @@ impl Photographer<'_> {
         pause(1.0);
         self.panel.press("Tab Tab Tab Tab Tab Tab Tab");
         self.shoot(MAIN_TITLE, "listen-profiles");
+        for (width, size) in SIZES {
+            self.popups(width, size);
+        }
+        self.panel.press("alt+p");
+    }
+
+    fn popups(&self, width: &str, size: [usize; 2]) {
+        self.panel.resize(MAIN_TITLE, size[0], size[1]);
         self.panel.activate("button", "Rename Films");
         self.panel.wait_for("Rename Profile");
         self.panel.write("a/b");
-        self.save(WIDE, "wide-rename");
+        self.save(size, &format!("{width}-rename"));
         self.panel.press("Escape");
         self.panel.wait_for(MAIN_TITLE);
-        self.panel.press("alt+p alt+w F10");
-        self.save(WIDE, "wide-menu");
+        self.panel.press("F10");
+        self.save(size, &format!("{width}-menu"));
         self.panel.press("Escape");
     }
 
@@ -145,18 +152,22 @@ impl Photographer<'_> {
         self.panel.press("alt+2");
         self.shoot(MAIN_TITLE, "camera-off");
         if HAS_DATA {
-            let clip = data("camera/mixed.mp4");
-            let settings = format!("--tracker camera --camera '{}'", clip.display());
-            self.desktop.xtc(&format!("set {settings}"));
-            pause(3.0);
+            // A file stops at its end, so the clip is played several times over.
+            let clip = data("camera/sway.mp4");
+            let input = format!("-stream_loop 9 -i '{}'", clip.display());
+            let home = &self.desktop.home;
+            home.sh(&format!("ffmpeg -v error {input} -c copy camera.mp4"));
+            self.desktop.xtc("set --tracker camera --camera camera.mp4");
+            self.panel.wait_for_words("Following your head");
             self.shoot(MAIN_TITLE, "camera");
         }
     }
 
     fn second_thoughts(&self) {
-        self.panel.press("alt+1 alt+w");
+        self.panel
+            .press("alt+1 alt+w shift+Tab shift+Tab shift+Tab");
         self.desktop.choose("headphones");
-        pause(1.5);
+        self.panel.wait_for_words("going to another output");
         self.shoot(MAIN_TITLE, "trouble");
         self.panel.choose_from_menu("Set Up Again");
         self.shoot("Setup: Speakers", "set-up-again");
