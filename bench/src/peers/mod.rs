@@ -5,9 +5,11 @@ mod programs;
 mod task;
 mod zita;
 
+use gst::prelude::*;
 use xtc_design::Stream;
 use xtc_engine::{Impulses, transforms_alone};
 use xtc_tests::programs::{Home, other_build};
+use xtc_tests::rig;
 use xtc_tests::signal::*;
 
 use self::task::{PASSES, ROUNDS_IN_ALL, Task};
@@ -99,7 +101,12 @@ pub(crate) fn run() {
 
 /// Only the cases that a listener runs, and only beside zita.
 pub(crate) fn element() {
-    for_each(&[DEFAULT, WITH_STAGE], |_| {});
+    let mut cases = vec![DEFAULT];
+    // An earlier release may lack it.
+    if rig::element("xtcfilter").has_property("stage") {
+        cases.push(WITH_STAGE);
+    }
+    for_each(&cases, |_| {});
     other_builds::run_too("element", other_builds::WITHOUT_AVX512);
     other_builds::run_too("element", other_builds::EARLIER);
 }
