@@ -20,8 +20,9 @@ use crate::other_builds;
 use crate::pipeline::{LOOP, RATE, REPEATS};
 
 const PEAK: f32 = 0.25;
-/// xtc and zita run in turns, so that a slow spell of the machine falls on both.
-const TURNS: usize = 15;
+/// xtc and zita run in turns, so that a slow spell of the machine falls on both. Such a spell can
+/// last many seconds, and there are enough turns to outlast it.
+const TURNS: usize = 90;
 
 struct Case {
     name: &'static str,
