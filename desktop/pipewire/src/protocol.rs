@@ -70,6 +70,8 @@ pub struct Report {
     pub camera_address: Option<String>,
     /// Whether a measurement has borrowed the speakers.
     pub is_measuring: bool,
+    /// Whether it has yet to finish taking over from a graph of format 1.
+    pub is_taking_over: bool,
     pub meter: Option<Meter>,
 }
 

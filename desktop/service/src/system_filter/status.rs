@@ -219,6 +219,11 @@ impl Status {
             bail!(fault);
         }
         self.trouble = Some(Trouble::Starting);
+        // The old graph's sink has the same name as ours.
+        ensure!(
+            record.takeover_gain.is_none() && !report.is_taking_over,
+            "it is taking over from the graph of an earlier version"
+        );
         let sink = objects
             .sink(SINK)
             .context("its graph has not started yet")?;

@@ -169,6 +169,7 @@ impl<'a> Reconciler<'a> {
     }
 
     fn reconcile(&mut self, configuration: &mut Configuration, should_load: bool) -> Result<()> {
+        self.report_takeover(&configuration.record);
         let muted = self.take_over(&mut configuration.record)?;
         let record = &configuration.record;
         self.keep_speakers_the_default(record);
@@ -177,8 +178,15 @@ impl<'a> Reconciler<'a> {
         if let Some(muted) = muted {
             self.wait_until_streams_have_arrived(record)?;
             muted.finish(self.daemon)?;
+            self.report_takeover(record);
         }
         Ok(())
+    }
+
+    fn report_takeover(&self, record: &Record) {
+        let is_taking_over = record.takeover_gain.is_some();
+        self.mailbox
+            .update_report(|report| report.is_taking_over = is_taking_over);
     }
 
     fn take_over(&mut self, record: &mut Record) -> Result<Option<takeover::Muted>> {
