@@ -15,15 +15,36 @@ pub(super) struct Remembered {
     pub is_muted: bool,
 }
 
-/// What is remembered under a sink's `media.name` or `node.name`. If nothing is, it is at full
-/// volume.
-pub(super) fn volume_of(name: &str, has_smart_filters: bool) -> Remembered {
-    let folder = folders::state_home()
-        .unwrap_or_default()
-        .join("wireplumber");
-    let file = folder.join(FILES[usize::from(has_smart_filters)]);
-    let bytes = std::fs::read(file).unwrap_or_default();
-    find(&String::from_utf8_lossy(&bytes), name)
+/// The files as they were when the service connected. WirePlumber 0.5 believes such a report
+/// of full volume, and about a second after a login it may write that over the true one.
+pub(super) struct Memory {
+    at_login: [String; 2],
+}
+
+impl Memory {
+    pub(super) fn read() -> Self {
+        Self {
+            at_login: FILES.map(text_of),
+        }
+    }
+
+    /// The quieter of what was and what is remembered under a sink's `media.name` or `node.name`.
+    /// If nothing is, it is at full volume.
+    pub(super) fn volume_of(&self, name: &str, has_smart_filters: bool) -> Remembered {
+        let version = usize::from(has_smart_filters);
+        let earlier = find(&self.at_login[version], name);
+        let now = find(&text_of(FILES[version]), name);
+        Remembered {
+            gain: earlier.gain.min(now.gain),
+            is_muted: earlier.is_muted || now.is_muted,
+        }
+    }
+}
+
+fn text_of(file: &str) -> String {
+    let folder = folders::state_home().unwrap_or_default();
+    let bytes = std::fs::read(folder.join("wireplumber").join(file)).unwrap_or_default();
+    String::from_utf8_lossy(&bytes).into()
 }
 
 fn find(state: &str, name: &str) -> Remembered {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::remembered;
+use super::remembered::Memory;
 use crate::installation;
 use xtc_common::record::Record;
 use xtc_pipewire::daemon::{Connection, Node, Objects, Volume};
@@ -34,6 +34,7 @@ pub(super) struct Muted {
 pub(super) fn begin(
     daemon: &Connection,
     record: &Record,
+    memory: &Memory,
     headroom_gain: f32,
 ) -> Result<Option<Muted>> {
     // While the old graph plays, it holds the sound at the user's volume. With none, as when the
@@ -42,7 +43,7 @@ pub(super) fn begin(
     if has_old_graph {
         daemon.wait_until(RESTORE_TIME, |_| false)?;
     }
-    let mut muted = Muted::begin(daemon, record, headroom_gain)?;
+    let mut muted = Muted::begin(daemon, record, memory, headroom_gain)?;
     let restored_by = Instant::now() + RESTORE_TIME;
     while let Some(ours) = muted.as_ref().filter(|_| !has_old_graph)
         && let Some(time_left) = restored_by.checked_duration_since(Instant::now())
@@ -52,7 +53,7 @@ pub(super) fn begin(
         if now.is_some_and(|now| now.gains == ours.volume.gains) {
             ours.set(daemon, true)?;
         } else {
-            muted = Muted::begin(daemon, record, headroom_gain)?;
+            muted = Muted::begin(daemon, record, memory, headroom_gain)?;
         }
     }
 
@@ -75,8 +76,13 @@ pub(super) fn old_nodes(objects: &Objects) -> impl Iterator<Item = &Node> {
 }
 
 impl Muted {
-    fn begin(daemon: &Connection, record: &Record, headroom_gain: f32) -> Result<Option<Self>> {
-        let muted = Self::plan(&daemon.objects(), record, headroom_gain);
+    fn begin(
+        daemon: &Connection,
+        record: &Record,
+        memory: &Memory,
+        headroom_gain: f32,
+    ) -> Result<Option<Self>> {
+        let muted = Self::plan(&daemon.objects(), record, memory, headroom_gain);
         if let Some(muted) = &muted {
             muted.set(daemon, true)?;
         }
@@ -92,10 +98,15 @@ impl Muted {
         objects.volume_of(objects.node(self.speakers.id)?)
     }
 
-    fn plan(objects: &Objects, record: &Record, headroom_gain: f32) -> Option<Self> {
+    fn plan(
+        objects: &Objects,
+        record: &Record,
+        memory: &Memory,
+        headroom_gain: f32,
+    ) -> Option<Self> {
         let speakers = objects.sink(&record.speakers)?;
         let mut volume = objects.volume_of(speakers)?;
-        let remembered = |name| remembered::volume_of(name, objects.has_smart_filters());
+        let remembered = |name| memory.volume_of(name, objects.has_smart_filters());
         if speakers.text("device.id").is_empty() && !speakers.is_running {
             let own = remembered(speakers.name());
             volume.is_muted |= own.is_muted;

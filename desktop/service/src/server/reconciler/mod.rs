@@ -15,6 +15,7 @@ use xtc_design::Settings;
 use super::forwarder::Forwarder;
 use super::graph::Graph;
 use super::mailbox::Mailbox;
+use super::remembered::Memory;
 use super::routing::Router;
 use super::shape::Shape;
 use super::source::{self, Configuration, Source};
@@ -50,6 +51,8 @@ pub(super) struct Reconciler<'a> {
     /// When to read the defaults anew, since a program has connected.
     reread_at: Option<Instant>,
     clients_seen: u64,
+    /// For a takeover.
+    volume_memory: Memory,
 }
 
 impl<'a> Reconciler<'a> {
@@ -72,6 +75,7 @@ impl<'a> Reconciler<'a> {
             retry_at: None,
             reread_at: None,
             clients_seen: daemon.clients_seen(),
+            volume_memory: Memory::read(),
         })
     }
 
@@ -206,7 +210,7 @@ impl<'a> Reconciler<'a> {
         if !is_managed {
             return Ok(None);
         }
-        let muted = takeover::begin(self.daemon, record, headroom_gain)?;
+        let muted = takeover::begin(self.daemon, record, &self.volume_memory, headroom_gain)?;
         if muted.is_some() {
             record.takeover_gain = None;
             Record::finish_takeover()?;
