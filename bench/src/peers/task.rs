@@ -99,14 +99,11 @@ impl<'a> Task<'a> {
     pub(super) fn time(&self, mut filter: impl FnMut(&[[f32; 2]], &mut [[f32; 2]])) -> f64 {
         let input = interleaved(self.input);
         let mut output = vec![[0.0; 2]; self.buffer_frames];
-        let mut round = || {
-            for _ in 0..PASSES {
-                for buffer in input.as_chunks().0.chunks(self.buffer_frames) {
-                    filter(buffer, black_box(&mut output));
-                }
+        time_in_rounds(|| {
+            for buffer in input.as_chunks().0.chunks(self.buffer_frames) {
+                filter(buffer, black_box(&mut output));
             }
-        };
-        ROUNDS_IN_ALL * least((0..ROUNDS).map(|_| cpu_seconds(&mut round)))
+        })
     }
 
     /// A pipeline's CPU seconds for 300 s, in the same rounds, and with its start added.
@@ -115,11 +112,16 @@ impl<'a> Task<'a> {
         let mut started = None;
         let start = cpu_seconds(|| started = Some(Pipeline::new(description, RATE)));
         let mut pipeline = started.unwrap();
-        let mut round = || {
-            for _ in 0..PASSES {
-                pipeline.push(&bytes, self.buffer_frames);
-            }
-        };
-        start + ROUNDS_IN_ALL * least((0..ROUNDS).map(|_| cpu_seconds(&mut round)))
+        start + time_in_rounds(|| pipeline.push(&bytes, self.buffer_frames))
     }
+}
+
+/// The CPU seconds for 300 s at the rate of the fastest round. `pass` filters the loop once.
+fn time_in_rounds(mut pass: impl FnMut()) -> f64 {
+    let mut round = || {
+        for _ in 0..PASSES {
+            pass();
+        }
+    };
+    ROUNDS_IN_ALL * least((0..ROUNDS).map(|_| cpu_seconds(&mut round)))
 }
