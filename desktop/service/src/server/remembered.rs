@@ -15,8 +15,8 @@ pub(super) struct Remembered {
     pub is_muted: bool,
 }
 
-/// The files as they were when the service connected. WirePlumber 0.5 believes such a report
-/// of full volume, and about a second after a login it may write that over the true one.
+/// The files as they were when the service connected. About a second after a login,
+/// WirePlumber 0.5 may save full volume over the true one of a sink that has not played yet.
 pub(super) struct Memory {
     at_login: [String; 2],
 }
