@@ -204,14 +204,23 @@ impl Desktop {
 
 impl Drop for Desktop {
     fn drop(&mut self) {
-        if std::thread::panicking() {
-            let log = std::fs::read(self.home.path("run/xtc.log")).unwrap_or_default();
+        let log = std::fs::read(self.home.path("run/xtc.log")).unwrap_or_default();
+        let log = String::from_utf8_lossy(&log);
+        let has_failed = std::thread::panicking();
+        if has_failed {
+            eprintln!("{log}");
             let links = self.home.attempt("xtc pipewire status; pw-link -l");
-            for text in [log, links.stdout, links.stderr] {
+            for text in [links.stdout, links.stderr] {
                 eprintln!("{}", String::from_utf8_lossy(&text));
             }
         }
         self.log_out();
         self.home.kill_ours("");
+
+        // The service is started again so quickly that a test could miss its crash.
+        let has_crashed = ["SIGSEGV", "SIGBUS", "SIGABRT", "panicked"]
+            .iter()
+            .any(|sign| log.contains(sign));
+        assert!(has_failed || !has_crashed, "the service crashed:\n{log}");
     }
 }

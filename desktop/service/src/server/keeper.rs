@@ -1,5 +1,6 @@
 //! Supervising the service where there is no systemd: it is started again if it dies.
 
+use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -44,12 +45,14 @@ pub fn keep() -> Result<()> {
             .args(["pipewire", "serve", "--end-with-daemon"])
             .stdin(Stdio::null())
             .stdout(Stdio::null())
-            .stderr(log)
+            .stderr(log.try_clone()?)
             .status()
             .with_context(|| format!("cannot run {}", command.display()))?;
         if status.code() == Some(FINISHED_STATUS.into()) {
             return Ok(());
         }
+        // A crash leaves no other trace. A full disk must not keep the service down.
+        let _ = writeln!(&log, "xtc: the service ended ({status}), and starts again");
         if started.elapsed() > LONGEST_PAUSE {
             pause = Duration::ZERO;
         }
