@@ -14,6 +14,7 @@ xtc_tests::on_both_versions! {
     a_profile_that_is_edited_takes_effect_and_a_broken_one_leaves_the_last,
     a_change_that_fails_loses_nothing_and_two_at_once_both_count,
     more_channels_become_virtual_speakers,
+    one_service_replaces_graph_after_graph_while_sound_plays,
     a_pair_of_filter_files_plays_and_status_has_the_notices,
     status_says_that_a_tracker_is_not_understood,
 }
@@ -186,6 +187,24 @@ fn more_channels_become_virtual_speakers(version: Version) {
     let expected = run("xtcfilter", 48000, &input);
     let take = || mismatch_db(&desktop.play(&input, 2), &expected, 1.0);
     check!(desktop.unbroken_take(-100.0, take), ..-100.0, "5.1");
+}
+
+fn one_service_replaces_graph_after_graph_while_sound_plays(version: Version) {
+    let desktop = Desktop::new(version);
+    // With a short period, a cycle often falls into the moment in which a graph starts.
+    desktop
+        .home
+        .sh("pw-metadata -n settings 0 clock.force-quantum 64");
+    let _tone = desktop.start_tone(0.5, 0.5);
+    desktop.xtc("install --filter race --span 40");
+    let service = desktop.home.process_id("serve");
+    for channels in ["5.1", "stereo"].repeat(5) {
+        desktop.xtc(&format!("set --channels {channels}"));
+        eventually("the tone passes the filter", || {
+            desktop.status()["playing"][0] == "pw-play"
+        });
+        assert_eq!(desktop.home.process_id("serve"), service);
+    }
 }
 
 fn a_pair_of_filter_files_plays_and_status_has_the_notices(version: Version) {

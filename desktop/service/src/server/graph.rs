@@ -175,6 +175,9 @@ fn arguments(objects: &Objects, library: &str, shape: &Shape, tag: &str) -> Valu
     );
     for side in ["capture.props", "playback.props"] {
         arguments[side][GRAPH_TAG] = tag.into();
+        // The module would give all our graphs one group, in which a new sink starts as soon as it
+        // exists. It must start after its output: see `is_negotiating`.
+        arguments[side]["node.group"] = tag.into();
         // The session manager remembers volumes by this. Under the node's name it may have the
         // volume of a graph that the keys once controlled.
         arguments[side]["application.id"] = "xtc".into();
