@@ -2,6 +2,8 @@
 
 use std::os::unix::fs::PermissionsExt;
 
+use std::os::unix::net::UnixListener;
+
 use xtc_tests::pipewire::{DROP_IN, Desktop, Version};
 use xtc_tests::programs::{Home, built, eventually};
 
@@ -88,6 +90,25 @@ fn neither_odd_names_nor_a_kill_end_the_filter(version: Version) {
 
 /// A test cannot have a systemd of its own. A stand-in notes what it is asked, and systemd's own
 /// checker reads the unit.
+#[test]
+fn a_change_outlasts_a_service_that_is_dying() {
+    let desktop = Desktop::new(Version::Installed);
+    desktop.xtc("install");
+    desktop.home.kill_ours("");
+    eventually("no process is left", || {
+        desktop.home.our_processes().is_empty()
+    });
+
+    // A process that dies still takes calls for a moment, and answers none.
+    let socket = desktop.home.path("run/xtc.socket");
+    std::fs::remove_file(&socket).unwrap();
+    let dying = UnixListener::bind(&socket).unwrap();
+    std::thread::spawn(move || dying.incoming().for_each(drop));
+
+    desktop.xtc("set --span 30");
+    desktop.assert_sounds_like("xtcfilter span=30", 1.0);
+}
+
 #[test]
 fn where_there_is_systemd_the_service_is_a_user_unit() {
     const UNIT: &str = ".config/systemd/user/xtc.service";

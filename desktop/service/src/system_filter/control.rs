@@ -16,11 +16,9 @@ pub(super) fn reload(daemon: &Result<Connection>) -> Result<Report> {
     let Ok(daemon) = daemon else {
         return Ok(Report::default());
     };
-    let first_try = Client::connect().map(|mut service| service.ask(&Request::Reload));
-    let report = match first_try {
-        Some(Ok(report)) => report,
-        // One that does not answer was on its way out.
-        _ => start_service()?.ask(&Request::Reload)?,
+    let report = match ask_to_reload() {
+        Some(report) => report,
+        None => start_and_reload()?,
     };
     // The first tells of the graph's new objects, and the second brings their properties.
     daemon.round_trip()?;
@@ -30,21 +28,24 @@ pub(super) fn reload(daemon: &Result<Connection>) -> Result<Report> {
 
 /// The service ends when it finds no record.
 pub(super) fn wait_for_the_service_to_end() {
-    if let Some(mut service) = Client::connect() {
-        // It hangs up in place of an answer.
-        let _ = service.ask(&Request::Reload);
-    }
+    // It hangs up in place of an answer.
+    ask_to_reload();
     runtime::wait_until(PATIENCE, || Client::connect().is_none());
 }
 
-fn start_service() -> Result<Client> {
+/// None if no service runs, or if the one that took the call was on its way out.
+fn ask_to_reload() -> Option<Report> {
+    Client::connect()?.ask(&Request::Reload).ok()
+}
+
+fn start_and_reload() -> Result<Report> {
     installation::start_service()?;
-    let mut service = None;
+    let mut report = None;
     runtime::wait_until(PATIENCE, || {
-        service = Client::connect();
-        service.is_some()
+        report = ask_to_reload();
+        report.is_some()
     });
-    service.with_context(|| {
+    report.with_context(|| {
         let log = if installation::is_supervising() {
             "journalctl --user --unit xtc".into()
         } else {
