@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::slice::ChunksExactMut;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x8, f32x16};
+use fearless_simd::{f32x8, f32x16};
 
 /// The frames in a block at 44.1 and 48 kHz. Its code is compiled apart, with every loop unrolled.
 pub(super) const USUAL_FRAMES: usize = 128;
@@ -185,27 +185,27 @@ impl<S: Simd> Kernels<S> {
         }
     }
 
-    /// Whether any sample's magnitude is over `limit`.
+    /// The largest magnitude.
+    #[inline(always)]
+    pub(super) fn peak(self, samples: &[f32]) -> f32 {
+        self.peaks(samples).reduce_max()
+    }
+
+    /// Whether the peak is over `limit`, which is quicker to tell than the peak.
     #[inline(always)]
     pub(super) fn exceeds(self, samples: &[f32], limit: f32) -> bool {
+        self.peaks(samples).simd_gt(limit).any_true()
+    }
+
+    /// The largest magnitude in each lane.
+    #[inline(always)]
+    fn peaks(self, samples: &[f32]) -> f32x16<S> {
         let mut peaks = f32x16::splat(self.simd, 0.0);
         for run in self.runs() {
             peaks = peaks.max(self.load(samples, run).abs());
         }
-        peaks.simd_gt(limit).any_true()
+        peaks
     }
-}
-
-/// The largest magnitude among some samples, whose number is a multiple of [`RUN`].
-pub(super) fn peak(samples: &[f32]) -> f32 {
-    dispatch!(Level::new(), simd => {
-        let (runs, _) = samples.as_chunks::<RUN>();
-        let mut peaks = f32x16::splat(simd, 0.0);
-        for run in runs {
-            peaks = peaks.max(f32x16::load_array_ref(simd, run).abs());
-        }
-        peaks.reduce_max()
-    })
 }
 
 /// Faster than `f32::max`, which must also handle NaN.

@@ -6,7 +6,7 @@ use xtc_design::{Plan, Stream};
 use super::aligner::{Aligner, INTERPOLATOR_LATENCY};
 use super::buffers::{DelayLine, InputHistory};
 use super::crossfade::Crossfade;
-use super::kernels::{self, Kernels, with_kernels};
+use super::kernels::{Kernels, with_kernels};
 use super::limiter::Limiter;
 use super::runner::Retire;
 use super::update::{Update, UpdateBuilder};
@@ -172,10 +172,14 @@ impl Processor {
 
     /// The levels at the end of the last block. They cost one pass over it, and only when asked for.
     pub(crate) fn levels(&self) -> Levels {
-        let channels = 0..self.output_lines.len();
-        let peaks = channels.map(|channel| kernels::peak(self.output(channel)));
+        let mut peak = 0f32;
+        with_kernels!(self.block_frames, kernels => {
+            for channel in 0..self.output_lines.len() {
+                peak = peak.max(kernels.peak(self.output(channel)));
+            }
+        });
         Levels {
-            peak: peaks.fold(0.0, f32::max),
+            peak,
             center_gain: self.limiter.center_gain(),
             side_gain: self.limiter.side_gain(),
         }

@@ -12,7 +12,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
 use xtc_design::plan::{Pass, Section};
 
-use super::kernels::{CHUNK, Chunk, chunks_mut, load, peak};
+use super::kernels::{CHUNK, Chunk, chunks_mut, load, with_kernels};
 
 const STATES_PER_SECTION: usize = 2;
 const SECTIONS_PER_GROUP: usize = CHUNK / STATES_PER_SECTION;
@@ -56,8 +56,7 @@ impl Sections {
     /// Filters `samples` in place.
     pub(super) fn run(&mut self, samples: &mut [f32]) {
         for group in &mut self.groups {
-            let is_silent = group.state == [0.0; CHUNK] && peak(samples) == 0.0;
-            if is_silent {
+            if group.state == [0.0; CHUNK] && is_silent(samples) {
                 continue;
             }
             dispatch!(Level::new(), simd => group.run(simd, samples));
@@ -70,6 +69,10 @@ impl Sections {
             group.state.fill(0.0);
         }
     }
+}
+
+fn is_silent(samples: &[f32]) -> bool {
+    with_kernels!(samples.len(), kernels => !kernels.exceeds(samples, 0.0))
 }
 
 impl Group {

@@ -106,11 +106,7 @@ impl Limiter {
         for group in &mut self.groups {
             group.record(kernels, aligners);
         }
-        let mut is_loud = false;
-        for line in lines.iter() {
-            is_loud |= kernels.exceeds(line.delayed(0), THRESHOLD);
-        }
-        if !self.is_idle || (self.enabled && is_loud) {
+        if !self.is_idle || (self.enabled && is_loud(kernels, lines)) {
             self.limit(aligners, lines);
         }
     }
@@ -185,6 +181,16 @@ impl Limiter {
             }
         }
     }
+}
+
+/// Whether any line's newest block is over the threshold.
+#[inline(always)]
+fn is_loud<S: Simd>(kernels: Kernels<S>, lines: &[DelayLine]) -> bool {
+    let mut is_loud = false;
+    for line in lines {
+        is_loud |= kernels.exceeds(line.delayed(0), THRESHOLD);
+    }
+    is_loud
 }
 
 /// Counts as side whatever of a center part is over both the threshold and the whole sample.
