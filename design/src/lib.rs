@@ -52,7 +52,11 @@ pub use files::Audio;
 pub use files::{OWN_FORMAT, OWN_FORMAT_ATTRIBUTE};
 pub use geometry::Pose;
 #[doc(hidden)]
+pub use grid::Transform;
+#[doc(hidden)]
 pub use head::{EarTake, TAKE_RATE};
+#[doc(hidden)]
+pub use matrix::Complex;
 #[doc(hidden)]
 pub use plan::Plan;
 pub use settings::{Filter, Settings};

@@ -1,6 +1,6 @@
 //! Two-by-two complex matrices, one per frequency, and their columns.
 
-pub(crate) use realfft::num_complex::Complex64 as Complex;
+pub use realfft::num_complex::Complex64 as Complex;
 
 /// The index of the left ear or speaker.
 pub(crate) const LEFT: usize = 0;

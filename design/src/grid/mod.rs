@@ -6,7 +6,8 @@ mod transform;
 use std::f64::consts::TAU;
 
 use chirp_z::chirp_z;
-pub(crate) use transform::{Spectrum, Transform};
+pub(crate) use transform::Spectrum;
+pub use transform::Transform;
 
 use crate::matrix::Complex;
 
@@ -50,7 +51,7 @@ impl Grid {
 
     /// How many frequencies heads and methods work on.
     pub(crate) fn bins(&self) -> usize {
-        self.working.size() / 2 + 1
+        self.working.bins()
     }
 
     /// The sample rate of the working transform's signals, in Hz.

@@ -1,4 +1,6 @@
 //! The Fourier transform between real signals and their spectra.
+//!
+//! The desktop's crates use it too: each crate that plans its own compiles all of rustfft again.
 
 use std::sync::Arc;
 
@@ -12,13 +14,14 @@ pub(crate) type Spectrum = Vec<Complex>;
 
 /// A real Fourier transform of one even size.
 #[derive(Clone)]
-pub(crate) struct Transform {
+pub struct Transform {
     forward: Arc<dyn RealToComplex<f64>>,
     backward: Arc<dyn ComplexToReal<f64>>,
 }
 
 impl Transform {
-    pub(crate) fn new(size: usize) -> Self {
+    /// Plans it for periods of `size` samples.
+    pub fn new(size: usize) -> Self {
         let mut planner = RealFftPlanner::new();
         Self {
             forward: planner.plan_fft_forward(size),
@@ -27,12 +30,17 @@ impl Transform {
     }
 
     /// The samples in one period.
-    pub(crate) fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         self.forward.len()
     }
 
+    /// The frequencies in a spectrum.
+    pub fn bins(&self) -> usize {
+        self.size() / 2 + 1
+    }
+
     /// The spectrum of a signal, which is first padded or cut to the size.
-    pub(crate) fn spectrum(&self, mut signal: Vec<f64>) -> Spectrum {
+    pub fn spectrum(&self, mut signal: Vec<f64>) -> Spectrum {
         stop::checkpoint();
         signal.resize(self.size(), 0.0);
         let mut spectrum = self.forward.make_output_vec();
@@ -42,8 +50,13 @@ impl Transform {
         spectrum
     }
 
+    /// Like [`Self::spectrum`], for borrowed samples of either precision.
+    pub fn spectrum_of<T: Copy + Into<f64>>(&self, samples: &[T]) -> Spectrum {
+        self.spectrum(samples.iter().map(|&sample| sample.into()).collect())
+    }
+
     /// One period of the signal with this spectrum, which is first padded or cut to the size.
-    pub(crate) fn signal(&self, mut spectrum: Spectrum) -> Vec<f64> {
+    pub fn signal(&self, mut spectrum: Spectrum) -> Vec<f64> {
         stop::checkpoint();
         let nyquist = self.size() / 2;
         spectrum.resize(nyquist + 1, Complex::ZERO);

@@ -49,7 +49,7 @@ impl<F: Feeds> FirMatrix<F> {
 
     /// The feeds at each of a transform's frequencies, without the modeling delay.
     pub(super) fn spectrum(&self, transform: &Transform) -> Vec<F> {
-        let mut spectrum = vec![self.constants; transform.size() / 2 + 1];
+        let mut spectrum = vec![self.constants; transform.bins()];
         for varying in &self.varying {
             let mut period = varying.delayed_taps(self.length);
             period.resize(transform.size(), 0.0);

@@ -41,7 +41,7 @@ pub(super) fn objectives<F: Feeds>(
     grid: &Grid,
     band: &Band,
 ) -> Vec<Objective<F>> {
-    let bins = grid.whole.size() / 2 + 1;
+    let bins = grid.whole.bins();
     let mut objectives = Vec::with_capacity(bins);
     for bin in 0..bins {
         let hz = bin as f64 * grid.step_hz();

@@ -1,7 +1,7 @@
 //! The filter as a convolver in another program needs it.
 
 use anyhow::Result;
-use realfft::RealFftPlanner;
+use xtc_design::Transform;
 use xtc_engine::Impulses;
 
 use crate::output::{self, Destination};
@@ -55,26 +55,22 @@ pub fn write_wav(
 /// tenth. It is 0 for a filter that cannot overload.
 pub fn headroom_db(impulses: &Impulses) -> f64 {
     let gain = largest_gain(impulses).max(1.0);
-    let tenths_of_db = 200.0 * f64::from(gain).log10();
+    let tenths_of_db = 200.0 * gain.log10();
     // The allowance keeps a rounding error from costing a tenth, and `abs` turns -0 into 0.
     (tenths_of_db - 1e-4).ceil().abs() / 10.0
 }
 
 /// The largest gain at any output and frequency. At worst all inputs arrive there in phase, so the
 /// magnitudes of their paths add.
-fn largest_gain(impulses: &Impulses) -> f32 {
+fn largest_gain(impulses: &Impulses) -> f64 {
     let fft_size = (OVERSAMPLING * tap_count(impulses)).next_power_of_two();
-    let fft = RealFftPlanner::<f32>::new().plan_fft_forward(fft_size);
-    let mut spectrum = fft.make_output_vec();
-    let mut gains_by_output = vec![vec![0.0; spectrum.len()]; impulses.outputs.len()];
+    let transform = Transform::new(fft_size);
+    let mut gains_by_output = vec![vec![0.0; transform.bins()]; impulses.outputs.len()];
     for route in routes(impulses) {
-        let mut padded = route.taps.to_vec();
-        padded.resize(fft_size, 0.0);
-        fft.process(&mut padded, &mut spectrum)
-            .expect("the lengths are the transform's own");
+        let spectrum = transform.spectrum_of(route.taps);
         for (gain, bin) in gains_by_output[route.output].iter_mut().zip(&spectrum) {
             *gain += bin.norm();
         }
     }
-    gains_by_output.into_iter().flatten().fold(0.0, f32::max)
+    gains_by_output.into_iter().flatten().fold(0.0, f64::max)
 }

@@ -3,9 +3,7 @@
 //! The music is pink noise from 50 Hz to 10 kHz, with the side 6 dB under the mid, as in most
 //! mixes. Its level is the power of all the speakers together, with no limiter.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
-use xtc_design::{Designer, Error, Settings, Stream};
+use xtc_design::{Complex, Designer, Error, Settings, Stream, Transform};
 use xtc_engine::Impulses;
 
 /// A change that raises the level by more than this is much louder.
@@ -44,23 +42,18 @@ fn level_of(impulses: &Impulses) -> f64 {
         .len()
         .next_power_of_two()
         .max(MIN_FFT_SIZE);
-    let fft = RealFftPlanner::<f32>::new().plan_fft_forward(fft_size);
-    let mut spectrum = fft.make_output_vec();
-    let mut powers = vec![0.0; spectrum.len()];
+    let transform = Transform::new(fft_size);
+    let mut powers = vec![0.0; transform.bins()];
     for output in 0..impulses.outputs.len() {
-        let mut sum = vec![Complex32::ZERO; spectrum.len()];
+        let mut sum = vec![Complex::ZERO; transform.bins()];
         for paths in &impulses.taps {
-            let mut padded = paths[output].clone();
-            padded.resize(fft_size, 0.0);
-            fft.process(&mut padded, &mut spectrum)
-                .expect("the lengths are the transform's own");
-            for (bin, gain) in spectrum.iter().enumerate() {
-                powers[bin] += (1.0 - COMMON_PART) * f64::from(gain.norm_sqr());
+            for (bin, gain) in transform.spectrum_of(&paths[output]).iter().enumerate() {
+                powers[bin] += (1.0 - COMMON_PART) * gain.norm_sqr();
                 sum[bin] += gain;
             }
         }
         for (power, gain) in powers.iter_mut().zip(sum) {
-            *power += COMMON_PART * f64::from(gain.norm_sqr());
+            *power += COMMON_PART * gain.norm_sqr();
         }
     }
 

@@ -6,11 +6,9 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use xtc_design::{Complex, Transform};
 
 use crate::correlation::TINY;
-use crate::deconvolve::spectrum;
 use crate::responses::decibels;
 
 /// Above what the gate resolves, and below the pinna's notches.
@@ -36,16 +34,14 @@ impl Arrivals {
     pub(super) fn of(paths: &[Vec<f64>; 2], rate: u32) -> Self {
         let rate = f64::from(rate);
         let least_size = paths[0].len().max((LEAST_SECONDS * rate) as usize);
-        let fft = RealFftPlanner::new().plan_fft_forward(least_size.next_power_of_two());
-        let [left, right] = paths
-            .each_ref()
-            .map(|path| spectrum(&*fft, path.iter().copied()));
+        let transform = Transform::new(least_size.next_power_of_two());
+        let [left, right] = paths.each_ref().map(|path| transform.spectrum_of(path));
 
         let mut phases = Vec::new();
         let mut weighted_loss_db = 0.0;
         let mut total_weight = 0.0;
         for (bin, (left, right)) in left.iter().zip(&right).enumerate() {
-            let hz = bin as f64 * rate / fft.len() as f64;
+            let hz = bin as f64 * rate / transform.size() as f64;
             if BAND_HZ.contains(&hz) {
                 let product = right * left.conj();
                 phases.push((hz, product / (product.norm() + TINY) / hz));
@@ -57,8 +53,8 @@ impl Arrivals {
 
         let likeness_at = |microseconds: i32| {
             let seconds = 1e-6 * f64::from(microseconds);
-            let advanced = |&(hz, phase): &(f64, Complex64)| {
-                (phase * Complex64::cis(TAU * hz * seconds)).re / total_weight
+            let advanced = |&(hz, phase): &(f64, Complex)| {
+                (phase * Complex::cis(TAU * hz * seconds)).re / total_weight
             };
             phases.iter().map(advanced).sum::<f64>()
         };

@@ -6,12 +6,10 @@
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use xtc_design::{Complex, Transform};
 
 use crate::arrivals::Arrivals;
 use crate::correlation::TINY;
-use crate::deconvolve::spectrum;
 use crate::responses::Responses;
 use crate::sweep::Sweeps;
 use crate::timing::frames;
@@ -79,27 +77,22 @@ fn has_gap(sweeps: Sweeps, recording: &[f32], rate: f64, arrival_frame: usize) -
 /// Whether the left speaker's two sweeps are in step in one octave, and out of step in another.
 fn has_jump(responses: &Responses, rate: f64) -> bool {
     let [first, repeat] = &responses.whole_repeats;
-    let mut planner = RealFftPlanner::new();
     let size = (2 * first.len()).next_power_of_two();
-    let forward = planner.plan_fft_forward(size);
-    let inverse = planner.plan_fft_inverse(size);
-    let [first, repeat] = [first, repeat].map(|it| spectrum(&*forward, it.iter().copied()));
+    let transform = Transform::new(size);
+    let [first, repeat] = [first, repeat].map(|it| transform.spectrum_of(it));
     let bin_at = |hz: f64| (hz / rate * size as f64) as usize;
 
     let mut lags = Vec::new();
     for low_hz in OCTAVES_FROM_HZ {
         let octave = bin_at(low_hz)..bin_at(2.0 * low_hz);
-        let mut products = inverse.make_input_vec();
+        let mut products = vec![Complex::ZERO; transform.bins()];
         for bin in octave.clone() {
             products[bin] = repeat[bin] * first[bin].conj();
         }
-        let mut correlation = inverse.make_output_vec();
-        inverse
-            .process(&mut products, &mut correlation)
-            .expect("the first and the last bin are zero");
-        let energy_of = |bins: &[Complex64]| {
-            let powers = bins[octave.clone()].iter().map(Complex64::norm_sqr);
-            powers.sum::<f64>()
+        let correlation = transform.signal(products);
+        let energy_of = |bins: &[Complex]| {
+            let powers = bins[octave.clone()].iter().map(Complex::norm_sqr);
+            powers.sum::<f64>() / size as f64
         };
         let perfect_match = 2.0 * (energy_of(&first) * energy_of(&repeat)).sqrt() + TINY;
         let peak = (0..size).max_by(|&a, &b| correlation[a].total_cmp(&correlation[b]));

@@ -6,9 +6,8 @@
 use std::f64::consts::PI;
 
 use anyhow::{Result, bail, ensure};
-use realfft::RealFftPlanner;
+use xtc_design::Transform;
 
-use crate::deconvolve::spectrum;
 use crate::dropouts;
 use crate::statistics::median;
 use crate::sweep::Sweeps;
@@ -99,8 +98,8 @@ fn wrong_speed(stretch: f64, rate: u32) -> String {
 /// The strongest frequency at each hop.
 fn pitches(recording: &[f32], rate: f64) -> Vec<f64> {
     let length = frames(FRAME_SECONDS, rate);
-    let fft = RealFftPlanner::new().plan_fft_forward((2 * length).next_power_of_two());
-    let step_hz = rate / fft.len() as f64;
+    let transform = Transform::new((2 * length).next_power_of_two());
+    let step_hz = rate / transform.size() as f64;
     let hann = |index: usize| (PI * index as f64 / length as f64).sin().powi(2);
     let window: Vec<f64> = (0..length).map(hann).collect();
 
@@ -111,7 +110,8 @@ fn pitches(recording: &[f32], rate: f64) -> Vec<f64> {
             break;
         };
         let pairs = frame.iter().zip(&window);
-        let bins = spectrum(&*fft, pairs.map(|(&it, weight)| f64::from(it) * weight));
+        let windowed = pairs.map(|(&it, weight)| f64::from(it) * weight);
+        let bins = transform.spectrum(windowed.collect());
         let band = (LOWEST_HZ / step_hz) as usize..bins.len().min((HIGHEST_HZ / step_hz) as usize);
         let strongest = band.max_by(|&a, &b| bins[a].norm_sqr().total_cmp(&bins[b].norm_sqr()));
         pitches.push(strongest.unwrap_or(0) as f64 * step_hz);

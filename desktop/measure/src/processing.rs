@@ -8,10 +8,9 @@ use std::f64::consts::PI;
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
-use realfft::RealFftPlanner;
+use xtc_design::Transform;
 
 use crate::correlation::{TINY, energy};
-use crate::deconvolve::spectrum;
 use crate::responses::{Responses, decibels};
 use crate::stereo::{LEFT, RIGHT};
 use crate::sweep::Sweeps;
@@ -168,9 +167,9 @@ impl Evidence<'_> {
 
     fn powers(&self, samples: &[f64], band: Range<f64>) -> Vec<f64> {
         let size = samples.len().max(4096).next_power_of_two();
-        let fft = RealFftPlanner::new().plan_fft_forward(size);
+        let transform = Transform::new(size);
         let bin_at = |hz: f64| (hz / self.rate * size as f64) as usize;
-        let bins = spectrum(&*fft, samples.iter().copied());
+        let bins = transform.spectrum_of(samples);
         let in_band = bins[bin_at(band.start)..bin_at(band.end)].iter();
         in_band.map(|bin| bin.norm_sqr()).collect()
     }

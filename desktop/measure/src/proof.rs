@@ -8,14 +8,11 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
 use xtc_design::analysis::Transfer;
 use xtc_design::settings::file_name;
-use xtc_design::{Settings, Stream};
+use xtc_design::{Complex, Settings, Stream, Transform};
 use xtc_engine::Impulses;
 
-use crate::deconvolve::spectrum;
 use crate::gate::Gate;
 use crate::stereo::{LEFT, Paths, RIGHT, each_path};
 use crate::sweep::Sweeps;
@@ -92,14 +89,18 @@ impl Filters {
     /// The sweeps through the new filter, and no louder than they were.
     pub(super) fn filtered(&self, program: &[Vec<f32>; 2]) -> [Vec<f32>; 2] {
         let frames = program[LEFT].len();
-        let fourier = Fourier::new(frames + self.own.taps[0][0].len());
-        let inputs = program.each_ref().map(|channel| fourier.of(channel));
+        let least_size = frames + self.own.taps[0][0].len();
+        let transform = Transform::new(least_size.next_power_of_two());
+        let inputs = program
+            .each_ref()
+            .map(|channel| transform.spectrum_of(channel));
         let mut feeds = [LEFT, RIGHT].map(|speaker| {
-            let paths = [LEFT, RIGHT].map(|input| fourier.of(&self.own.taps[input][speaker]));
+            let paths =
+                [LEFT, RIGHT].map(|input| transform.spectrum_of(&self.own.taps[input][speaker]));
             let sum = |bin: usize| {
                 inputs[LEFT][bin] * paths[LEFT][bin] + inputs[RIGHT][bin] * paths[RIGHT][bin]
             };
-            let signal = fourier.signal((0..inputs[LEFT].len()).map(sum).collect());
+            let signal = transform.signal((0..inputs[LEFT].len()).map(sum).collect());
             single(&signal[..frames])
         });
         let peak = |sound: &[Vec<f32>; 2]| {
@@ -159,15 +160,17 @@ impl Filters {
     /// The paths from the speakers, given those from the filter's inputs.
     fn plant(&self, heard: &Paths<Vec<f64>>) -> Paths<Vec<f64>> {
         let frames = heard[LEFT][0].len();
-        let fourier = Fourier::new(2 * frames + self.own.taps[0][0].len());
+        let least_size = 2 * frames + self.own.taps[0][0].len();
+        let transform = Transform::new(least_size.next_power_of_two());
         // Without its delay, the filter's inverse leaves the sound where it is in the excerpt.
         let filter = [LEFT, RIGHT].map(|input| {
+            let taps = &self.own.taps[input];
             [LEFT, RIGHT]
-                .map(|speaker| fourier.advanced(&self.own.taps[input][speaker], self.own.delay))
+                .map(|speaker| advanced_spectrum(&transform, &taps[speaker], self.own.delay))
         });
         let mut plant = Paths::default();
         for microphone in 0..heard[LEFT].len() {
-            let heard = [LEFT, RIGHT].map(|input| fourier.of(&heard[input][microphone]));
+            let heard = [LEFT, RIGHT].map(|input| transform.spectrum_of(&heard[input][microphone]));
             for (speaker, other) in [(LEFT, RIGHT), (RIGHT, LEFT)] {
                 // Cramer's rule.
                 let solve = |bin: usize| {
@@ -178,7 +181,7 @@ impl Filters {
                         - heard[RIGHT][bin] * path(LEFT, other);
                     numerator * determinant.conj() / (determinant.norm_sqr() + REGULARIZATION)
                 };
-                let mut path = fourier.signal((0..heard[LEFT].len()).map(solve).collect());
+                let mut path = transform.signal((0..heard[LEFT].len()).map(solve).collect());
                 path.truncate(frames);
                 plant[speaker].push(path);
             }
@@ -207,39 +210,10 @@ fn single(samples: &[f64]) -> Vec<f32> {
     samples.iter().map(|&sample| sample as f32).collect()
 }
 
-/// Transforms of one size.
-struct Fourier {
-    forward: std::sync::Arc<dyn realfft::RealToComplex<f64>>,
-    inverse: std::sync::Arc<dyn realfft::ComplexToReal<f64>>,
-}
-
-impl Fourier {
-    fn new(least_size: usize) -> Self {
-        let size = least_size.next_power_of_two();
-        let mut planner = RealFftPlanner::new();
-        Self {
-            forward: planner.plan_fft_forward(size),
-            inverse: planner.plan_fft_inverse(size),
-        }
-    }
-
-    fn of<T: Copy + Into<f64>>(&self, samples: &[T]) -> Vec<Complex64> {
-        spectrum(&*self.forward, samples.iter().map(|&sample| sample.into()))
-    }
-
-    fn advanced(&self, taps: &[f32], frames: usize) -> Vec<Complex64> {
-        let mut padded = taps.to_vec();
-        padded.resize(self.forward.len(), 0.0);
-        padded.rotate_left(frames);
-        self.of(&padded)
-    }
-
-    fn signal(&self, mut bins: Vec<Complex64>) -> Vec<f64> {
-        let mut signal = self.inverse.make_output_vec();
-        self.inverse
-            .process(&mut bins, &mut signal)
-            .expect("a real signal's first and last bins are real");
-        let size = signal.len() as f64;
-        signal.iter().map(|sample| sample / size).collect()
-    }
+/// The spectrum of taps that come `frames` earlier, and wrap around.
+fn advanced_spectrum(transform: &Transform, taps: &[f32], frames: usize) -> Vec<Complex> {
+    let mut padded = taps.to_vec();
+    padded.resize(transform.size(), 0.0);
+    padded.rotate_left(frames);
+    transform.spectrum_of(&padded)
 }
