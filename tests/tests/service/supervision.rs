@@ -1,7 +1,6 @@
 //! The service starts at login, outlives what is thrown at it, and leaves nothing behind.
 
 use std::os::unix::fs::PermissionsExt;
-
 use std::os::unix::net::UnixListener;
 
 use xtc_tests::pipewire::{DROP_IN, Desktop, Version};
@@ -88,8 +87,6 @@ fn neither_odd_names_nor_a_kill_end_the_filter(version: Version) {
     desktop.assert_sounds_like("identity", 1.0);
 }
 
-/// A test cannot have a systemd of its own. A stand-in notes what it is asked, and systemd's own
-/// checker reads the unit.
 #[test]
 fn a_change_outlasts_a_service_that_is_dying() {
     let desktop = Desktop::new(Version::Installed);
@@ -109,6 +106,8 @@ fn a_change_outlasts_a_service_that_is_dying() {
     desktop.assert_sounds_like("xtcfilter span=30", 1.0);
 }
 
+/// A test cannot have a systemd of its own. A stand-in notes what it is asked, and systemd's own
+/// checker reads the unit.
 #[test]
 fn where_there_is_systemd_the_service_is_a_user_unit() {
     const UNIT: &str = ".config/systemd/user/xtc.service";
