@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::net::{Ipv4Addr, UdpSocket};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::sync::LazyLock;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -15,6 +16,7 @@ use crate::signal::{Sound, from_bytes};
 pub const PATIENCE: Duration = Duration::from_secs(120);
 /// A script that runs this long is taken to hang.
 const LONGEST_SCRIPT: Duration = Duration::from_secs(400);
+const REGISTRY_FILE: &str = "registry.bin";
 /// The variable that names [`other_build`].
 pub const OTHER_BUILD: &str = "XTC_OTHER_BUILD";
 
@@ -92,15 +94,17 @@ pub struct Home {
     variables: Vec<(&'static str, OsString)>,
 }
 
+/// GStreamer's cache of the system's plugins. Filling it would cost each home half a second.
+static REGISTRY: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let home = Home::bare();
+    home.sh("gst-inspect-1.0 --exists identity");
+    home.bytes(REGISTRY_FILE)
+});
+
 impl Default for Home {
     fn default() -> Self {
-        let home = Self {
-            folder: tempfile::tempdir().unwrap(),
-            variables: Vec::new(),
-        };
-        for folder in ["plugins", "ladspa", "bin", "run"] {
-            std::fs::create_dir(home.path(folder)).unwrap();
-        }
+        let home = Self::bare();
+        home.write(REGISTRY_FILE, &*REGISTRY);
         for (product, link) in [
             ("libgstxtc.so", "plugins/libgstxtc.so"),
             ("libxtc_ladspa.so", "ladspa/xtc.so"),
@@ -115,6 +119,17 @@ impl Default for Home {
 }
 
 impl Home {
+    fn bare() -> Self {
+        let home = Self {
+            folder: tempfile::tempdir().unwrap(),
+            variables: Vec::new(),
+        };
+        for folder in ["plugins", "ladspa", "bin", "run"] {
+            std::fs::create_dir(home.path(folder)).unwrap();
+        }
+        home
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
@@ -214,7 +229,7 @@ impl Home {
             .env("LC_MEASUREMENT", "C")
             .env("XDG_RUNTIME_DIR", self.path("run"))
             .env("GST_PLUGIN_PATH", self.path("plugins"))
-            .env("GST_REGISTRY", self.path("registry.bin"))
+            .env("GST_REGISTRY", self.path(REGISTRY_FILE))
             .env("LADSPA_PATH", self.path("ladspa"))
             .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
             .env("DBUS_SYSTEM_BUS_ADDRESS", "disabled:");

@@ -1,5 +1,6 @@
 //! Making and measuring sound.
 
+use std::cell::RefCell;
 use std::f64::consts::{PI, TAU};
 use std::slice::SliceIndex;
 
@@ -169,13 +170,18 @@ pub fn error_db(found: &[Vec<f32>], expected: &[Vec<f32>]) -> f64 {
     decibels(error) - decibels(expected.iter().map(|channel| energy(channel)).sum())
 }
 
+thread_local! {
+    /// It remembers its plans. Making one takes longer than the transform.
+    static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
+}
+
 /// The transform of `size` samples. Longer signals are folded into one period.
 pub fn spectrum(samples: &[f32], size: usize) -> Vec<Complex> {
     let mut folded = vec![0.0; size];
     for (at, &sample) in samples.iter().enumerate() {
         folded[at % size] += f64::from(sample);
     }
-    let fft = RealFftPlanner::new().plan_fft_forward(size);
+    let fft = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size));
     let mut spectrum = fft.make_output_vec();
     fft.process(&mut folded, &mut spectrum).unwrap();
     spectrum
@@ -188,7 +194,7 @@ pub fn convolve(signal: &[f32], taps: &[f32]) -> Vec<f32> {
     for (value, response) in product.iter_mut().zip(spectrum(taps, size)) {
         *value *= response;
     }
-    let inverse = RealFftPlanner::new().plan_fft_inverse(size);
+    let inverse = PLANNER.with_borrow_mut(|planner| planner.plan_fft_inverse(size));
     let mut result = inverse.make_output_vec();
     inverse.process(&mut product, &mut result).unwrap();
     result[..signal.len()]
