@@ -66,14 +66,29 @@ impl Accessible {
 }
 
 /// Everything in every window, in the order of reading. What goes meanwhile is left out.
-pub(super) fn read_tree(bus: &Bus) -> Vec<Accessible> {
-    let mut found = Vec::new();
+///
+/// Each question is a round trip, so only what has a wanted name is described, and only on demand.
+pub(super) fn search(
+    bus: &Bus,
+    is_wanted: impl Fn(&str) -> bool,
+) -> impl Iterator<Item = Accessible> {
     let mut pending = vec![Object::new(REGISTRY, ROOT)];
-    while let Some(object) = pending.pop() {
-        pending.extend(children(bus, &object).into_iter().flatten().rev());
-        found.extend(describe(bus, object));
-    }
-    found
+    std::iter::from_fn(move || {
+        while let Some(object) = pending.pop() {
+            pending.extend(children(bus, &object).into_iter().flatten().rev());
+            if name(bus, &object).is_some_and(|name| is_wanted(&name))
+                && let Some(found) = describe(bus, object)
+            {
+                return Some(found);
+            }
+        }
+        None
+    })
+}
+
+fn name(bus: &Bus, object: &Object) -> Option<String> {
+    bus.property(object, "org.a11y.atspi.Accessible.Name")?
+        .get()
 }
 
 fn children(bus: &Bus, object: &Object) -> Option<Vec<Object>> {
@@ -95,10 +110,9 @@ fn describe(bus: &Bus, object: Object) -> Option<Accessible> {
     };
     let (role,) = ask("GetRoleName")?.get()?;
     let (states,): (Vec<u32>,) = ask("GetState")?.get()?;
-    let name = bus.property(&object, "org.a11y.atspi.Accessible.Name")?;
     Some(Accessible {
         role,
-        name: name.get()?,
+        name: name(bus, &object)?,
         states: states[0],
         object,
     })

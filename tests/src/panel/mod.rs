@@ -168,15 +168,20 @@ impl<'a> Panel<'a> {
     }
 
     pub fn tree(&self) -> Vec<Accessible> {
-        accessibility::read_tree(&self.bus)
+        accessibility::search(&self.bus, |_| true).collect()
+    }
+
+    /// Whether anything has a wanted name right now.
+    pub fn shows(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
+        accessibility::search(&self.bus, is_wanted).next().is_some()
     }
 
     /// Waits for something with this role, whose name starts with these words.
     pub fn find(&self, role: &str, name: &str) -> Accessible {
         let mut found = None;
         eventually(&format!("there is a {role} called {name}"), || {
-            let mut tree = self.tree().into_iter();
-            found = tree.find(|it| it.role == role && it.name.starts_with(name));
+            let mut named = accessibility::search(&self.bus, |it| it.starts_with(name));
+            found = named.find(|it| it.role == role);
             found.is_some()
         });
         found.unwrap()
@@ -185,7 +190,7 @@ impl<'a> Panel<'a> {
     /// Waits until some label has these words.
     pub fn wait_for_words(&self, words: &str) {
         eventually(&format!("it says {words:?}"), || {
-            self.tree().iter().any(|it| it.name.contains(words))
+            self.shows(|name| name.contains(words))
         });
     }
 

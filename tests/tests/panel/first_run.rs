@@ -121,7 +121,7 @@ fn setting_up_again_changes_only_what_is_changed_and_can_be_cancelled() {
 
     let mut expected = desktop.status()["settings"].clone();
     eventually("the window has seen that", || {
-        panel.tree().iter().any(|it| it.name == "On")
+        panel.shows(|name| name == "On")
     });
     set_up_again();
     go_to(&panel, "alt+n", "Distances");

@@ -48,7 +48,7 @@ fn the_center_slider_moves_the_sound_as_it_is_labeled() {
     ] {
         eventually("the slider has moved", || {
             panel.press(&format!("alt+e {key}"));
-            panel.tree().iter().any(|it| it.name.ends_with(words))
+            panel.shows(|name| name.ends_with(words))
         });
         wait_for_edits(&desktop);
         let take = || -side * lead_at_the_right_ear(&desktop);
