@@ -9,6 +9,7 @@
 #![allow(missing_docs)]
 
 pub mod bus;
+pub mod camera;
 pub mod ears;
 pub mod files;
 #[allow(unsafe_code)]

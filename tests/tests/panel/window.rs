@@ -1,6 +1,6 @@
 //! The window as a whole.
 
-use xtc_tests::files::data;
+use xtc_tests::camera::ClipCamera;
 use xtc_tests::panel::{MAIN_TITLE, Panel};
 use xtc_tests::pipewire::{Desktop, OWN_PROFILE, Version};
 use xtc_tests::programs::{Home, eventually, project};
@@ -57,10 +57,8 @@ fn it_follows_the_command_line_and_fits_a_phone() {
 #[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
 fn the_head_in_the_drawing_follows_the_camera() {
     let desktop = Desktop::new(Version::Installed);
-    desktop.xtc(&format!(
-        "install --camera '{}'",
-        data("camera/sway.mp4").display()
-    ));
+    let camera = ClipCamera::with_still_listener(&desktop.home);
+    desktop.xtc(&format!("install --camera '{}'", camera.path().display()));
     let panel = Panel::open(&desktop.home, false);
     panel.resize(MAIN_TITLE, 680, 760);
     panel.press("alt+2 alt+f");
@@ -72,6 +70,7 @@ fn the_head_in_the_drawing_follows_the_camera() {
         desktop.home.text(OWN_PROFILE).contains("camera-seat")
     });
 
+    camera.start_swaying();
     panel.press("alt+1");
     let _tone = desktop.start_tone(0.1, 0.1);
     // The clip sways by 12 cm, which is 14 pixels.

@@ -1,5 +1,6 @@
 //! `--tracker camera`, with a clip for a camera.
 
+use xtc_tests::camera::ClipCamera;
 use xtc_tests::files::data;
 use xtc_tests::pipewire::{Desktop, OWN_PROFILE, Version};
 use xtc_tests::programs::{Home, eventually};
@@ -95,21 +96,23 @@ fn the_commands_track_a_clip() {
     assert_eq!(table.lines().next(), Some("time_s,x_m,y_m,yaw_deg"));
     assert_eq!(table.lines().count(), 241);
 
+    let camera = ClipCamera::with_still_listener(&home);
     home.sh(&format!(
         "ffmpeg -v error -f lavfi -i anullsrc=r=8000 -t 300 long.flac
          xtc profile save desk --tracker camera --camera '{}'",
-        clip.display()
+        camera.path().display()
     ));
     let play = "exec xtc play --profile desk --sink 'fakesink sync=true' long.flac 2>said";
     home.write("said", "");
     let player = xtc_tests::programs::Process::start(home.command("sh").args(["-c", play]));
+    eventually("the seat is stored", || {
+        let profile = home.text(".config/xtc/profiles/desk.toml");
+        profile.contains("camera-seat")
+    });
+    camera.start_swaying();
     eventually("the head is 10 cm aside", || {
         home.text("said").contains("x +0.10")
     });
-    assert!(
-        home.text(".config/xtc/profiles/desk.toml")
-            .contains("camera-seat")
-    );
     drop(player);
     eventually("the tracker ends with the player", || {
         home.our_processes().is_empty()

@@ -5,7 +5,7 @@ use std::os::unix::fs::symlink;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use crate::support::{PATIENCE, Supervised, options, truth, variant};
+use crate::support::{PATIENCE, Supervised, options, seat_in, truth, variant};
 
 fn is_open(path: &Path) -> bool {
     let descriptors = fs::read_dir("/proc/self/fd").unwrap().flatten();
@@ -75,6 +75,8 @@ fn poses_are_sent_and_darkness_is_named() {
     let run = Supervised::start(options(&[
         "--camera",
         video.to_str().unwrap(),
+        "--seat",
+        &seat_in("sway"),
         "--add-delay",
         "80",
     ]));

@@ -3,20 +3,19 @@
 use xtc_common::camera::CameraState;
 use xtc_track::Event;
 
-use crate::support::{Score, events, seats, track, truth, variant};
+use crate::support::{Score, events, seat_in, seats, track, truth, variant};
 
 #[test]
 #[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
 fn a_stored_seat_holds_for_a_listener_who_starts_elsewhere_and_turned() {
     for name in ["mixed", "near"] {
-        let first_run = events(&variant(name, "trim=end=1.1"), &[]);
-        let seat = seats(&first_run)[0];
+        let seat = seat_in(name);
 
         let truth = truth(name);
         let is_elsewhere = |pose: &xtc_design::Pose| pose.x.abs() > 0.06 && pose.yaw.abs() > 12.0;
         let first = truth.iter().position(is_elsewhere).unwrap();
         let graph = format!("trim=start_frame={first},setpts=PTS-STARTPTS,scale=800:600");
-        let rows = track(&variant(name, &graph), &["--seat", seat]);
+        let rows = track(&variant(name, &graph), &["--seat", &seat]);
         let found = rows.iter().position(|row| row.pose.is_some()).unwrap();
         assert!(found < 30, "{found}");
         let score = Score::of(&rows[found..], &truth[first..]);

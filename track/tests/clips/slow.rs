@@ -5,7 +5,7 @@ use std::time::Instant;
 use xtc_track::Event;
 
 use crate::support::{
-    PATIENCE, Score, Supervised, clip, events, options, seats, track, truth, variant,
+    PATIENCE, Score, Supervised, clip, events, options, seat_in, track, truth, variant,
 };
 
 const DIM: &str = "lutyuv=y=16+(val-16)*0.4,noise=c0s=5:c0f=t";
@@ -35,14 +35,12 @@ fn at_6_to_15_pictures_a_second_each_gives_the_right_pose() {
 #[test]
 #[cfg_attr(not(test_data), ignore = "needs XTC_TEST_DATA")]
 fn the_poses_that_are_sent_never_jump_and_more_light_is_advised() {
-    // A busy machine may miss the still second in which the seat is taken.
-    let still = events(&variant("mixed", "trim=end=1.1"), &[]);
-    let seat = seats(&still)[0];
+    let seat = seat_in("mixed");
     for graph in ["framestep=4,fps=30", &format!("framestep=5,{DIM}")] {
         let video = variant("mixed", graph);
         let run = Supervised::start(options(&[
             "--seat",
-            seat,
+            &seat,
             "--camera",
             video.to_str().unwrap(),
         ]));

@@ -105,6 +105,12 @@ pub(crate) fn events(video: &Path, arguments: &[&str]) -> Vec<Event> {
     }
 }
 
+/// The seat in a clip's first second, which is still. In real time, a busy machine may miss that.
+pub(crate) fn seat_in(name: &str) -> String {
+    let still = events(&variant(name, "trim=end=1.1"), &[]);
+    seats(&still)[0].to_owned()
+}
+
 pub(crate) fn seats(events: &[Event]) -> Vec<&str> {
     let mut seats = Vec::new();
     for event in events {
