@@ -13,6 +13,8 @@ install -o listener agent.sh /home/listener/.profile
 mkdir -p /etc/systemd/system/getty@tty1.service.d
 cat >/etc/systemd/system/getty@tty1.service.d/login.conf <<'UNIT'
 [Service]
+# WirePlumber can miss a card that appears while it starts, and emulation makes the card late.
+ExecStartPre=/usr/bin/udevadm wait /dev/snd/controlC0
 ExecStart=
 ExecStart=/usr/sbin/agetty --autologin listener tty1
 UNIT
