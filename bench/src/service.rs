@@ -1,11 +1,12 @@
-//! What the system-wide filter costs: idle, playing, and following a listener with the camera.
+//! What the system-wide filter costs: idle, playing, after a crash, and following a listener.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use xtc_tests::files::{HAS_DATA, data};
-use xtc_tests::pipewire::{Desktop, OWN_PROFILE, Version};
+use xtc_tests::pipewire::{Desktop, OWN_PROFILE, Version, tone_levels_db};
 use xtc_tests::programs::eventually;
+use xtc_tests::signal::part;
 use xtc_tests::threads::Activity;
 
 use crate::camera::STILL_FRAMES;
@@ -18,6 +19,8 @@ const IDLE_WATCHED: Duration = Duration::from_secs(20);
 const WATCHED: Duration = Duration::from_secs(6);
 /// The usual one of a desktop.
 const PERIOD_FRAMES: usize = 1024;
+const CRASHES: usize = 5;
+const SILENT_DB: f64 = -80.0;
 
 fn desktop_with(options: &str) -> Desktop {
     let desktop = Desktop::new(Version::Installed);
@@ -76,6 +79,31 @@ fn print_playing() {
     println!("playing: {}", in_words(&playing));
 }
 
+/// The tone is on the left, so the right speaker plays only while the filter does.
+fn print_crash() {
+    let desktop = desktop_with("");
+    let _tone = desktop.start_tone(0.25, 0.0);
+    desktop.wait_for_state("playing");
+    let recording = desktop.record_during(|| {
+        desktop.home.kill_ours("serve");
+        std::thread::sleep(SETTLING);
+    });
+
+    let step_frames = desktop.rate as usize / 100;
+    let mut plain_ms = 0;
+    let mut silent_ms = 0;
+    for step in 0..recording[0].len() / step_frames {
+        let start = step * step_frames;
+        let levels_db = tone_levels_db(&part(&recording, start..start + step_frames));
+        match (levels_db[0] > SILENT_DB, levels_db[1] > SILENT_DB) {
+            (true, false) => plain_ms += 10,
+            (false, false) => silent_ms += 10,
+            (_, true) => {}
+        }
+    }
+    println!("after a crash: plain for {plain_ms} ms, and silent for {silent_ms} ms");
+}
+
 /// `filter` makes the camera's pictures from the clip `sway`.
 fn print_following(name: &str, filter: &str) {
     let desktop = desktop_with("");
@@ -131,6 +159,9 @@ pub(crate) fn run() {
         }
     });
     print_playing();
+    for _ in 0..CRASHES {
+        print_crash();
+    }
     if HAS_DATA {
         print_following("a still listener", &format!("loop=16:{STILL_FRAMES}"));
         print_following("a swaying listener", &format!("loop=2:{STILL_FRAMES}"));
